@@ -1,0 +1,1 @@
+//! Seismic modelling: a YAML survey in, SEG-Y out.

@@ -1,0 +1,1 @@
+//! The reference simplex: basis, quadrature and operators.

@@ -1,0 +1,1 @@
+//! Simplex meshes: topology, geometry, meshing and point location.

@@ -1,0 +1,1 @@
+//! The discrete wave problem, its time stepping and the backend interface.

@@ -1,0 +1,1 @@
+//! The boundaries plugin as a shared library.

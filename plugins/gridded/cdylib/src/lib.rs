@@ -1,0 +1,1 @@
+//! The gridded plugin as a shared library.

@@ -1,0 +1,1 @@
+//! The materials plugin as a shared library.

@@ -1,0 +1,1 @@
+//! The receivers plugin as a shared library.

@@ -1,0 +1,1 @@
+//! Write lithowave plugins in safe Rust.

@@ -1,0 +1,1 @@
+//! The sources plugin as a shared library.

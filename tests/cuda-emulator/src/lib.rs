@@ -1,0 +1,1 @@
+//! A stand-in CUDA driver that runs PTX on the CPU, for tests.
