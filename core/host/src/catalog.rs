@@ -1,0 +1,128 @@
+//! The plugins that are loaded, and the types that they supply.
+
+use std::env::consts::DLL_EXTENSION;
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use lithowave_sdk::{
+    DefaultFor, Error, Kind, Node, Place, Plugin, PluginType, Result, Value, nearest_name,
+};
+
+/// A plugin and where it came from.
+#[derive(Clone)]
+pub struct Loaded {
+    /// The plugin.
+    pub plugin: Plugin,
+    /// Its library, unless it is compiled in.
+    pub library: Option<PathBuf>,
+}
+
+impl fmt::Display for Loaded {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {} ", self.plugin.name(), self.plugin.version())?;
+        match &self.library {
+            Some(path) => write!(f, "({})", path.display()),
+            None => f.write_str("(compiled in)"),
+        }
+    }
+}
+
+/// Every `type` that a survey may use.
+#[derive(Clone, Default)]
+pub struct Catalog {
+    plugins: Vec<Loaded>,
+}
+
+impl Catalog {
+    /// A catalog of plugins that are compiled into the program.
+    pub fn of(plugins: impl IntoIterator<Item = Plugin>) -> Result<Self> {
+        let mut catalog = Self::default();
+        plugins.into_iter().try_for_each(|plugin| catalog.add(Loaded { plugin, library: None }))?;
+        Ok(catalog)
+    }
+
+    /// Loads a shared library, or every one in a folder. A library replaces the compiled-in plugin
+    /// of the same name.
+    pub fn load(&mut self, path: &Path) -> Result<()> {
+        let unreadable = |cause| Place::file(path).error(format!("cannot load plugins: {cause}"));
+        let path = path.canonicalize().map_err(unreadable)?;
+        if !path.is_dir() {
+            return self.load_library(path);
+        }
+        let entries = path.read_dir().map_err(unreadable)?.map(|entry| Ok(entry?.path()));
+        let mut files = entries.collect::<std::io::Result<Vec<_>>>().map_err(unreadable)?;
+        files.retain(|file| file.extension().is_some_and(|extension| extension == DLL_EXTENSION));
+        files.sort();
+        files.iter().try_for_each(|file| self.load(file))
+    }
+
+    fn load_library(&mut self, path: PathBuf) -> Result<()> {
+        if self.plugins.iter().any(|loaded| loaded.library.as_ref() == Some(&path)) {
+            return Ok(());
+        }
+        let plugin = crate::library::open(&path)?;
+        self.plugins.retain(|old| old.library.is_some() || old.plugin.name() != plugin.name());
+        self.add(Loaded { plugin, library: Some(path) })
+    }
+
+    fn add(&mut self, new: Loaded) -> Result<()> {
+        for old in &self.plugins {
+            let (old_types, new_types) = (old.plugin.types(), new.plugin.types());
+            let mut pairs = old_types.iter().flat_map(|a| new_types.iter().map(move |b| (a, b)));
+            if let Some(clash) = pairs.find_map(|(a, b)| clash(a, b)) {
+                return Err(Error::new(format!("two plugins supply {clash}: {old} and {new}")));
+            }
+        }
+        self.plugins.push(new);
+        Ok(())
+    }
+
+    /// The plugins, in the order of loading.
+    pub fn plugins(&self) -> &[Loaded] {
+        &self.plugins
+    }
+
+    fn types(&self, kind: Kind) -> impl Iterator<Item = &PluginType> {
+        let all = self.plugins.iter().flat_map(|loaded| loaded.plugin.types());
+        all.filter(move |candidate| candidate.kind() == kind)
+    }
+
+    /// The boundary type that some sides get when the survey names none.
+    pub fn default_boundary(&self, sides: DefaultFor) -> Option<&PluginType> {
+        self.types(Kind::Boundary).find(|candidate| candidate.default_for() == sides)
+    }
+
+    /// The type of an entry, which is a map with `type` or just the type's name.
+    pub fn type_of(&self, kind: Kind, entry: &Node) -> Result<&PluginType> {
+        let names: Vec<_> = self.types(kind).map(PluginType::name).collect();
+        let choices = match names.is_empty() {
+            true => format!("no plugin with a {kind} type is loaded"),
+            false => format!("the {kind} types are {}", names.join(", ")),
+        };
+        let node = match &entry.value {
+            Value::Text(_) => entry,
+            Value::Map(_) => entry
+                .get("type")
+                .ok_or_else(|| entry.error(format!("`type` is missing; {choices}")))?,
+            _ => return Err(entry.expected(format!("a {kind}: a map with `type`"))),
+        };
+        let name = node.text()?;
+        self.types(kind).find(|candidate| candidate.name() == name).ok_or_else(|| {
+            let hint = nearest_name(name, &names).map(|near| format!("did you mean `{near}`?"));
+            node.error(format!("unknown {kind} type `{name}`; {}", hint.unwrap_or(choices)))
+        })
+    }
+}
+
+/// What two types both claim, if anything.
+fn clash(a: &PluginType, b: &PluginType) -> Option<String> {
+    if a.kind() != b.kind() {
+        None
+    } else if a.name() == b.name() {
+        Some(format!("the {} type `{}`", a.kind(), a.name()))
+    } else {
+        let same_default =
+            a.default_for() == b.default_for() && a.default_for() != DefaultFor::Nothing;
+        same_default.then(|| format!("the same default (`{}`, `{}`)", a.name(), b.name()))
+    }
+}

@@ -1,0 +1,18 @@
+//! The plugin host: loads libraries, reads YAML and checks it against the plugins' keys.
+//!
+//! It knows nothing of the solver, so a plugin's tests can use it alone, through [`Sandbox`].
+
+mod catalog;
+mod check;
+mod library;
+mod sandbox;
+mod services;
+mod text;
+mod yaml;
+
+pub use catalog::{Catalog, Loaded};
+pub use check::describe_shape;
+pub use sandbox::Sandbox;
+pub use services::{Journal, POSITION_KEYS, context, existing_file};
+pub use text::read_text;
+pub use yaml::{parse_yaml, read_yaml, set_key};

@@ -1,0 +1,182 @@
+//! What the host does for plugins while they read their entries.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use lithowave_sdk::{
+    AnyHorizon, AnyMaterial, Context, Dimension, Error, Host, Instance, Interface, Key, Kind,
+    Material, Node, Place, Point, Properties, Result, Setting, Shape, Site,
+};
+
+use crate::Catalog;
+
+/// The keys of a position.
+pub const POSITION_KEYS: &[Key] = &[
+    Key::required("x", Shape::Number, "East, m"),
+    Key::optional("y", Shape::Number, "North, m; in 3D only"),
+    Key::optional("z", Shape::Number, "Up, m"),
+    Key::optional("depth", Shape::Number, "Vertically below the top surface, m; in place of z"),
+];
+
+/// The warnings given and the files read while a survey is set up. Clones share one journal.
+#[derive(Clone, Default)]
+pub struct Journal(Arc<Mutex<Entries>>);
+
+#[derive(Default)]
+struct Entries {
+    warnings: Vec<Error>,
+    inputs: Vec<PathBuf>,
+}
+
+impl Journal {
+    /// Notes a warning, unless it has been given already.
+    pub fn warn(&self, warning: Error) {
+        push_once(&mut self.entries().warnings, warning);
+    }
+
+    /// The warnings so far.
+    pub fn warnings(&self) -> Vec<Error> {
+        self.entries().warnings.clone()
+    }
+
+    /// The files that the survey has named so far.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        self.entries().inputs.clone()
+    }
+
+    fn entries(&self) -> MutexGuard<'_, Entries> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn push_once<T: PartialEq>(list: &mut Vec<T>, item: T) {
+    if !list.contains(&item) {
+        list.push(item);
+    }
+}
+
+/// The context for a survey whose paths are relative to `folder`.
+pub fn context(catalog: &Catalog, setting: Setting, folder: &Path, journal: &Journal) -> Context {
+    let (catalog, folder) = (Arc::new(catalog.clone()), folder.to_owned());
+    Services { catalog, setting, folder, journal: journal.clone() }.into_context()
+}
+
+/// The absolute path that `node` names, relative to `folder`, if something is there.
+pub fn existing_file(node: &Node, folder: &Path) -> Result<PathBuf> {
+    let path = folder.join(node.text()?);
+    let found = path.metadata().and_then(|_| std::path::absolute(&path));
+    found.map_err(|cause| node.error(format!("cannot open {}: {cause}", path.display())))
+}
+
+#[derive(Clone)]
+struct Services {
+    catalog: Arc<Catalog>,
+    setting: Setting,
+    folder: PathBuf,
+    journal: Journal,
+}
+
+impl Services {
+    fn into_context(self) -> Context {
+        Context::new(self.setting.clone(), self)
+    }
+}
+
+impl Host for Services {
+    fn build(&self, kind: Kind, node: &Node) -> Result<Instance> {
+        let built = self.catalog.type_of(kind, node)?.build(node, &self.clone().into_context());
+        match built.map_err(|error| error.or_at(&node.place))? {
+            Instance::Material(inner) => {
+                let checked = CheckedMaterial::new(inner, &node.place, self.setting.dimension);
+                Ok(Instance::Material(AnyMaterial::new(checked.map_err(|e| e.or_at(&node.place))?)))
+            }
+            other => Ok(other),
+        }
+    }
+
+    fn position(&self, node: &Node) -> Result<Point> {
+        let x = node.require("x")?.number()?;
+        let y = match (self.setting.dimension, node.get("y")) {
+            (Dimension::Three, _) => node.require("y")?.number()?,
+            (Dimension::Two, None) => 0.0,
+            (Dimension::Two, Some(y)) => {
+                let wanted = "0: a survey without `domain.y` lies in x and z";
+                y.number_that(|y| y == 0.0, wanted)?
+            }
+        };
+        let z = match node.one_of(&["z", "depth"])? {
+            Some(("z", z)) => z.number()?,
+            Some((_, depth)) => {
+                let wanted = "a depth of 0 or more (depth grows downwards, z upwards)";
+                self.setting.surface.height(x, y)? - depth.number_that(|d| d >= 0.0, wanted)?
+            }
+            None => return Err(node.error("`z` or `depth` is missing")),
+        };
+        Ok([x, y, z])
+    }
+
+    fn horizon(&self, node: &Node) -> Result<AnyHorizon> {
+        Ok(AnyHorizon::new(node.number()?))
+    }
+
+    fn file(&self, node: &Node) -> Result<String> {
+        let path = existing_file(node, &self.folder)?;
+        if !path.is_file() {
+            return Err(node.error(format!("{} is not a file", path.display())));
+        }
+        let text =
+            path.to_str().ok_or_else(|| node.error("this file's path is not Unicode"))?.into();
+        push_once(&mut self.journal.entries().inputs, path);
+        Ok(text)
+    }
+
+    fn warn(&self, warning: Error) {
+        self.journal.warn(warning);
+    }
+}
+
+/// Holds a plugin's material to physics. Every level of nesting gets one, so that a fault is
+/// reported at the line of the innermost material that has it.
+struct CheckedMaterial {
+    inner: AnyMaterial,
+    place: Place,
+    dimension: Dimension,
+    interfaces: Vec<Interface>,
+    detail: f64,
+}
+
+impl CheckedMaterial {
+    fn new(inner: AnyMaterial, place: &Place, dimension: Dimension) -> Result<Self> {
+        let (interfaces, detail) = (inner.interfaces()?, inner.detail()?);
+        if detail.is_nan() || detail <= 0.0 {
+            return Err(Error::new(format!("the material's plugin gave a detail of {detail} m")));
+        }
+        Ok(Self { inner, place: place.clone(), dimension, interfaces, detail })
+    }
+}
+
+impl Material for CheckedMaterial {
+    fn sample(&self, sites: &[Site], properties: &mut [Properties]) -> Result<()> {
+        properties.fill(Properties::default());
+        self.inner.sample(sites, properties).map_err(|error| error.or_at(&self.place))?;
+        let mut passed = None;
+        for (site, sample) in sites.iter().zip(&*properties) {
+            if passed != Some(sample)
+                && let Some(fault) = sample.fault(self.dimension)
+            {
+                let point = self.dimension.describe(site.position);
+                return Err(self.place.error(format!("non-physical material at {point}: {fault}")));
+            }
+            passed = Some(sample);
+        }
+        Ok(())
+    }
+
+    fn interfaces(&self) -> Vec<Interface> {
+        self.interfaces.clone()
+    }
+
+    fn detail(&self) -> f64 {
+        self.detail
+    }
+}

@@ -1,0 +1,154 @@
+//! What a plugin may know and ask while it reads its entry.
+
+use std::fmt::Display;
+use std::path::PathBuf;
+
+use abi_stable::sabi_trait::TD_Opaque;
+use abi_stable::std_types::{RBox, RString, RVec};
+use abi_stable::{StableAbi, sabi_trait};
+
+use crate::error::{AbiResult, guard};
+use crate::{
+    AnyHorizon, AnyMaterial, AnySource, AnyWavelet, Bounds, Dimension, Error, Instance, Kind, Node,
+    Point, Result,
+};
+
+/// The times of a trace's samples. The first is at t = 0.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, StableAbi)]
+pub struct Sampling {
+    /// Seconds between samples.
+    pub interval: f64,
+    /// Samples in a trace.
+    pub count: usize,
+}
+
+/// The facts of a survey that plugins share.
+#[repr(C)]
+#[derive(Clone, StableAbi)]
+pub struct Setting {
+    /// 2D or 3D.
+    pub dimension: Dimension,
+    /// The region of interest. Absorbing layers lie outside it.
+    pub domain: Bounds,
+    /// The top surface, from which depths are measured.
+    pub surface: AnyHorizon,
+    /// The output's sampling.
+    pub sampling: Sampling,
+    /// The coordinate reference system of x and y, such as `EPSG:32632`; empty if none is given.
+    pub crs: RString,
+    /// The names of the parts of a user's mesh; empty for a built-in mesh.
+    pub regions: RVec<RString>,
+}
+
+/// The services behind a [`Context`]. The engine implements this; plugins do not.
+pub trait Host: Send + Sync + 'static {
+    /// Builds the entry at `node` with the plugin that supplies its `type`.
+    fn build(&self, kind: Kind, node: &Node) -> Result<Instance>;
+    /// [`Context::position`].
+    fn position(&self, node: &Node) -> Result<Point>;
+    /// [`Context::horizon`].
+    fn horizon(&self, node: &Node) -> Result<AnyHorizon>;
+    /// [`Context::file`].
+    fn file(&self, node: &Node) -> Result<String>;
+    /// [`Context::warn`].
+    fn warn(&self, warning: Error);
+}
+
+/// The survey around a plugin's entry.
+#[repr(C)]
+#[derive(StableAbi)]
+pub struct Context {
+    setting: Setting,
+    host: HostAbi_TO<'static, RBox<()>>,
+}
+
+impl Context {
+    /// The context that `host` offers.
+    pub fn new(setting: Setting, host: impl Host) -> Self {
+        Self { setting, host: HostAbi_TO::from_value(host, TD_Opaque) }
+    }
+
+    /// The survey's domain, sampling and the like.
+    pub fn setting(&self) -> &Setting {
+        &self.setting
+    }
+
+    /// Whether the survey is 2D or 3D.
+    pub fn dimension(&self) -> Dimension {
+        self.setting.dimension
+    }
+
+    /// Builds a nested material, whichever plugin supplies it.
+    pub fn material(&self, node: &Node) -> Result<AnyMaterial> {
+        self.build(Kind::Material, node)?.try_into()
+    }
+
+    /// Builds a nested source.
+    pub fn source(&self, node: &Node) -> Result<AnySource> {
+        self.build(Kind::Source, node)?.try_into()
+    }
+
+    /// Builds a wavelet.
+    pub fn wavelet(&self, node: &Node) -> Result<AnyWavelet> {
+        self.build(Kind::Wavelet, node)?.try_into()
+    }
+
+    /// Builds an entry of any kind.
+    pub fn build(&self, kind: Kind, node: &Node) -> Result<Instance> {
+        self.host.build(kind, node).into()
+    }
+
+    /// Reads a value of [`Shape::Position`](crate::Shape::Position).
+    pub fn position(&self, node: &Node) -> Result<Point> {
+        self.host.position(node).into()
+    }
+
+    /// Reads a value of [`Shape::Horizon`](crate::Shape::Horizon).
+    pub fn horizon(&self, node: &Node) -> Result<AnyHorizon> {
+        self.host.horizon(node).into()
+    }
+
+    /// Reads a value of [`Shape::Path`](crate::Shape::Path): the absolute path of an existing
+    /// local file. The run's record lists it as an input.
+    pub fn file(&self, node: &Node) -> Result<PathBuf> {
+        self.host.file(node).map(|path| path.as_str().into()).into()
+    }
+
+    /// Tells the user of something at `node` that is allowed but probably not meant.
+    pub fn warn(&self, node: &Node, message: impl Display) {
+        self.host.warn(node.error(message));
+    }
+}
+
+#[sabi_trait]
+pub trait HostAbi: Send + Sync {
+    fn build(&self, kind: Kind, node: &Node) -> AbiResult<Instance>;
+    fn position(&self, node: &Node) -> AbiResult<Point>;
+    fn horizon(&self, node: &Node) -> AbiResult<AnyHorizon>;
+    fn file(&self, node: &Node) -> AbiResult<RString>;
+    #[sabi(last_prefix_field)]
+    fn warn(&self, warning: Error);
+}
+
+impl<T: Host> HostAbi for T {
+    fn build(&self, kind: Kind, node: &Node) -> AbiResult<Instance> {
+        guard::<T, _>(|| Host::build(self, kind, node))
+    }
+
+    fn position(&self, node: &Node) -> AbiResult<Point> {
+        guard::<T, _>(|| Host::position(self, node))
+    }
+
+    fn horizon(&self, node: &Node) -> AbiResult<AnyHorizon> {
+        guard::<T, _>(|| Host::horizon(self, node))
+    }
+
+    fn file(&self, node: &Node) -> AbiResult<RString> {
+        guard::<T, _>(|| Ok(Host::file(self, node)?.into()))
+    }
+
+    fn warn(&self, warning: Error) {
+        Host::warn(self, warning);
+    }
+}

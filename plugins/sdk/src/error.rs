@@ -1,0 +1,114 @@
+//! Errors that know where in the user's input they belong.
+
+use std::fmt::{self, Display};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+use abi_stable::StableAbi;
+use abi_stable::std_types::{RArc, ROption, RResult, RString};
+
+/// The result of anything that the user's input can make fail.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// A [`Result`] on its way across the ABI.
+pub(crate) type AbiResult<T> = RResult<T, Error>;
+
+/// A place in a file that the user wrote.
+#[repr(C)]
+#[derive(Clone, Debug, PartialEq, StableAbi)]
+pub struct Place {
+    file: RArc<RString>,
+    line: u32,
+    column: u32,
+}
+
+impl Place {
+    /// A file as a whole.
+    pub fn file(path: impl AsRef<Path>) -> Self {
+        Self { file: RArc::new(path.as_ref().to_string_lossy().into()), line: 0, column: 0 }
+    }
+
+    /// A position in the same file. Both count from 1; 0 stands for "unknown".
+    pub fn at(&self, line: u32, column: u32) -> Self {
+        Self { file: self.file.clone(), line, column }
+    }
+
+    /// The file.
+    pub fn path(&self) -> &Path {
+        Path::new(self.file.as_str())
+    }
+
+    /// The line, if known.
+    pub fn line(&self) -> Option<u32> {
+        (self.line > 0).then_some(self.line)
+    }
+
+    /// The column, if known.
+    pub fn column(&self) -> Option<u32> {
+        (self.column > 0).then_some(self.column)
+    }
+
+    /// An error here.
+    pub fn error(&self, message: impl Display) -> Error {
+        Error::new(message).or_at(self)
+    }
+}
+
+impl Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.file)?;
+        self.line().into_iter().chain(self.column()).try_for_each(|number| write!(f, ":{number}"))
+    }
+}
+
+/// A message for the user. One that has no place gets that of the plugin's entry in the survey.
+#[repr(C)]
+#[derive(Clone, Debug, PartialEq, StableAbi)]
+pub struct Error {
+    message: RString,
+    place: ROption<Place>,
+}
+
+impl Error {
+    /// An error with no place of its own. [`Node::error`](crate::Node::error) makes one with.
+    pub fn new(message: impl Display) -> Self {
+        Self { message: message.to_string().into(), place: ROption::RNone }
+    }
+
+    /// Puts the error at `place`, unless it has a place already.
+    pub fn or_at(mut self, place: &Place) -> Self {
+        self.place.get_or_insert_with(|| place.clone());
+        self
+    }
+
+    /// The cause.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// Where the cause lies.
+    pub fn place(&self) -> Option<&Place> {
+        self.place.as_ref().into_option()
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.place() {
+            Some(place) => write!(f, "{place}: {}", self.message),
+            None => f.write_str(&self.message),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Runs the code of `T`, turning a panic into an error: unwinding across the ABI would abort.
+pub(crate) fn guard<T: ?Sized, R>(body: impl FnOnce() -> Result<R>) -> AbiResult<R> {
+    let outcome = catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|payload| {
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        let cause = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        Err(Error::new(format!("`{}` panicked: {cause}", std::any::type_name::<T>())))
+    });
+    outcome.into()
+}

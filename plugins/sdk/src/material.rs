@@ -1,0 +1,150 @@
+//! Materials: what the earth is made of, point by point.
+
+use abi_stable::sabi_trait::TD_Opaque;
+use abi_stable::std_types::{RArc, RBox, RSlice, RSliceMut, RVec};
+use abi_stable::{StableAbi, sabi_trait};
+
+use crate::error::{AbiResult, guard};
+use crate::{AnyHorizon, Dimension, Point, Result, Stiffness};
+
+/// A model of the earth. The engine samples it in batches, from several threads at once.
+pub trait Material: Send + Sync + 'static {
+    /// Fills `properties` with the material at each of as many `sites`. Sites may lie outside the
+    /// domain, in absorbing layers.
+    fn sample(&self, sites: &[Site], properties: &mut [Properties]) -> Result<()>;
+
+    /// The surfaces across which the material jumps, for the mesh to follow.
+    fn interfaces(&self) -> Vec<Interface> {
+        Vec::new()
+    }
+
+    /// The shortest distance in metres over which the material changes between its interfaces,
+    /// such as a grid's spacing. The engine looks this closely for the slowest wave speed.
+    fn detail(&self) -> f64 {
+        f64::INFINITY
+    }
+}
+
+/// A point at which a material is sampled.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, StableAbi)]
+pub struct Site {
+    /// The position.
+    pub position: Point,
+    /// Metres vertically below the top surface.
+    pub depth: f64,
+    /// The part of a user's mesh that holds the point: an index into
+    /// [`Setting::regions`](crate::Setting::regions), unless that is empty.
+    pub region: u32,
+}
+
+/// The material at one point.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, StableAbi)]
+pub struct Properties {
+    /// Density, kg/m³.
+    pub density: f64,
+    /// Stiffness; with attenuation, that which gives the phase velocities at `reference_frequency`.
+    pub stiffness: Stiffness,
+    /// Quality factor of the P modulus; infinite for no loss.
+    pub qp: f64,
+    /// Quality factor of the shear modulus; infinite for no loss.
+    pub qs: f64,
+    /// Hz; 0 stands for the wavelet's dominant frequency.
+    pub reference_frequency: f64,
+}
+
+impl Properties {
+    /// A lossless material.
+    pub fn elastic(density: f64, stiffness: Stiffness) -> Self {
+        Self { density, stiffness, qp: f64::INFINITY, qs: f64::INFINITY, reference_frequency: 0.0 }
+    }
+
+    /// A lossless isotropic material, from its speeds in m/s. `vs = 0` is a fluid.
+    pub fn isotropic(vp: f64, vs: f64, density: f64) -> Self {
+        let mu = density * vs * vs;
+        Self::elastic(density, Stiffness::isotropic(density * vp * vp - 2.0 * mu, mu))
+    }
+
+    /// What makes this material non-physical, if anything does.
+    pub fn fault(&self, dimension: Dimension) -> Option<&'static str> {
+        if !(self.density > 0.0 && self.density.is_finite()) {
+            Some("the density is not a positive number")
+        } else if !(self.qp > 0.0 && self.qs > 0.0) {
+            Some("Q is not a positive number")
+        } else {
+            self.stiffness.fault(dimension)
+        }
+    }
+}
+
+/// Not a material: a sample that a plugin leaves at this value is reported.
+impl Default for Properties {
+    fn default() -> Self {
+        Self::elastic(f64::NAN, Stiffness::default())
+    }
+}
+
+/// A surface across which a material jumps.
+#[repr(u8)]
+#[derive(Clone, StableAbi)]
+pub enum Interface {
+    /// The plane on which one coordinate is constant.
+    Plane {
+        /// 0, 1 or 2 for x, y or z.
+        axis: u8,
+        /// The coordinate's value.
+        at: f64,
+    },
+    /// A surface z(x, y), level or not.
+    Horizon(AnyHorizon),
+}
+
+/// Any plugin's [`Material`].
+#[repr(transparent)]
+#[derive(Clone, StableAbi)]
+pub struct AnyMaterial(RArc<MaterialAbi_TO<'static, RBox<()>>>);
+
+impl AnyMaterial {
+    /// Wraps a material.
+    pub fn new(material: impl Material) -> Self {
+        Self(RArc::new(MaterialAbi_TO::from_value(material, TD_Opaque)))
+    }
+
+    /// [`Material::sample`].
+    pub fn sample(&self, sites: &[Site], properties: &mut [Properties]) -> Result<()> {
+        self.0.sample(sites.into(), properties.into()).into()
+    }
+
+    /// [`Material::interfaces`].
+    pub fn interfaces(&self) -> Result<Vec<Interface>> {
+        self.0.interfaces().map(RVec::into_vec).into()
+    }
+
+    /// [`Material::detail`].
+    pub fn detail(&self) -> Result<f64> {
+        self.0.detail().into()
+    }
+}
+
+#[sabi_trait]
+pub trait MaterialAbi: Send + Sync {
+    fn sample(&self, sites: RSlice<'_, Site>, out: RSliceMut<'_, Properties>) -> AbiResult<()>;
+    fn interfaces(&self) -> AbiResult<RVec<Interface>>;
+    #[sabi(last_prefix_field)]
+    fn detail(&self) -> AbiResult<f64>;
+}
+
+impl<T: Material> MaterialAbi for T {
+    fn sample(&self, sites: RSlice<'_, Site>, out: RSliceMut<'_, Properties>) -> AbiResult<()> {
+        guard::<T, _>(|| Material::sample(self, &sites, out.into_mut_slice()))
+    }
+
+    fn interfaces(&self) -> AbiResult<RVec<Interface>> {
+        guard::<T, _>(|| Ok(Material::interfaces(self).into()))
+    }
+
+    fn detail(&self) -> AbiResult<f64> {
+        guard::<T, _>(|| Ok(Material::detail(self)))
+    }
+}

@@ -1,0 +1,106 @@
+//! Sources: forces and moments times wavelets.
+
+use abi_stable::sabi_trait::TD_Opaque;
+use abi_stable::std_types::{RArc, RBox, ROption, RVec};
+use abi_stable::{StableAbi, sabi_trait};
+
+use crate::error::{AbiResult, guard};
+use crate::{AnyProfile, AnyWavelet, Point, Result, Side, Tensor, Vector};
+
+/// What is fired in one shot.
+pub trait Source: Send + Sync + 'static {
+    /// The emitters of a shot at `position`. The engine reads `position`, `points`, `line`, `grid`
+    /// or `file` from the source's entry, and asks once for each point.
+    fn emitters(&self, position: Point) -> Result<Vec<Emitter>>;
+
+    /// The position of a source that knows its own, such as a fault's hypocentre. Its entry then
+    /// needs none, and may use `file` for its own ends.
+    fn position(&self) -> Option<Point> {
+        None
+    }
+}
+
+/// One term of the body force in ρ ∂v/∂t = div σ + f:
+///
+/// f = (F g − div(M g)) w(t − delay),
+///
+/// where g is δ(x − position), or the profile if there is one. A finite fault is many of these.
+#[repr(C)]
+#[derive(Clone, StableAbi)]
+pub struct Emitter {
+    /// The point, or the profile's centre.
+    pub position: Point,
+    /// F in N; N/m in 2D.
+    pub force: Vector,
+    /// M in N m; N m/m in 2D. The wavelet is the moment's history, not its rate.
+    pub moment: Tensor,
+    /// w.
+    pub wavelet: AnyWavelet,
+    /// Seconds.
+    pub delay: f64,
+    /// The side that a point on the sea floor takes.
+    pub side: Side,
+    profile: ROption<AnyProfile>,
+}
+
+impl Emitter {
+    /// A point force.
+    pub fn force(position: Point, force: Vector, wavelet: AnyWavelet) -> Self {
+        Self { force, ..Self::moment(position, [0.0; 6], wavelet) }
+    }
+
+    /// A point moment.
+    pub fn moment(position: Point, moment: Tensor, wavelet: AnyWavelet) -> Self {
+        let (force, side, profile) = ([0.0; 3], Side::Solid, ROption::RNone);
+        Self { position, force, moment, wavelet, delay: 0.0, side, profile }
+    }
+
+    /// The same emitter spread over a density g, in 1/m³ (1/m² in 2D).
+    pub fn spread(self, profile: AnyProfile) -> Self {
+        Self { profile: ROption::RSome(profile), ..self }
+    }
+
+    /// The density g, unless this is a point.
+    pub fn profile(&self) -> Option<&AnyProfile> {
+        self.profile.as_ref().into_option()
+    }
+}
+
+/// Any plugin's [`Source`].
+#[repr(transparent)]
+#[derive(Clone, StableAbi)]
+pub struct AnySource(RArc<SourceAbi_TO<'static, RBox<()>>>);
+
+impl AnySource {
+    /// Wraps a source.
+    pub fn new(source: impl Source) -> Self {
+        Self(RArc::new(SourceAbi_TO::from_value(source, TD_Opaque)))
+    }
+
+    /// [`Source::emitters`].
+    pub fn emitters(&self, position: Point) -> Result<Vec<Emitter>> {
+        self.0.emitters(&position).map(RVec::into_vec).into()
+    }
+
+    /// [`Source::position`].
+    pub fn position(&self) -> Result<Option<Point>> {
+        self.0.position().map(ROption::into_option).into()
+    }
+}
+
+#[sabi_trait]
+pub trait SourceAbi: Send + Sync {
+    fn emitters(&self, position: &Point) -> AbiResult<RVec<Emitter>>;
+    #[sabi(last_prefix_field)]
+    fn position(&self) -> AbiResult<ROption<Point>>;
+}
+
+impl<T: Source> SourceAbi for T {
+    fn emitters(&self, position: &Point) -> AbiResult<RVec<Emitter>> {
+        guard::<T, _>(|| Ok(Source::emitters(self, *position)?.into()))
+    }
+
+    fn position(&self) -> AbiResult<ROption<Point>> {
+        guard::<T, _>(|| Ok(Source::position(self).into()))
+    }
+}

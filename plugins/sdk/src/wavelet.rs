@@ -1,0 +1,82 @@
+//! Wavelets: functions of time.
+
+use abi_stable::sabi_trait::TD_Opaque;
+use abi_stable::std_types::{RArc, RBox, RSlice, RVec};
+use abi_stable::{StableAbi, sabi_trait};
+
+use crate::Result;
+use crate::error::{AbiResult, guard};
+
+/// The time function w(t) of a source or of a driven boundary.
+pub trait Wavelet: Send + Sync + 'static {
+    /// w at `time` seconds.
+    fn value(&self, time: f64) -> f64;
+
+    /// The time before which w is negligible: under a millionth of its peak. If it is negative the
+    /// modelling starts then, so that no part of the wavelet is cut off. Traces still start at 0.
+    fn onset(&self) -> f64;
+
+    /// The frequencies that w carries.
+    fn band(&self) -> Band;
+}
+
+/// A wavelet's frequencies in Hz. They set the element size, and the range of a constant Q.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, StableAbi)]
+pub struct Band {
+    /// Below this the amplitude spectrum is under 1% of its peak; 0 if it never falls so far.
+    pub low: f64,
+    /// Where the waves that it radiates are strongest.
+    pub dominant: f64,
+    /// Above this the amplitude spectrum is under 1% of its peak.
+    pub high: f64,
+}
+
+/// Any plugin's [`Wavelet`].
+#[repr(transparent)]
+#[derive(Clone, StableAbi)]
+pub struct AnyWavelet(RArc<WaveletAbi_TO<'static, RBox<()>>>);
+
+impl AnyWavelet {
+    /// Wraps a wavelet.
+    pub fn new(wavelet: impl Wavelet) -> Self {
+        Self(RArc::new(WaveletAbi_TO::from_value(wavelet, TD_Opaque)))
+    }
+
+    /// [`Wavelet::value`] at each of `times`.
+    pub fn values(&self, times: &[f64]) -> Result<Vec<f64>> {
+        self.0.values(times.into()).map(RVec::into_vec).into()
+    }
+
+    /// [`Wavelet::onset`].
+    pub fn onset(&self) -> Result<f64> {
+        self.0.onset().into()
+    }
+
+    /// [`Wavelet::band`].
+    pub fn band(&self) -> Result<Band> {
+        self.0.band().into()
+    }
+}
+
+#[sabi_trait]
+pub trait WaveletAbi: Send + Sync {
+    fn values(&self, times: RSlice<'_, f64>) -> AbiResult<RVec<f64>>;
+    fn onset(&self) -> AbiResult<f64>;
+    #[sabi(last_prefix_field)]
+    fn band(&self) -> AbiResult<Band>;
+}
+
+impl<T: Wavelet> WaveletAbi for T {
+    fn values(&self, times: RSlice<'_, f64>) -> AbiResult<RVec<f64>> {
+        guard::<T, _>(|| Ok(times.iter().map(|&time| self.value(time)).collect()))
+    }
+
+    fn onset(&self) -> AbiResult<f64> {
+        guard::<T, _>(|| Ok(Wavelet::onset(self)))
+    }
+
+    fn band(&self) -> AbiResult<Band> {
+        guard::<T, _>(|| Ok(Wavelet::band(self)))
+    }
+}
