@@ -1,1 +1,3 @@
 //! The materials plugin as a shared library.
+
+lithowave_sdk::export!(lithowave_materials::plugin);
