@@ -1,1 +1,3 @@
 //! The sources plugin as a shared library.
+
+lithowave_sdk::export!(lithowave_sources::plugin);

@@ -1,0 +1,64 @@
+//! The `ricker` wavelet.
+
+use std::f64::consts::PI;
+
+use lithowave_sdk::{Band, Configure, Context, Key, Node, Result, Shape, Wavelet};
+
+/// The |a| beyond which |w| stays under a millionth.
+const HALF_LENGTH: f64 = 4.17;
+
+/// The ratios x = f / frequency at which the amplitude spectrum, x² exp(1 − x²), falls to 1%.
+const BAND_EDGES: [f64; 2] = [0.06076, 2.7638];
+
+/// w = (1 − 2a²) exp(−a²), with a = π frequency (t − delay).
+pub struct Ricker {
+    frequency: f64,
+    delay: f64,
+}
+
+impl Configure for Ricker {
+    const NAME: &str = "ricker";
+    const SUMMARY: &str = "The second derivative of a Gaussian, with a peak of +1";
+    const KEYS: &[Key] = &[
+        Key::required("frequency", Shape::Number, "The peak of the spectrum, Hz"),
+        Key::optional(
+            "delay",
+            Shape::Number,
+            "The time of the peak; if absent 1.33 / frequency, to start from rest, s",
+        ),
+    ];
+
+    fn configure(node: &Node, context: &Context) -> Result<Self> {
+        let frequency = node.require("frequency")?.positive()?;
+        let delay = node.optional("delay", Node::number)?.unwrap_or(lead(frequency));
+        let ricker = Self { frequency, delay };
+        let sampling = context.setting().sampling;
+        let end = sampling.interval * sampling.count.saturating_sub(1) as f64;
+        if ricker.onset() > end {
+            let message = "the wavelet starts after the record ends: `delay` is in seconds";
+            context.warn(node.require("delay")?, message);
+        }
+        Ok(ricker)
+    }
+}
+
+/// Seconds from the onset to the peak.
+fn lead(frequency: f64) -> f64 {
+    HALF_LENGTH / (PI * frequency)
+}
+
+impl Wavelet for Ricker {
+    fn value(&self, time: f64) -> f64 {
+        let square = (PI * self.frequency * (time - self.delay)).powi(2);
+        (1.0 - 2.0 * square) * (-square).exp()
+    }
+
+    fn onset(&self) -> f64 {
+        self.delay - lead(self.frequency)
+    }
+
+    fn band(&self) -> Band {
+        let [low, high] = BAND_EDGES.map(|ratio| ratio * self.frequency);
+        Band { low, dominant: self.frequency, high }
+    }
+}
