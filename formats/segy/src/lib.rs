@@ -1,1 +1,24 @@
-//! SEG-Y files.
+//! Shot gathers as big-endian IEEE SEG-Y.
+//!
+//! [`Writer`] streams one shot at a time. It writes revision 1, which every program reads, unless
+//! only revision 2 can hold the [`Sampling`]. A value that a field cannot hold is an error, never
+//! wrapped or clipped; [`Sampling::new`] and [`Shot::check`] find these before there are any
+//! samples. [`read`] loads the files written here, and is not meant for SEG-Y at large.
+//!
+//! Positions are (x, y, z) in metres with z up. `docs/segy.md` lists the headers.
+
+mod description;
+mod ebcdic;
+mod error;
+mod field;
+mod reader;
+mod sampling;
+mod shot;
+mod writer;
+
+pub use description::{Description, TraceKind};
+pub use error::{Error, Result};
+pub use reader::{Record, Trace, read};
+pub use sampling::Sampling;
+pub use shot::{Channel, Shot};
+pub use writer::Writer;

@@ -1,0 +1,76 @@
+//! Writing a file shot by shot.
+
+use std::fs::File;
+use std::io::{BufWriter, Seek, Write};
+use std::path::Path;
+
+use crate::field::{FILE_HEADER_SIZE, fill, trace};
+use crate::{Channel, Description, Error, Result, Shot};
+
+/// A SEG-Y file that is being written.
+///
+/// Its file header stays blank until [`Writer::finish`], so an abandoned file never passes for a
+/// whole one. The same input always gives the same bytes.
+pub struct Writer {
+    file: BufWriter<File>,
+    description: Description,
+    traces: i64,
+    traces_per_shot: i64,
+}
+
+impl Writer {
+    /// Starts a file, replacing any that is at `path`.
+    pub fn create(path: impl AsRef<Path>, description: Description) -> Result<Self> {
+        let mut file = BufWriter::new(File::create(path)?);
+        file.write_all(&[0; FILE_HEADER_SIZE])?;
+        Ok(Self { file, description, traces: 0, traces_per_shot: 0 })
+    }
+
+    /// Appends a shot, with a trace for each of its channels. One that is refused leaves the file
+    /// as it was.
+    pub fn write(&mut self, shot: &Shot, traces: &[&[f64]]) -> Result<()> {
+        let (channels, samples) = (shot.channels.len(), self.description.sampling.count());
+        if traces.len() != channels || traces.iter().any(|trace| trace.len() != samples) {
+            return Err(Error::Shape { shot: shot.number, traces: channels, samples });
+        }
+        for (channel, trace) in shot.channels.iter().zip(traces) {
+            self.check_samples(shot, channel, trace)?;
+        }
+        let mut headers = shot.trace_headers(self.description.is_line)?;
+        for (header, number) in headers.iter_mut().zip(self.traces + 1..) {
+            self.description.fill_trace_header(header)?;
+            fill(header, &[(trace::NUMBER_IN_LINE, number), (trace::NUMBER_IN_FILE, number)])?;
+        }
+
+        for (header, trace) in headers.iter().zip(traces) {
+            self.file.write_all(header)?;
+            trace
+                .iter()
+                .try_for_each(|&value| self.file.write_all(&(value as f32).to_be_bytes()))?;
+        }
+        self.traces += channels as i64;
+        self.traces_per_shot = self.traces_per_shot.max(channels as i64);
+        Ok(())
+    }
+
+    /// Writes the file header, and waits until the disk has everything.
+    pub fn finish(mut self) -> Result<()> {
+        let header = self.description.file_header(self.traces, self.traces_per_shot)?;
+        self.file.rewind()?;
+        self.file.write_all(&header)?;
+        self.file.flush()?;
+        Ok(self.file.get_ref().sync_all()?)
+    }
+
+    fn check_samples(&self, shot: &Shot, channel: &Channel, trace: &[f64]) -> Result<()> {
+        match trace.iter().position(|&value| !(value as f32).is_finite()) {
+            Some(index) => Err(Error::Sample {
+                shot: shot.number,
+                channel: channel.number,
+                time: index as f64 * self.description.sampling.interval(),
+                value: trace[index],
+            }),
+            None => Ok(()),
+        }
+    }
+}
