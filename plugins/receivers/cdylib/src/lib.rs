@@ -1,1 +1,3 @@
 //! The receivers plugin as a shared library.
+
+lithowave_sdk::export!(lithowave_receivers::plugin);
