@@ -1,1 +1,3 @@
 //! The gridded plugin as a shared library.
+
+lithowave_sdk::export!(lithowave_gridded::plugin);

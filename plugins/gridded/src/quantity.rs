@@ -1,0 +1,110 @@
+//! The quantities that describe a material, with their units and their bounds.
+
+use std::ops::RangeInclusive;
+
+use lithowave_materials::ThomsenParameters;
+use lithowave_sdk::{Dimension, Properties};
+
+/// A unit's name and its size in the survey's own unit.
+pub type Unit = (&'static str, f64);
+
+const SPEED: &[Unit] = &[("m/s", 1.0), ("km/s", 1000.0), ("ft/s", 0.3048)];
+const DENSITY: &[Unit] = &[("kg/m3", 1.0), ("g/cm3", 1000.0)];
+const ANGLE: &[Unit] = &[("degrees", 1.0), ("radians", 180.0 / std::f64::consts::PI)];
+const RATIO: &[Unit] = &[("fraction", 1.0), ("percent", 0.01)];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Quantity {
+    Vp,
+    Vs,
+    Rho,
+    Epsilon,
+    Delta,
+    Gamma,
+    Tilt,
+    Azimuth,
+}
+
+impl Quantity {
+    /// vs comes first because it decides where the fluid is, on which the others depend.
+    pub const ALL: [Self; 8] = [
+        Self::Vs,
+        Self::Vp,
+        Self::Rho,
+        Self::Epsilon,
+        Self::Delta,
+        Self::Gamma,
+        Self::Tilt,
+        Self::Azimuth,
+    ];
+
+    pub fn key(self) -> &'static str {
+        ["vp", "vs", "rho", "epsilon", "delta", "gamma", "tilt", "azimuth"][self as usize]
+    }
+
+    /// The units that a file may use; the first is the survey's own.
+    pub fn units(self) -> &'static [Unit] {
+        match self {
+            Self::Vp | Self::Vs => SPEED,
+            Self::Rho => DENSITY,
+            Self::Epsilon | Self::Delta | Self::Gamma => RATIO,
+            Self::Tilt | Self::Azimuth => ANGLE,
+        }
+    }
+
+    /// The unit that a file's label stands for, in spellings such as `km s-1` and `g/cm^3`.
+    pub fn labelled_unit(self, label: &str) -> Option<Unit> {
+        let letters = |text: &str| text.to_lowercase().replace(|c: char| !c.is_alphabetic(), "");
+        self.units().iter().copied().find(|(name, _)| letters(name) == letters(label))
+    }
+
+    /// Another unit in which a model's largest value, as written, would suit the earth, if it
+    /// does not in `unit`.
+    pub fn likelier_unit(self, largest: f64, unit: Unit) -> Option<&'static str> {
+        let earthly: RangeInclusive<f64> = match self {
+            Self::Vp | Self::Rho => 50.0..=14_000.0,
+            Self::Vs => 20.0..=7_500.0,
+            _ => return None,
+        };
+        let suits = |(_, size): &Unit| earthly.contains(&(largest * size));
+        self.units().iter().find(|other| suits(other) && !suits(&unit)).map(|(name, _)| *name)
+    }
+
+    /// What the value should have been, if no material can have it.
+    pub fn unmet_bound(self, value: f64) -> Option<&'static str> {
+        match self {
+            _ if !value.is_finite() => Some("a finite number"),
+            Self::Vp | Self::Rho if value <= 0.0 => Some("a number above 0"),
+            Self::Vs if value < 0.0 => Some("a number that is 0 or more"),
+            _ => None,
+        }
+    }
+}
+
+/// A value of each quantity.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Values([f64; 8]);
+
+impl Values {
+    pub fn set(&mut self, quantity: Quantity, value: f64) {
+        self.0[quantity as usize] = value;
+    }
+
+    /// A fluid ignores Thomsen's parameters, so that one number can serve the rock under a sea.
+    pub fn properties(&self) -> Result<Properties, &'static str> {
+        let [vp, vs, rho, epsilon, delta, gamma, tilt, azimuth] = self.0;
+        if vs == 0.0 {
+            return Ok(Properties::isotropic(vp, vs, rho));
+        }
+        ThomsenParameters { vp, vs, rho, epsilon, delta, gamma, tilt, azimuth }.properties()
+    }
+
+    /// Why no material has these values together, if none does.
+    pub fn fault(&self, dimension: Dimension) -> Option<String> {
+        let cause = self.properties().map_or_else(Some, |material| material.fault(dimension))?;
+        let named = Quantity::ALL.map(|each| (each.key(), self.0[each as usize] as f32));
+        let given = named.iter().filter(|(_, value)| *value != 0.0);
+        let texts: Vec<_> = given.map(|(key, value)| format!("{key} = {value}")).collect();
+        Some(format!("no material has {}: {cause}", texts.join(", ")))
+    }
+}

@@ -1,0 +1,110 @@
+//! netCDF: axes by their coordinate variables.
+
+use crate::fixture::*;
+
+const NETCDF: &str = "{file: model.nc}";
+
+#[derive(Clone, Copy)]
+enum Attribute {
+    Text(&'static str, &'static str),
+    Number(&'static str, f64),
+}
+use Attribute::{Number, Text};
+
+/// A name, values and attributes.
+type Variable<'a> = (&'a str, &'a [f64], &'a [Attribute]);
+
+fn word(number: usize) -> Vec<u8> {
+    (number as u32).to_be_bytes().into()
+}
+
+fn text(text: &str) -> Vec<u8> {
+    [word(text.len()), text.into(), vec![0; text.len().wrapping_neg() % 4]].concat()
+}
+
+fn list(tag: usize, items: Vec<Vec<u8>>) -> Vec<u8> {
+    [word(tag), word(items.len()), items.concat()].concat()
+}
+
+/// A file in the classic format, which the `gdal` crate cannot write. Each of the grids lies on
+/// all the axes, the slowest first.
+fn classic(axes: &[Variable], grids: &[Variable]) -> Vec<u8> {
+    const CHAR: usize = 2;
+    const DOUBLE: usize = 6;
+    const DIMENSIONS: usize = 10;
+    const VARIABLES: usize = 11;
+    const ATTRIBUTES: usize = 12;
+    let encode = |attribute: &Attribute| match *attribute {
+        Text(name, value) => [text(name), word(CHAR), text(value)].concat(),
+        Number(name, v) => [text(name), word(DOUBLE), word(1), v.to_be_bytes().into()].concat(),
+    };
+    let header = |mut start: usize| {
+        let dimensions = axes.iter().map(|axis| [text(axis.0), word(axis.1.len())].concat());
+        let variables = axes.iter().chain(grids).enumerate().map(|(i, (name, values, notes))| {
+            let on = if i < axes.len() { i..i + 1 } else { 0..axes.len() };
+            let shape = [word(on.len()), on.flat_map(word).collect()].concat();
+            let attributes = list(ATTRIBUTES, notes.iter().map(encode).collect());
+            let storage = [DOUBLE, 8 * values.len(), start].map(word).concat();
+            start += 8 * values.len();
+            [text(name), shape, attributes, storage].concat()
+        });
+        let (dimensions, variables) = (dimensions.collect(), variables.collect());
+        let lists = [list(DIMENSIONS, dimensions), list(0, vec![]), list(VARIABLES, variables)];
+        [b"CDF\x01".into(), word(0), lists.concat()].concat()
+    };
+    let data = axes.iter().chain(grids).flat_map(|variable| variable.1);
+    header(header(0).len()).into_iter().chain(data.flat_map(|v| v.to_be_bytes())).collect()
+}
+
+#[test]
+fn a_section_follows_its_coordinates_in_either_direction() {
+    let survey = Survey::new(SECTION);
+    for (name, z) in [("z", Z), ("z", [-30.0, -20.0, -10.0]), ("y", Z)] {
+        let vp = tabulate(&[(0, &X), (2, &z)], ramp);
+        survey.write("model.nc", classic(&[(name, &z, &[]), ("x", &X, &[])], &[("vp", &vp, &[])]));
+        survey.assert_ramp(&with_vp(NETCDF, ""));
+    }
+}
+
+#[test]
+fn a_volume_may_be_uneven_transposed_packed_and_in_other_units() {
+    let survey = Survey::new(VOLUME);
+    let (x, z) = ([80.0, 104.0, 108.0, 112.0, 180.0], [0.0, -4.0, -16.0, -40.0]);
+    let axes: [Variable; 4] = [
+        ("time", &[0.0], &[]),
+        ("along", &x, &[Text("axis", "X")]),
+        ("depth", &z.map(|z| -z / 1000.0), &[Text("units", "km")]),
+        ("northing", &Y, &[Text("units", "metres")]),
+    ];
+    let vp = tabulate(&[(1, &Y), (2, &z), (0, &x)], |point| (ramp(point) - 2000.0) * 4.0);
+    let packing = [Number("scale_factor", 0.25), Number("add_offset", 2000.0)];
+    let rho = vec![2.25; vp.len()];
+    let grids: [Variable; 2] = [("vp", &vp, &packing), ("rho", &rho, &[Text("units", "g cm-3")])];
+    survey.write("model.nc", classic(&axes, &grids));
+
+    let yaml = with_vp("{file: model.nc, variable: vp}", "");
+    survey.assert_ramp(&yaml);
+    let material = survey.material(&yaml.replace("2150", "{file: model.nc, variable: rho}"));
+    assert_eq!(sample(&material, [130.0, 5.0, -7.0]).density, 2250.0);
+    assert_eq!(material.detail().unwrap(), 4.0);
+    survey.assert_error(&with_vp(NETCDF, ""), 2, &["`variable` must be one of vp, rho"]);
+}
+
+#[test]
+fn doubtful_axes_and_fill_values_are_errors() {
+    let survey = Survey::new(SECTION);
+    let (vp, yaml) = (rows(ramp), with_vp(NETCDF, ""));
+    let faults: [(Variable, &str); 4] = [
+        (("lon", &X, &[Text("units", "degrees_east")]), "`degrees_east`"),
+        (("offset", &X, &[]), "says x, y or z"),
+        (("x", &[100.0, 140.0, 120.0, 160.0], &[]), "do not rise or fall"),
+        (("y", &X, &[]), "not a 2D survey's axes"),
+    ];
+    for (x, cause) in faults {
+        survey.write("model.nc", classic(&[("z", &Z, &[]), x], &[("vp", &vp, &[])]));
+        survey.assert_error(&yaml, 2, &["model.nc", cause]);
+    }
+    let fill = [Number("_FillValue", vp[6])];
+    survey.write("model.nc", classic(&[("z", &Z, &[]), ("x", &X, &[])], &[("vp", &vp, &fill)]));
+    survey.assert_error(&yaml, 2, &["sample {x: 2, z: 1}", "no-data"]);
+}
