@@ -1,0 +1,63 @@
+//! Quadrature rules on simplices.
+
+use nalgebra::DMatrix;
+use quadraturerules::{Domain, QuadratureRule, single_integral_quadrature};
+
+use crate::Barycentric;
+
+/// A rule for the mean over a simplex. Its points are inside, and its weights positive with sum 1.
+#[derive(Clone, Debug)]
+pub struct Quadrature {
+    /// The points.
+    pub points: Vec<Barycentric>,
+    /// Their weights.
+    pub weights: Vec<f64>,
+}
+
+impl Quadrature {
+    /// A rule with few points that is exact to `degree` on a simplex of `dimension` 1, 2 or 3:
+    /// Xiao and Gimbutas's where they give one, and a product of Gauss rules beyond.
+    pub fn new(dimension: usize, degree: usize) -> Self {
+        let domain = match dimension {
+            2 => Domain::Triangle,
+            3 => Domain::Tetrahedron,
+            _ => return Self::gauss_product(dimension, degree),
+        };
+        Self::tabulated(QuadratureRule::XiaoGimbutas, domain, degree.max(1))
+            .unwrap_or_else(|| Self::gauss_product(dimension, degree))
+    }
+
+    /// A simplex is a cone over its last face, so its rule is that face's rule times a segment's.
+    pub fn gauss_product(dimension: usize, degree: usize) -> Self {
+        let mut rule = Self { points: vec![[1.0, 0.0, 0.0, 0.0]], weights: vec![1.0] };
+        for k in 1..=dimension {
+            let count = (degree + k).div_ceil(2);
+            let segment = Self::tabulated(QuadratureRule::GaussLegendre, Domain::Interval, count)
+                .expect("Gauss rules are tabulated far past any degree in use");
+            let mut cone = Self { points: Vec::new(), weights: Vec::new() };
+            for (&[shrink, height, ..], along) in segment.points.iter().zip(&segment.weights) {
+                for (base, across) in rule.points.iter().zip(&rule.weights) {
+                    let mut point = base.map(|lambda| lambda * shrink);
+                    point[k] = height;
+                    cone.points.push(point);
+                    cone.weights.push(along * across * k as f64 * shrink.powi(k as i32 - 1));
+                }
+            }
+            rule = cone;
+        }
+        rule
+    }
+
+    fn tabulated(family: QuadratureRule, domain: Domain, order: usize) -> Option<Self> {
+        let (coordinates, weights) = single_integral_quadrature(family, domain, order).ok()?;
+        let pad = |point: &[f64]| [0, 1, 2, 3].map(|k| point.get(k).copied().unwrap_or(0.0));
+        let points = coordinates.chunks(coordinates.len() / weights.len()).map(pad).collect();
+        Some(Self { points, weights })
+    }
+
+    /// From an orthonormal basis's `values` at the points, the matrix that takes a function's
+    /// values there to the coefficients of its L² projection.
+    pub fn projection(&self, values: &DMatrix<f64>) -> DMatrix<f64> {
+        DMatrix::from_fn(values.ncols(), values.nrows(), |i, q| values[(q, i)] * self.weights[q])
+    }
+}

@@ -1,0 +1,93 @@
+//! The matrices that all elements share.
+
+use nalgebra::DMatrix;
+
+use crate::{Barycentric, Basis, Dimension, Quadrature};
+
+/// The operators of one dimension and order. They act on a polynomial's modal coefficients.
+#[derive(Clone, Debug)]
+pub struct ReferenceElement {
+    /// Triangle or tetrahedron.
+    pub dimension: Dimension,
+    /// The polynomials' degree N.
+    pub order: usize,
+    /// The basis in the element.
+    pub basis: Basis,
+    /// The basis on a face.
+    pub face_basis: Basis,
+    /// Where the material is sampled.
+    pub quadrature: Quadrature,
+    /// G_f for each face. In an element of volume V whose faces have the outward normals N_f, each
+    /// as long as its face is large, V ∇u = Σ_f N_f G_f u.
+    pub derivative: Vec<DMatrix<f64>>,
+    /// T_f for each face: coefficients in the element to coefficients on the face. Both bases are
+    /// orthonormal, so its transpose lifts a face's flux back.
+    pub trace: Vec<DMatrix<f64>>,
+    /// Coefficients to values at the quadrature points.
+    pub interpolation: DMatrix<f64>,
+    /// Values at the quadrature points to the coefficients of their L² projection.
+    pub projection: DMatrix<f64>,
+}
+
+impl ReferenceElement {
+    /// The element with a quadrature of degree 2N, the least that keeps the weight-adjusted mass
+    /// matrix positive definite and the order of convergence whole.
+    pub fn new(dimension: Dimension, order: usize) -> Self {
+        Self::with_quadrature(dimension, order, 2 * order)
+    }
+
+    /// The element with a quadrature of the given degree, which is at least 2N.
+    pub fn with_quadrature(dimension: Dimension, order: usize, degree: usize) -> Self {
+        let d = dimension.count();
+        let (basis, face_basis) = (Basis::new(d, order), Basis::new(d - 1, order));
+        let quadrature = Quadrature::new(d, degree);
+        let interpolation = basis.values(&quadrature.points);
+        let projection = quadrature.projection(&interpolation);
+
+        // G_f is −1/d times the derivative from any one point towards vertex f. The midpoint of
+        // the first edge gives the sparsest matrices: every mode is even or odd about it.
+        let derivative = (0..=d).map(|vertex| {
+            let mut direction = [-0.5, -0.5, 0.0, 0.0];
+            direction[vertex] += 1.0;
+            let slopes = basis.derivatives(&quadrature.points, direction);
+            without_round_off(&projection * slopes / -(d as f64))
+        });
+
+        let on_face = Quadrature::new(d - 1, 2 * order);
+        let onto_face = on_face.projection(&face_basis.values(&on_face.points));
+        let trace = (0..=d).map(|face| {
+            let points: Vec<_> = on_face.points.iter().map(|&p| face_to_volume(face, p)).collect();
+            without_round_off(&onto_face * basis.values(&points))
+        });
+
+        let (derivative, trace) = (derivative.collect(), trace.collect());
+        Self { dimension, order, basis, face_basis, quadrature, derivative, trace, interpolation, projection }
+    }
+
+    /// The number of coefficients of one component in an element.
+    pub fn modes(&self) -> usize {
+        self.basis.modes()
+    }
+
+    /// The number of coefficients of one component on a face.
+    pub fn face_modes(&self) -> usize {
+        self.face_basis.modes()
+    }
+
+    /// The number of quadrature points.
+    pub fn points(&self) -> usize {
+        self.quadrature.points.len()
+    }
+}
+
+/// The element's coordinates of a point on one of its faces.
+pub fn face_to_volume(face: usize, point: Barycentric) -> Barycentric {
+    let mut lambda = point;
+    lambda[face..].rotate_right(1);
+    lambda
+}
+
+/// Makes the entries that orthogonality cancels exactly zero. All others exceed 1e-5.
+fn without_round_off(matrix: DMatrix<f64>) -> DMatrix<f64> {
+    matrix.map(|entry| if entry.abs() < 1e-9 { 0.0 } else { entry })
+}

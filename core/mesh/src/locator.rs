@@ -1,0 +1,52 @@
+//! Finding the elements at a point or in a box.
+
+use lithowave_element::Barycentric;
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+
+use crate::{Mesh, Vector};
+
+/// How far outside an element a point may lie and still be on its face, as a share of its size.
+/// It allows for round-off in map coordinates, and is far below what a wave can tell.
+const ON_FACE: f64 = 1e-7;
+
+/// A point as one element sees it.
+#[derive(Clone, Copy, Debug)]
+pub struct Location {
+    /// The element.
+    pub element: usize,
+    /// The point's coordinates in it.
+    pub lambda: Barycentric,
+}
+
+/// An index of a mesh's elements by their boxes.
+pub struct Locator(RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>);
+
+impl Locator {
+    /// Indexes a mesh.
+    pub fn new(mesh: &Mesh) -> Self {
+        let boxed = |element| {
+            let (low, high) = mesh.simplex(element).bounds();
+            // The margin also gives a 2D mesh's boxes the volume that the tree sorts by.
+            let margin = Vector::repeat(ON_FACE * (high - low).norm());
+            let corners = Rectangle::from_corners((low - margin).into(), (high + margin).into());
+            GeomWithData::new(corners, element)
+        };
+        Self(RTree::bulk_load((0..mesh.elements()).map(boxed).collect()))
+    }
+
+    /// The elements whose boxes touch a box, in ascending order.
+    pub fn overlapping(&self, low: Vector, high: Vector) -> Vec<usize> {
+        let found = self.0.locate_in_envelope_intersecting(&AABB::from_corners(low.into(), high.into()));
+        let mut elements: Vec<_> = found.map(|boxed| boxed.data).collect();
+        elements.sort_unstable();
+        elements
+    }
+
+    /// Every element that holds a point: none outside the mesh, several on a face, edge or vertex.
+    pub fn locate(&self, mesh: &Mesh, point: Vector) -> Vec<Location> {
+        let seen_from = |element| Location { element, lambda: mesh.simplex(element).barycentric(point) };
+        let candidates = self.overlapping(point, point).into_iter().map(seen_from);
+        candidates.filter(|location| location.lambda.iter().all(|&l| l >= -ON_FACE)).collect()
+    }
+}

@@ -1,0 +1,184 @@
+//! A conforming mesh and who neighbours whom in it.
+
+use lithowave_element::Dimension;
+use rayon::prelude::*;
+
+use crate::simplex::bounds;
+use crate::{Simplex, Vector};
+
+/// An element as a mesher or a file gives it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cell {
+    /// Its vertices in any order. A triangle's fourth is ignored.
+    pub vertices: [u32; 4],
+    /// The part of the mesh that it belongs to.
+    pub region: u32,
+}
+
+/// One face of one element.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct FaceId {
+    /// The element.
+    pub element: usize,
+    /// The face, which lies opposite the element's vertex of the same number.
+    pub face: usize,
+}
+
+/// What lies across a face.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Link {
+    /// The same face as its other element knows it.
+    Neighbour(FaceId),
+    /// The boundary with this number.
+    Boundary(usize),
+}
+
+/// Why some cells are no mesh.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{cause}")]
+pub struct MeshError {
+    /// What is wrong.
+    pub cause: &'static str,
+    /// Where.
+    pub position: Vector,
+}
+
+/// Triangles or tetrahedra that meet face to face, in an order that keeps neighbours close.
+#[derive(Clone, Debug)]
+pub struct Mesh {
+    dimension: Dimension,
+    vertices: Vec<Vector>,
+    cells: Vec<Cell>,
+    pub(crate) links: Vec<[Link; 4]>,
+}
+
+impl Mesh {
+    /// Connects cells. `boundary_of` numbers each outer face, given its vertices in ascending order.
+    pub fn new(
+        dimension: Dimension,
+        vertices: Vec<Vector>,
+        mut cells: Vec<Cell>,
+        boundary_of: impl Fn(&[u32]) -> usize,
+    ) -> Result<Self, MeshError> {
+        cells.iter_mut().for_each(|cell| cell.vertices[..dimension.faces()].sort_unstable());
+        let mut mesh = Self { dimension, vertices, cells, links: Vec::new() };
+        mesh.refuse_flat_cells()?;
+        mesh.sort_cells();
+        mesh.connect(boundary_of)?;
+        Ok(mesh)
+    }
+
+    /// 2D or 3D.
+    pub fn dimension(&self) -> Dimension {
+        self.dimension
+    }
+
+    /// The number of elements.
+    pub fn elements(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// The low and high corners of the box around the mesh.
+    pub fn bounds(&self) -> (Vector, Vector) {
+        bounds(self.vertices.iter().copied())
+    }
+
+    /// An element's geometry.
+    pub fn simplex(&self, element: usize) -> Simplex {
+        let corners = &self.cells[element].vertices[..self.dimension.faces()];
+        Simplex::new(self.dimension, corners.iter().map(|&vertex| self.vertices[vertex as usize]))
+    }
+
+    /// The part of the mesh that an element belongs to.
+    pub fn region(&self, element: usize) -> u32 {
+        self.cells[element].region
+    }
+
+    /// What lies across a face.
+    pub fn link(&self, id: FaceId) -> Link {
+        self.links[id.element][id.face]
+    }
+
+    /// Every face of every element; an inner face comes twice.
+    pub fn faces(&self) -> impl Iterator<Item = FaceId> + use<> {
+        let faces = self.dimension.faces();
+        (0..self.elements() * faces).map(move |n| FaceId { element: n / faces, face: n % faces })
+    }
+
+    /// The faces on one boundary.
+    pub fn boundary_faces(&self, boundary: usize) -> impl Iterator<Item = FaceId> {
+        self.faces().filter(move |&id| self.link(id) == Link::Boundary(boundary))
+    }
+
+    /// The same mesh with every vertex moved.
+    pub fn moved(mut self, motion: impl FnMut(Vector) -> Vector) -> Result<Self, MeshError> {
+        self.vertices = self.vertices.into_iter().map(motion).collect();
+        self.refuse_flat_cells()?;
+        Ok(self)
+    }
+
+    /// The positions of a face's vertices, in the order that its basis uses.
+    pub(crate) fn face_corners(&self, id: FaceId) -> Vec<Vector> {
+        let vertices = &self.face_vertices(id)[..self.dimension.count()];
+        vertices.iter().map(|&vertex| self.vertices[vertex as usize]).collect()
+    }
+
+    fn face_vertices(&self, id: FaceId) -> [u32; 3] {
+        let (all, count) = (self.cells[id.element].vertices, self.dimension.count());
+        [0, 1, 2].map(|k| if k < count { all[k + usize::from(k >= id.face)] } else { 0 })
+    }
+
+    fn refuse_flat_cells(&self) -> Result<(), MeshError> {
+        let is_sound = |s: &Simplex| s.volume() > 1e-12 * s.diameter().powi(self.dimension.count() as i32);
+        let simplices = (0..self.elements()).into_par_iter().map(|element| self.simplex(element));
+        match simplices.find_first(|simplex| !is_sound(simplex)) {
+            Some(flat) => Err(MeshError { cause: "an element is flat", position: flat.centre() }),
+            None => Ok(()),
+        }
+    }
+
+    fn sort_cells(&mut self) {
+        let with_centre = |element| (self.simplex(element).centre(), self.cells[element]);
+        let mut cells: Vec<_> = (0..self.elements()).into_par_iter().map(with_centre).collect();
+        sort_by_bisection(&mut cells);
+        self.cells = cells.into_iter().map(|(_, cell)| cell).collect();
+    }
+
+    fn connect(&mut self, boundary_of: impl Fn(&[u32]) -> usize) -> Result<(), MeshError> {
+        let mut faces: Vec<_> = self.faces().map(|id| (self.face_vertices(id), id)).collect();
+        faces.par_sort_unstable();
+        self.links = vec![[Link::Boundary(0); 4]; self.elements()];
+        for sharers in faces.chunk_by(|a, b| a.0 == b.0) {
+            match *sharers {
+                [(vertices, id)] => {
+                    let boundary = boundary_of(&vertices[..self.dimension.count()]);
+                    self.links[id.element][id.face] = Link::Boundary(boundary);
+                }
+                [(_, a), (_, b)] => self.join(a, b),
+                _ => return Err(self.error_at(sharers[0].1, "more than two elements share a face")),
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn join(&mut self, a: FaceId, b: FaceId) {
+        self.links[a.element][a.face] = Link::Neighbour(b);
+        self.links[b.element][b.face] = Link::Neighbour(a);
+    }
+
+    pub(crate) fn error_at(&self, id: FaceId, cause: &'static str) -> MeshError {
+        MeshError { cause, position: self.simplex(id.element).face_centre(id.face) }
+    }
+}
+
+/// Halves the cells across their longest extent, again and again. Like a space-filling curve this
+/// makes every run of cells compact, and unlike one it needs no scale for a graded mesh.
+fn sort_by_bisection(cells: &mut [(Vector, Cell)]) {
+    if cells.len() > 2 {
+        let (low, high) = bounds(cells.iter().map(|(centre, _)| *centre));
+        let (axis, middle) = ((high - low).imax(), cells.len() / 2);
+        cells.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
+        let (first, second) = cells.split_at_mut(middle);
+        rayon::join(|| sort_by_bisection(first), || sort_by_bisection(second));
+    }
+}
