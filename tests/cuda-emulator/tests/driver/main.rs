@@ -1,0 +1,9 @@
+//! Tests the stand-in as a host program meets it: through cudarc, on PTX from the real NVRTC.
+#![allow(unsafe_code)]
+
+mod faults;
+mod harness;
+mod host;
+mod limits;
+mod operator;
+mod values;
