@@ -1,1 +1,102 @@
 //! The vectorised, threaded CPU backend.
+//!
+//! Each SIMD lane holds one element, so every instruction is the scalar scheme done for a block of
+//! elements at once, and the reference element's sparse matrices need no shuffles. The order is a
+//! run-time value: the code is compiled once for each dimension, precision and instruction set.
+//!
+//! Blocks are shared out over the current rayon pool. No sum depends on how they are shared, so
+//! results are the same to the last bit for any number of threads.
+
+mod cost;
+mod denormals;
+mod kernel;
+mod lanes;
+mod pointwise;
+mod product;
+mod stepper;
+
+use lithowave_element::Dimension;
+use lithowave_solver::{Backend, BackendError, Precision, Problem, Stepper};
+use pulp::{Arch, Simd, WithSimd};
+
+pub use crate::cost::operations;
+use crate::lanes::{Doubles, Lanes, Singles};
+use crate::stepper::CpuStepper;
+
+/// The CPU with the widest vectors that it has.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cpu(Arch);
+
+impl Cpu {
+    /// The CPU without vector instructions: the fallback for processors that have none we know.
+    pub fn scalar() -> Self {
+        Self(Arch::Scalar)
+    }
+
+    /// The name of the instruction set in use.
+    pub fn instruction_set(&self) -> &'static str {
+        match self.0.dispatch(CountLanes) {
+            16 => "AVX-512",
+            8 => "AVX2",
+            4 => "NEON",
+            _ => "scalar",
+        }
+    }
+
+    /// One thread's greatest rate of multiplications and additions, measured now, in 1/s.
+    pub fn peak_rate(&self, precision: Precision) -> f64 {
+        self.0.dispatch(cost::MeasurePeak(precision))
+    }
+}
+
+impl Backend for Cpu {
+    fn describe(&self) -> String {
+        let threads = rayon::current_num_threads();
+        let plural = if threads == 1 { "" } else { "s" };
+        format!("CPU, {}, {threads} thread{plural}", self.instruction_set())
+    }
+
+    fn stepper<'p>(
+        &self,
+        problem: &'p Problem,
+        precision: Precision,
+    ) -> Result<Box<dyn Stepper + 'p>, BackendError> {
+        Ok(self.0.dispatch(MakeStepper(problem, precision)))
+    }
+}
+
+struct CountLanes;
+
+impl WithSimd for CountLanes {
+    type Output = usize;
+
+    fn with_simd<S: Simd>(self, _: S) -> usize {
+        S::F32_LANES
+    }
+}
+
+struct MakeStepper<'p>(&'p Problem, Precision);
+
+impl<'p> WithSimd for MakeStepper<'p> {
+    type Output = Box<dyn Stepper + 'p>;
+
+    fn with_simd<S: Simd>(self, isa: S) -> Self::Output {
+        fn for_lanes<'p, V: Lanes>(isa: V::Isa, problem: &'p Problem) -> Box<dyn Stepper + 'p> {
+            let kernel = match problem.dimension() {
+                Dimension::Two => kernel::run::<V, 2, 3>,
+                Dimension::Three => kernel::run::<V, 3, 6>,
+            };
+            Box::new(CpuStepper::new(
+                problem,
+                V::COUNT,
+                Box::new(move |pass, block, scratch| {
+                    kernel(isa, pass, block, scratch);
+                }),
+            ))
+        }
+        match self.1 {
+            Precision::Single => for_lanes::<Singles<S>>(isa, self.0),
+            Precision::Double => for_lanes::<Doubles<S>>(isa, self.0),
+        }
+    }
+}

@@ -61,7 +61,17 @@ impl ReferenceElement {
         });
 
         let (derivative, trace) = (derivative.collect(), trace.collect());
-        Self { dimension, order, basis, face_basis, quadrature, derivative, trace, interpolation, projection }
+        Self {
+            dimension,
+            order,
+            basis,
+            face_basis,
+            quadrature,
+            derivative,
+            trace,
+            interpolation,
+            projection,
+        }
     }
 
     /// The number of coefficients of one component in an element.

@@ -68,7 +68,8 @@ impl Grid {
 
         let all = 0..counts.iter().product();
         let position = |vertex| Vector::from_fn(|axis, _| self.lines[axis][index(vertex, axis)]);
-        let is_low_corner = |&vertex: &usize| !BoxSide::all(dimension).any(|s| s.high && is_on(vertex, s));
+        let is_low_corner =
+            |&vertex: &usize| !BoxSide::all(dimension).any(|s| s.high && is_on(vertex, s));
         let cells = all.clone().filter(is_low_corner).flat_map(|corner| {
             paths(dimension).iter().map(move |path| {
                 let mut vertices = [corner as u32; 4];
@@ -79,8 +80,12 @@ impl Grid {
             })
         });
         Mesh::new(dimension, all.map(position).collect(), cells.collect(), |face| {
-            let holds_face = |&side: &BoxSide| face.iter().all(|&vertex| is_on(vertex as usize, side));
-            BoxSide::all(dimension).find(holds_face).expect("an outer face lies on a side").boundary()
+            let holds_face =
+                |&side: &BoxSide| face.iter().all(|&vertex| is_on(vertex as usize, side));
+            BoxSide::all(dimension)
+                .find(holds_face)
+                .expect("an outer face lies on a side")
+                .boundary()
         })
     }
 }
@@ -89,7 +94,9 @@ impl Grid {
 fn paths(dimension: Dimension) -> &'static [&'static [usize]] {
     match dimension {
         Dimension::Two => &[&[0, 2], &[2, 0]],
-        Dimension::Three => &[&[0, 1, 2], &[0, 2, 1], &[1, 0, 2], &[1, 2, 0], &[2, 0, 1], &[2, 1, 0]],
+        Dimension::Three => {
+            &[&[0, 1, 2], &[0, 2, 1], &[1, 0, 2], &[1, 2, 0], &[2, 0, 1], &[2, 1, 0]]
+        }
     }
 }
 

@@ -37,7 +37,8 @@ impl Locator {
 
     /// The elements whose boxes touch a box, in ascending order.
     pub fn overlapping(&self, low: Vector, high: Vector) -> Vec<usize> {
-        let found = self.0.locate_in_envelope_intersecting(&AABB::from_corners(low.into(), high.into()));
+        let found =
+            self.0.locate_in_envelope_intersecting(&AABB::from_corners(low.into(), high.into()));
         let mut elements: Vec<_> = found.map(|boxed| boxed.data).collect();
         elements.sort_unstable();
         elements
@@ -45,7 +46,8 @@ impl Locator {
 
     /// Every element that holds a point: none outside the mesh, several on a face, edge or vertex.
     pub fn locate(&self, mesh: &Mesh, point: Vector) -> Vec<Location> {
-        let seen_from = |element| Location { element, lambda: mesh.simplex(element).barycentric(point) };
+        let seen_from =
+            |element| Location { element, lambda: mesh.simplex(element).barycentric(point) };
         let candidates = self.overlapping(point, point).into_iter().map(seen_from);
         candidates.filter(|location| location.lambda.iter().all(|&l| l >= -ON_FACE)).collect()
     }

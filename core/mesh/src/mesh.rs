@@ -129,7 +129,8 @@ impl Mesh {
     }
 
     fn refuse_flat_cells(&self) -> Result<(), MeshError> {
-        let is_sound = |s: &Simplex| s.volume() > 1e-12 * s.diameter().powi(self.dimension.count() as i32);
+        let is_sound =
+            |s: &Simplex| s.volume() > 1e-12 * s.diameter().powi(self.dimension.count() as i32);
         let simplices = (0..self.elements()).into_par_iter().map(|element| self.simplex(element));
         match simplices.find_first(|simplex| !is_sound(simplex)) {
             Some(flat) => Err(MeshError { cause: "an element is flat", position: flat.centre() }),

@@ -18,8 +18,10 @@ impl Mesh {
         if near.len() != far.len() {
             return Err(self.error_at(near.first().unwrap_or_else(|| &far[0]).1, MISMATCH));
         }
-        let shift = near.iter().zip(&far).map(|(a, b)| b.0 - a.0).sum::<Vector>() / near.len() as f64;
-        let targets = far.iter().map(|&(centre, id)| GeomWithData::new(<[f64; 3]>::from(centre), id));
+        let shift =
+            near.iter().zip(&far).map(|(a, b)| b.0 - a.0).sum::<Vector>() / near.len() as f64;
+        let targets =
+            far.iter().map(|&(centre, id)| GeomWithData::new(<[f64; 3]>::from(centre), id));
         let targets = RTree::bulk_load(targets.collect());
 
         for (centre, id) in near {
@@ -28,7 +30,8 @@ impl Mesh {
                 let mut pairs = self.face_corners(id).into_iter().zip(self.face_corners(*twin));
                 pairs.all(|(a, b)| (a + shift - b).norm() < tolerance)
             };
-            let nearest = targets.nearest_neighbor(&(centre + shift).into()).map(|found| found.data);
+            let nearest =
+                targets.nearest_neighbor(&(centre + shift).into()).map(|found| found.data);
             let twin = nearest.filter(is_copy).ok_or_else(|| self.error_at(id, MISMATCH))?;
             self.join(id, twin);
         }

@@ -31,7 +31,12 @@ impl Simplex {
             gradients[k] = inverse.row(k - 1).transpose();
             gradients[0] -= inverse.row(k - 1).transpose();
         }
-        Self { dimension, vertices, gradients, volume: jacobian.determinant().abs() / simplices_in_cell }
+        Self {
+            dimension,
+            vertices,
+            gradients,
+            volume: jacobian.determinant().abs() / simplices_in_cell,
+        }
     }
 
     /// The vertices.
@@ -83,7 +88,8 @@ impl Simplex {
     /// The length of the longest edge.
     pub fn diameter(&self) -> f64 {
         let vertices = self.vertices();
-        let edges = vertices.iter().flat_map(|a| vertices.iter().map(move |b| (a - b).norm_squared()));
+        let edges =
+            vertices.iter().flat_map(|a| vertices.iter().map(move |b| (a - b).norm_squared()));
         edges.fold(0.0, f64::max).sqrt()
     }
 

@@ -25,7 +25,8 @@ fn elements_fill_the_box_and_meet_face_to_face() {
                     assert!((normal + mesh.simplex(twin.element).normal(twin.face)).norm() < 1e-9);
                 }
                 Link::Boundary(boundary) => {
-                    let side = BoxSide::all(mesh.dimension()).find(|s| s.boundary() == boundary).unwrap();
+                    let side =
+                        BoxSide::all(mesh.dimension()).find(|s| s.boundary() == boundary).unwrap();
                     let outward = if side.high { 1.0 } else { -1.0 };
                     assert!((normal.normalize()[side.axis] - outward).abs() < 1e-12);
                 }

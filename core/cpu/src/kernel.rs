@@ -1,0 +1,280 @@
+//! One stage of a step for one block of elements.
+//!
+//! `D` is the dimension and `S` the number of stress components. Everything here is inlined into
+//! [`run`], which is where the instruction set is enabled.
+
+use lithowave_solver::packing::{Buffer, PackedProblem, PackedShot, Real, Sizes};
+use lithowave_solver::{Field, Stage};
+use pulp::Simd;
+
+use crate::lanes::Lanes;
+use crate::pointwise::{dot, hooke_anisotropic, hooke_isotropic, scale, strains, tractions};
+use crate::product::multiply;
+
+/// What all blocks read during a stage.
+pub struct Pass<'a, T> {
+    pub problem: &'a PackedProblem<T>,
+    pub shot: &'a PackedShot<T>,
+    pub stage: Stage,
+    pub step: usize,
+    /// The whole of the field that is not written, and of its traces.
+    pub other: &'a [T],
+    pub other_traces: &'a [T],
+}
+
+/// What one block may write during a stage.
+pub struct Block<'a, T> {
+    pub index: usize,
+    pub state: &'a mut [T],
+    pub sums: &'a mut [T],
+    pub traces: &'a mut [T],
+    pub jumps: &'a mut [T],
+}
+
+/// One thread's working space. Stages pass their results back and forth between the two arrays.
+pub struct Scratch<T> {
+    input: Buffer<T>,
+    output: Buffer<T>,
+}
+
+impl<T: Real> Scratch<T> {
+    pub fn new(sizes: Sizes, lanes: usize) -> Self {
+        let operand = sizes.normals() * sizes.modes + sizes.traces();
+        let length = lanes * operand.max(sizes.points * sizes.dimension.voigt().len());
+        Self { input: Buffer::zeros(length), output: Buffer::zeros(length) }
+    }
+}
+
+/// Runs a stage on a block.
+pub fn run<V: Lanes, const D: usize, const S: usize>(
+    isa: V::Isa,
+    pass: &Pass<V::Scalar>,
+    block: Block<V::Scalar>,
+    scratch: &mut Scratch<V::Scalar>,
+) {
+    isa.vectorize(
+        #[inline(always)]
+        || {
+            let (input, output) = (&mut scratch.input[..], &mut scratch.output[..]);
+            let sizes = pass.problem.layout.sizes;
+            Kernel::<V, D, S> { isa, pass, sizes, block, input, output }.run();
+        },
+    );
+}
+
+struct Kernel<'a, V: Lanes, const D: usize, const S: usize> {
+    isa: V::Isa,
+    pass: &'a Pass<'a, V::Scalar>,
+    sizes: Sizes,
+    block: Block<'a, V::Scalar>,
+    input: &'a mut [V::Scalar],
+    output: &'a mut [V::Scalar],
+}
+
+impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
+    #[inline(always)]
+    fn run(mut self) {
+        let (isa, stage) = (self.isa, self.pass.stage);
+        let step = V::splat(isa, self.pass.shot.step);
+        let one = V::splat(isa, Real::of(1.0));
+        if let Some((field, evaluation)) = stage.rate() {
+            self.rate(field, evaluation);
+        }
+        match stage {
+            Stage::Trace(_) => {}
+            Stage::Jump(field) => self.store_jumps(field),
+            Stage::Leap(_) => combine(isa, self.block.state, one, step, self.output),
+            Stage::Accumulate { keep, .. } => {
+                combine(isa, self.block.sums, V::splat(isa, Real::of(keep)), step, self.output);
+            }
+            Stage::Update { weight, .. } => {
+                combine(
+                    isa,
+                    self.block.state,
+                    one,
+                    V::splat(isa, Real::of(weight)),
+                    self.block.sums,
+                );
+            }
+        }
+        if let Stage::Trace(field) | Stage::Leap(field) | Stage::Update { field, .. } = stage {
+            self.take_traces(field);
+        }
+    }
+
+    /// Leaves the field's rate in `output`.
+    #[inline(always)]
+    fn rate(&mut self, field: Field, evaluation: usize) {
+        let (isa, problem) = (self.isa, self.pass.problem);
+        let other = self.part(self.pass.other, self.sizes.field(field.other()));
+        let normals = V::view::<D>(isa, self.part(&problem.normals, self.sizes.normals()));
+        match field {
+            Field::Velocity => {
+                self.fluxes(field, (D + 1) * self.sizes.modes);
+                tractions(normals, V::view::<S>(isa, other), V::view_mut(isa, self.input));
+                multiply::<V, D, D>(
+                    isa,
+                    &problem.operators.residual[field],
+                    self.input,
+                    self.output,
+                );
+                self.weigh::<D, D>(field);
+            }
+            Field::Stress => {
+                self.fluxes(field, self.sizes.modes);
+                self.input[..other.len()].copy_from_slice(other);
+                multiply::<V, D, D>(
+                    isa,
+                    &problem.operators.residual[field],
+                    self.input,
+                    self.output,
+                );
+                let strain = &mut V::view_mut::<S>(isa, self.input)[..self.sizes.modes];
+                strains(isa, normals, V::view(isa, self.output), strain);
+                std::mem::swap(&mut self.input, &mut self.output);
+                self.weigh::<S, 3>(field);
+            }
+        }
+        let shot = self.pass.shot;
+        let amplitudes = &shot.amplitudes[shot.amplitude_start(self.pass.step, evaluation)..];
+        for entry in shot.loads[field].list(self.block.index) {
+            self.output[entry.offset as usize] += entry.value * amplitudes[entry.load as usize];
+        }
+    }
+
+    /// Writes the field's fluxes to `input` from row `start`, and stores the other field's jumps.
+    #[inline(always)]
+    fn fluxes(&mut self, field: Field, start: usize) {
+        let (isa, face_modes) = (self.isa, self.sizes.face_modes);
+        let matrices =
+            V::view::<D>(isa, self.part(&self.pass.problem.fields[field].flux, self.sizes.flux()));
+        let inside = V::view::<D>(isa, self.part(self.pass.other_traces, self.sizes.traces()));
+        let facing = self.facing(field.other());
+        self.gather_neighbours();
+        let outside = V::view::<D>(isa, self.output);
+        let jumps = V::view_mut::<D>(isa, self.block.jumps);
+        let fluxes = &mut V::view_mut::<D>(isa, self.input)[start..];
+        for face in 0..=D {
+            let (central, penalty) = matrices[2 * D * face..][..2 * D].split_at(D);
+            let on_face = face * face_modes..(face + 1) * face_modes;
+            let sides = inside[on_face.clone()].iter().zip(&outside[on_face.clone()]);
+            let results = jumps[on_face.clone()].iter_mut().zip(&mut fluxes[on_face]);
+            for ((inside, outside), (jump, flux)) in sides.zip(results) {
+                let (own, mut fresh) = (*jump, *jump);
+                for i in 0..D {
+                    fresh[i] = facing * outside[i] - inside[i];
+                }
+                for i in 0..D {
+                    flux[i] = dot(&central[i], &fresh) + dot(&penalty[i], &own);
+                }
+                *jump = fresh;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn store_jumps(&mut self, field: Field) {
+        self.gather_neighbours();
+        let (isa, facing) = (self.isa, self.facing(field));
+        let inside = V::view::<1>(isa, self.part(self.pass.other_traces, self.sizes.traces()));
+        let sides = inside.iter().zip(V::view::<1>(isa, self.output));
+        for ([jump], (&[inside], &[outside])) in
+            V::view_mut(isa, self.block.jumps).iter_mut().zip(sides)
+        {
+            *jump = facing * outside - inside;
+        }
+    }
+
+    /// The sign of a neighbour's trace: its σ N was taken with the opposite normal.
+    #[inline(always)]
+    fn facing(&self, field: Field) -> V {
+        V::splat(self.isa, Real::of(if field == Field::Stress { -1.0 } else { 1.0 }))
+    }
+
+    /// Copies the traces across each face to `output`. Integer moves need no instruction set, and
+    /// processors store two a cycle.
+    #[inline(always)]
+    fn gather_neighbours(&mut self) {
+        let lanes = V::COUNT;
+        let face_length = self.sizes.face_modes * D * lanes;
+        let neighbours = self.part(&self.pass.problem.neighbours, D + 1).chunks_exact(lanes);
+        let traces: &[V::Bits] = bytemuck::cast_slice(self.pass.other_traces);
+        let outside: &mut [V::Bits] = bytemuck::cast_slice_mut(self.output);
+        for (neighbours, outside) in neighbours.zip(outside.chunks_exact_mut(face_length)) {
+            for (lane, &neighbour) in neighbours.iter().enumerate() {
+                let (face, from) = (neighbour as usize / lanes, neighbour as usize % lanes);
+                let source = traces[face * face_length..][..face_length].chunks_exact(D * lanes);
+                for (target, source) in outside.chunks_exact_mut(D * lanes).zip(source) {
+                    for i in 0..D {
+                        target[i * lanes + lane] = source[i * lanes + from];
+                    }
+                }
+            }
+        }
+    }
+
+    /// Applies W(1/ρ) or W(C) to the `N` components in `output`, `GROUP` of them at a time.
+    #[inline(always)]
+    fn weigh<const N: usize, const GROUP: usize>(&mut self, field: Field) {
+        let (isa, problem, index) = (self.isa, self.pass.problem, self.block.index);
+        let (kind, packed) = (problem.layout.kinds[index], &problem.fields[field]);
+        let weights = &packed.weights[packed.weight_starts[index]..packed.weight_starts[index + 1]];
+        let weights = V::view::<1>(isa, weights).as_flattened();
+        let (values, stride) = if kind.varies[field] {
+            multiply::<V, N, GROUP>(isa, &problem.operators.interpolation, self.output, self.input);
+            let stride = kind.weights_per_point(field, self.sizes.dimension);
+            (&mut V::view_mut::<N>(isa, self.input)[..self.sizes.points], stride)
+        } else {
+            (&mut V::view_mut::<N>(isa, self.output)[..self.sizes.modes], 0)
+        };
+        for (point, value) in values.iter_mut().enumerate() {
+            let weight = &weights[point * stride..];
+            match field {
+                Field::Velocity => scale(weight[0], value),
+                Field::Stress if kind.anisotropic => hooke_anisotropic(weight, value),
+                Field::Stress => hooke_isotropic::<V, D, N>(weight[0], weight[1], value),
+            }
+        }
+        if kind.varies[field] {
+            multiply::<V, N, GROUP>(isa, &problem.operators.projection, self.input, self.output);
+        }
+    }
+
+    #[inline(always)]
+    fn take_traces(&mut self, field: Field) {
+        let (isa, problem) = (self.isa, self.pass.problem);
+        let input = match field {
+            Field::Velocity => &*self.block.state,
+            Field::Stress => {
+                let normals = V::view::<D>(isa, self.part(&problem.normals, self.sizes.normals()));
+                tractions(
+                    normals,
+                    V::view::<S>(isa, self.block.state),
+                    V::view_mut(isa, self.input),
+                );
+                &*self.input
+            }
+        };
+        multiply::<V, D, D>(isa, &problem.operators.trace[field], input, self.block.traces);
+    }
+
+    /// This block's part of an array that has `length` items for each element.
+    #[inline(always)]
+    fn part<T>(&self, array: &'a [T], length: usize) -> &'a [T] {
+        &array[self.block.index * length * V::COUNT..][..length * V::COUNT]
+    }
+}
+
+/// `target = keep · target + weight · source`.
+#[inline(always)]
+fn combine<V: Lanes>(
+    isa: V::Isa,
+    target: &mut [V::Scalar],
+    keep: V,
+    weight: V,
+    source: &[V::Scalar],
+) {
+    for ([target], &[source]) in V::view_mut(isa, target).iter_mut().zip(V::view(isa, source)) {
+        *target = weight.mul_add(source, keep * *target);
+    }
+}

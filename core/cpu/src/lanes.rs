@@ -1,0 +1,91 @@
+//! Vectors with arithmetic operators, for any instruction set and either precision.
+
+#![allow(unsafe_code)]
+
+use std::ops::{Add, Mul, Sub};
+
+use lithowave_solver::packing::Real;
+use pulp::Simd;
+
+/// One number for each element of a block.
+///
+/// A value exists only where its instruction set does, because making one takes an `Isa`. Code
+/// that computes with it must be inlined into [`Simd::vectorize`], which enables that set.
+pub trait Lanes:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + 'static
+{
+    type Scalar: Real;
+    /// The integer of the same size.
+    type Bits: bytemuck::Pod;
+    /// Proof that the processor has the instructions.
+    type Isa: Simd;
+    const COUNT: usize;
+
+    fn splat(isa: Self::Isa, value: Self::Scalar) -> Self;
+
+    /// `self * factor + addend`, fused where the processor can.
+    fn mul_add(self, factor: Self, addend: Self) -> Self;
+
+    /// Views `[item][component][lane]` as items of `C` vectors.
+    fn view<const C: usize>(isa: Self::Isa, scalars: &[Self::Scalar]) -> &[[Self; C]];
+
+    fn view_mut<const C: usize>(isa: Self::Isa, scalars: &mut [Self::Scalar]) -> &mut [[Self; C]];
+}
+
+macro_rules! lanes {
+    ($name:ident, $scalar:ty, $bits:ty, $native:ident, $count:ident, $splat:ident, $mul_add:ident,
+     $($trait:ident::$operator:ident by $method:ident),*) => {
+        #[derive(Clone, Copy)]
+        #[repr(C)]
+        pub struct $name<S: Simd>(S::$native, S);
+
+        impl<S: Simd> Lanes for $name<S> {
+            type Scalar = $scalar;
+            type Bits = $bits;
+            type Isa = S;
+            const COUNT: usize = S::$count;
+
+            #[inline(always)]
+            fn splat(isa: S, value: $scalar) -> Self {
+                Self(isa.$splat(value), isa)
+            }
+
+            #[inline(always)]
+            fn mul_add(self, factor: Self, addend: Self) -> Self {
+                Self(self.1.$mul_add(self.0, factor.0, addend.0), self.1)
+            }
+
+            #[inline(always)]
+            fn view<const C: usize>(_: S, scalars: &[$scalar]) -> &[[Self; C]] {
+                const { assert!(size_of::<S>() == 0) };
+                let natives: &[S::$native] = bytemuck::cast_slice(scalars);
+                // SAFETY: `Self` is the native vector and a token of no size, which the caller has.
+                let all = unsafe { std::slice::from_raw_parts(natives.as_ptr().cast(), natives.len()) };
+                all.as_chunks().0
+            }
+
+            #[inline(always)]
+            fn view_mut<const C: usize>(_: S, scalars: &mut [$scalar]) -> &mut [[Self; C]] {
+                const { assert!(size_of::<S>() == 0) };
+                let natives: &mut [S::$native] = bytemuck::cast_slice_mut(scalars);
+                let (start, length) = (natives.as_mut_ptr().cast(), natives.len());
+                // SAFETY: as in `view`.
+                unsafe { std::slice::from_raw_parts_mut(start, length) }.as_chunks_mut().0
+            }
+        }
+
+        $(impl<S: Simd> $trait for $name<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $operator(self, other: Self) -> Self {
+                Self(self.1.$method(self.0, other.0), self.1)
+            }
+        })*
+    };
+}
+
+lanes!(Singles, f32, u32, f32s, F32_LANES, splat_f32s, mul_add_e_f32s,
+    Add::add by add_f32s, Sub::sub by sub_f32s, Mul::mul by mul_f32s);
+lanes!(Doubles, f64, u64, f64s, F64_LANES, splat_f64s, mul_add_e_f64s,
+    Add::add by add_f64s, Sub::sub by sub_f64s, Mul::mul by mul_f64s);

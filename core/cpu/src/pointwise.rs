@@ -1,0 +1,102 @@
+//! The algebra at one mode or one point. `D` is the dimension, `S` the number of stress components.
+
+use lithowave_solver::packing::Real;
+
+use crate::lanes::Lanes;
+
+/// Where σᵢⱼ lies among (xx, zz, xz) or (xx, yy, zz, yz, xz, xy).
+#[inline(always)]
+const fn voigt<const S: usize>(i: usize, j: usize) -> usize {
+    if i == j { i } else { S - i - j }
+}
+
+#[inline(always)]
+pub fn dot<V: Lanes, const D: usize>(a: &[V; D], b: &[V; D]) -> V {
+    let mut sum = a[0] * b[0];
+    for i in 1..D {
+        sum = a[i].mul_add(b[i], sum);
+    }
+    sum
+}
+
+#[inline(always)]
+pub fn scale<V: Lanes, const N: usize>(factor: V, value: &mut [V; N]) {
+    for component in value {
+        *component = factor * *component;
+    }
+}
+
+/// σ N_f, from `[mode]` to `[face][mode]`.
+#[inline(always)]
+pub fn tractions<V: Lanes, const D: usize, const S: usize>(
+    normals: &[[V; D]],
+    stress: &[[V; S]],
+    tractions: &mut [[V; D]],
+) {
+    for (&normal, tractions) in normals.iter().zip(tractions.chunks_exact_mut(stress.len())) {
+        for (traction, &stress) in tractions.iter_mut().zip(stress) {
+            for i in 0..D {
+                let mut row = normal;
+                for j in 0..D {
+                    row[j] = stress[voigt::<S>(i, j)];
+                }
+                traction[i] = dot(&row, &normal);
+            }
+        }
+    }
+}
+
+/// The engineering strain Σ_f sym(u_f ⊗ N_f), from `[face][mode]` to `[mode]`.
+#[inline(always)]
+pub fn strains<V: Lanes, const D: usize, const S: usize>(
+    isa: V::Isa,
+    normals: &[[V; D]],
+    slopes: &[[V; D]],
+    strains: &mut [[V; S]],
+) {
+    let (modes, normals) = (strains.len(), &normals[..=D]);
+    for (mode, strain) in strains.iter_mut().enumerate() {
+        let mut sum = [V::splat(isa, Real::of(0.0)); S];
+        for face in 0..D + 1 {
+            let slope = slopes[face * modes + mode];
+            for i in 0..D {
+                for j in 0..D {
+                    sum[voigt::<S>(i, j)] =
+                        slope[i].mul_add(normals[face][j], sum[voigt::<S>(i, j)]);
+                }
+            }
+        }
+        *strain = sum;
+    }
+}
+
+/// Turns a strain into a stress, given λ and μ.
+#[inline(always)]
+pub fn hooke_isotropic<V: Lanes, const D: usize, const S: usize>(
+    lambda: V,
+    mu: V,
+    value: &mut [V; S],
+) {
+    let mut dilatation = value[0];
+    for i in 1..D {
+        dilatation = dilatation + value[i];
+    }
+    let pressure = lambda * dilatation;
+    for i in 0..S {
+        value[i] = if i < D { (mu + mu).mul_add(value[i], pressure) } else { mu * value[i] };
+    }
+}
+
+/// Turns a strain into a stress, given the rows of C from the diagonal on.
+#[inline(always)]
+pub fn hooke_anisotropic<V: Lanes, const S: usize>(moduli: &[V], value: &mut [V; S]) {
+    let (strain, moduli) = (*value, &moduli[..S * (S + 1) / 2]);
+    for i in 0..S {
+        let mut row = strain;
+        for j in 0..S {
+            let (above, beside) = (i.min(j), i.max(j));
+            row[j] = moduli[above * (2 * S - above - 1) / 2 + beside];
+        }
+        value[i] = dot(&row, &strain);
+    }
+}

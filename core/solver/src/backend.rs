@@ -1,0 +1,78 @@
+//! What a backend must do.
+
+use crate::{Coefficients, Field, Problem, Shot, Stage};
+
+/// The floating-point type that a backend steps in. Set-up is always in `f64`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Precision {
+    /// `f32`.
+    Single,
+    /// `f64`.
+    Double,
+}
+
+impl Precision {
+    /// The size of one number.
+    pub fn bytes(self) -> usize {
+        match self {
+            Self::Single => 4,
+            Self::Double => 8,
+        }
+    }
+}
+
+impl std::fmt::Display for Precision {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "f{}", 8 * self.bytes())
+    }
+}
+
+/// A fault of the machine rather than of the problem, with its cause and its remedy.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{0}")]
+pub struct BackendError(pub String);
+
+impl BackendError {
+    /// The error for using a [`Stepper`] before [`Stepper::start`].
+    pub fn not_started() -> Self {
+        Self("no shot has been started".into())
+    }
+}
+
+/// A kind of hardware to step on.
+pub trait Backend: Send + Sync {
+    /// What it is, for the user.
+    fn describe(&self) -> String;
+
+    /// Lays a problem out for this hardware, once for all its shots.
+    fn stepper<'p>(
+        &self,
+        problem: &'p Problem,
+        precision: Precision,
+    ) -> Result<Box<dyn Stepper + 'p>, BackendError>;
+}
+
+/// A wavefield that lives inside a backend. Everything that crosses this interface is in SI units
+/// and in the mesh's order. `run` and `record` may return before their work is done.
+pub trait Stepper: Send {
+    /// Takes in a shot, and puts the wavefield at rest.
+    fn start(&mut self, shot: &Shot) -> Result<(), BackendError>;
+
+    /// Runs one stage of the step with the given number. It allocates nothing.
+    fn run(&mut self, stage: Stage, step: usize) -> Result<(), BackendError>;
+
+    /// Records every probe at the end of that step. It allocates nothing.
+    fn record(&mut self, step: usize) -> Result<(), BackendError>;
+
+    /// The element with the largest velocity coefficient, and its magnitude; NaN counts as infinite.
+    fn peak(&mut self) -> Result<(usize, f64), BackendError>;
+
+    /// For each probe, its value at the end of each step.
+    fn recordings(&mut self) -> Result<Vec<Vec<f64>>, BackendError>;
+
+    /// A snapshot of one field.
+    fn field(&mut self, field: Field) -> Result<Vec<Coefficients>, BackendError>;
+
+    /// Overwrites one field. [`Stage::REFRESH`] must follow.
+    fn set_field(&mut self, field: Field, values: &[Coefficients]) -> Result<(), BackendError>;
+}

@@ -1,0 +1,137 @@
+//! Time integrators, as lists of the stages that backends know how to run.
+
+use crate::Field::{self, Stress, Velocity};
+
+/// One pass over all elements. A backend keeps each field, its traces on the faces, a running sum
+/// of its rates, and one jump for each face.
+///
+/// Working out a field's rate takes the other field's jump fresh from the traces, takes the field's
+/// own jump from the store, and leaves the fresh one there for the other field's turn. No pass
+/// reads what it writes in another element, so elements can go in any order and on any thread.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stage {
+    /// Takes the field's traces.
+    Trace(Field),
+    /// Stores the jumps of the field's traces.
+    Jump(Field),
+    /// field += Δt · rate, then takes its traces.
+    Leap(Field),
+    /// sum = keep · sum + Δt · rate.
+    Accumulate {
+        /// The field.
+        field: Field,
+        /// The share of the old sum that stays.
+        keep: f64,
+        /// Which of the step's source amplitudes to use.
+        evaluation: usize,
+    },
+    /// field += weight · sum, then takes its traces.
+    Update {
+        /// The field.
+        field: Field,
+        /// The share of the sum that it gains.
+        weight: f64,
+    },
+}
+
+impl Stage {
+    /// What makes traces and jumps agree with the fields, as every step expects.
+    pub const REFRESH: [Self; 3] =
+        [Self::Trace(Velocity), Self::Trace(Stress), Self::Jump(Velocity)];
+
+    /// The field whose rate this stage works out, if any, and the evaluation that it belongs to.
+    #[inline]
+    pub fn rate(self) -> Option<(Field, usize)> {
+        match self {
+            Self::Leap(field) => Some((field, 0)),
+            Self::Accumulate { field, evaluation, .. } => Some((field, evaluation)),
+            Self::Trace(_) | Self::Jump(_) | Self::Update { .. } => None,
+        }
+    }
+
+    /// The field that this stage may write. It reads neighbours' traces of the other one only.
+    pub fn writable(self) -> Field {
+        match self {
+            Self::Jump(field) => field.other(),
+            Self::Trace(field) | Self::Leap(field) => field,
+            Self::Accumulate { field, .. } | Self::Update { field, .. } => field,
+        }
+    }
+}
+
+/// A way to step in time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Integrator {
+    /// Staggered leapfrog: the stress is half a step ahead of the velocity, and each penalty lags
+    /// half a step. It costs one evaluation a step, and a [`Clock`](crate::Clock) removes its
+    /// time dispersion.
+    Leapfrog,
+    /// Carpenter and Kennedy's five-stage, fourth-order, low-storage Runge–Kutta method.
+    Rk4,
+}
+
+const RK4_KEEP: [f64; 5] = [
+    0.0,
+    -567_301_805_773.0 / 1_357_537_059_087.0,
+    -2_404_267_990_393.0 / 2_016_746_695_238.0,
+    -3_550_918_686_646.0 / 2_091_501_179_385.0,
+    -1_275_806_237_668.0 / 842_570_457_699.0,
+];
+const RK4_WEIGHT: [f64; 5] = [
+    1_432_997_174_477.0 / 9_575_080_441_755.0,
+    5_161_836_677_717.0 / 13_612_068_292_357.0,
+    1_720_146_321_549.0 / 2_090_206_949_498.0,
+    3_134_564_353_537.0 / 4_481_467_310_338.0,
+    2_277_821_191_437.0 / 14_882_151_754_819.0,
+];
+const RK4_TIME: [f64; 5] = [
+    0.0,
+    1_432_997_174_477.0 / 9_575_080_441_755.0,
+    2_526_269_341_429.0 / 6_820_363_962_896.0,
+    2_006_345_519_317.0 / 3_224_310_063_776.0,
+    2_802_321_613_138.0 / 2_924_317_926_251.0,
+];
+
+impl Integrator {
+    /// The stages of one step.
+    pub fn stages(self) -> Vec<Stage> {
+        let runge_kutta = |evaluation: usize| {
+            let (keep, weight) = (RK4_KEEP[evaluation], RK4_WEIGHT[evaluation]);
+            [
+                Stage::Accumulate { field: Velocity, keep, evaluation },
+                Stage::Accumulate { field: Stress, keep, evaluation },
+                Stage::Update { field: Velocity, weight },
+                Stage::Update { field: Stress, weight },
+                Stage::Jump(Velocity),
+            ]
+        };
+        match self {
+            Self::Leapfrog => vec![Stage::Leap(Velocity), Stage::Leap(Stress)],
+            Self::Rk4 => (0..self.evaluations()).flat_map(runge_kutta).collect(),
+        }
+    }
+
+    /// How often a step works out each field's rate.
+    pub fn evaluations(self) -> usize {
+        self.evaluation_times(Velocity).len()
+    }
+
+    /// When it does so, in steps from the step's start.
+    pub fn evaluation_times(self, field: Field) -> &'static [f64] {
+        match (self, field) {
+            (Self::Leapfrog, Velocity) => &[0.5],
+            (Self::Leapfrog, Stress) => &[1.0],
+            (Self::Rk4, _) => &RK4_TIME,
+        }
+    }
+
+    /// How many steps a field is ahead of the clock.
+    pub fn lead(self, field: Field) -> f64 {
+        if (self, field) == (Self::Leapfrog, Stress) { 0.5 } else { 0.0 }
+    }
+
+    /// How many steps old the jump is that a penalty sees.
+    pub fn penalty_lag(self) -> f64 {
+        if self == Self::Leapfrog { 0.5 } else { 0.0 }
+    }
+}

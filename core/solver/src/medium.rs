@@ -1,0 +1,170 @@
+//! The material of one element, stored as compactly as it allows.
+
+use lithowave_element::{Dimension, ReferenceElement};
+use nalgebra::{DMatrix, Matrix6};
+
+use crate::{Coefficients, Field, Material, PerField};
+
+/// What an element's material costs to apply. Backends batch elements of one kind.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct MediumKind {
+    /// Whether the density, and the stiffness, differ between the quadrature points.
+    pub varies: PerField<bool>,
+    /// Whether the stiffness needs more than λ and μ.
+    pub anisotropic: bool,
+}
+
+impl MediumKind {
+    /// How many numbers make up a field's weight at one point.
+    pub fn weights_per_point(self, field: Field, dimension: Dimension) -> usize {
+        let n = dimension.voigt().len();
+        match field {
+            Field::Velocity => 1,
+            Field::Stress if self.anisotropic => n * (n + 1) / 2,
+            Field::Stress => 2,
+        }
+    }
+}
+
+/// The weights 1/ρ and C of one element: each at every quadrature point, or once if it is constant.
+#[derive(Clone, Debug)]
+pub struct Medium {
+    dimension: Dimension,
+    kind: MediumKind,
+    weights: PerField<Box<[f64]>>,
+}
+
+impl Medium {
+    /// From the material at each quadrature point, or from one sample for the whole element.
+    pub fn new(dimension: Dimension, samples: &[Material]) -> Self {
+        let first = samples[0];
+        let varies = PerField {
+            velocity: samples.iter().any(|sample| sample.density != first.density),
+            stress: samples.iter().any(|sample| sample.stiffness != first.stiffness),
+        };
+        let kept = PerField::new(|field| if varies[field] { samples } else { &samples[..1] });
+        let lame: Option<Vec<_>> =
+            kept.stress.iter().map(|sample| sample.lame(dimension)).collect();
+        let kind = MediumKind { varies, anisotropic: lame.is_none() };
+        let entries =
+            |m: &Material| upper_triangle(dimension).map(|at| m.stiffness[at]).collect::<Vec<_>>();
+        let weights = PerField {
+            velocity: kept.velocity.iter().map(|sample| sample.density.recip()).collect(),
+            stress: match lame {
+                Some(lame) => lame.into_flattened().into(),
+                None => kept.stress.iter().flat_map(entries).collect(),
+            },
+        };
+        Self { dimension, kind, weights }
+    }
+
+    /// Its kind.
+    pub fn kind(&self) -> MediumKind {
+        self.kind
+    }
+
+    /// Point by point: 1/ρ; or λ and μ; or the rows of C from the diagonal on.
+    pub fn weights(&self, field: Field) -> &[f64] {
+        &self.weights[field]
+    }
+
+    /// Whether it is fluid throughout.
+    pub fn is_fluid(&self) -> bool {
+        !self.kind.anisotropic && self.weights.stress.chunks(2).all(|lame| lame[1] == 0.0)
+    }
+
+    /// Whether it is fluid at some points and solid at others.
+    pub fn is_mixed(&self) -> bool {
+        !self.is_fluid() && (0..self.points(Field::Stress)).any(|point| self.at(point).is_fluid())
+    }
+
+    /// The material at one quadrature point.
+    pub fn at(&self, point: usize) -> Material {
+        self.material(self.weight(Field::Velocity, point)[0], self.weight(Field::Stress, point))
+    }
+
+    /// The mean of the weights, given each quadrature point's share. The shares need not add up to 1.
+    pub fn mean(&self, shares: impl Iterator<Item = f64> + Clone) -> Material {
+        let mean = PerField::new(|field| {
+            let mut sum = self.weight(field, 0).to_vec();
+            if self.kind.varies[field] {
+                let total: f64 = shares.clone().sum();
+                sum.fill(0.0);
+                for (point, share) in shares.clone().enumerate() {
+                    let terms = sum.iter_mut().zip(self.weight(field, point));
+                    terms.for_each(|(sum, weight)| *sum += weight * share / total);
+                }
+            }
+            sum
+        });
+        self.material(mean.velocity[0], &mean.stress)
+    }
+
+    pub(crate) fn least_density(&self) -> f64 {
+        self.weights.velocity.iter().copied().fold(0.0, f64::max).recip()
+    }
+
+    /// Materials of which, for any strain, one is at least as light and as stiff as every point.
+    pub(crate) fn extremes(&self) -> Vec<Material> {
+        let buoyancy = self.least_density().recip();
+        let points = (0..self.points(Field::Stress)).map(|point| self.weight(Field::Stress, point));
+        if self.kind.anisotropic {
+            return points.map(|moduli| self.material(buoyancy, moduli)).collect();
+        }
+        let shear_share = 2.0 / self.dimension.count() as f64;
+        let widen =
+            |(bulk, mu): (f64, f64), m: &[f64]| (bulk.max(m[0] + shear_share * m[1]), mu.max(m[1]));
+        let (bulk, mu) = points.fold((0.0, 0.0), widen);
+        vec![self.material(buoyancy, &[bulk - shear_share * mu, mu])]
+    }
+
+    /// W(1/ρ) or W(C) applied to a polynomial: the weight-adjusted stand-in for a mass inverse.
+    pub fn weigh(
+        &self,
+        reference: &ReferenceElement,
+        field: Field,
+        u: &Coefficients,
+    ) -> Coefficients {
+        if !self.kind.varies[field] {
+            return self.matrix(field, 0) * u;
+        }
+        let mut values = u * reference.interpolation.transpose();
+        for point in 0..reference.points() {
+            values.set_column(point, &(self.matrix(field, point) * values.column(point)));
+        }
+        values * reference.projection.transpose()
+    }
+
+    fn matrix(&self, field: Field, point: usize) -> DMatrix<f64> {
+        let (material, used) = (self.at(point), field.components(self.dimension));
+        DMatrix::from_fn(used.len(), used.len(), |i, j| match field {
+            Field::Velocity => f64::from(i == j) / material.density,
+            Field::Stress => material.stiffness[(used[i], used[j])],
+        })
+    }
+
+    fn points(&self, field: Field) -> usize {
+        self.weights[field].len() / self.kind.weights_per_point(field, self.dimension)
+    }
+
+    fn weight(&self, field: Field, point: usize) -> &[f64] {
+        let count = self.kind.weights_per_point(field, self.dimension);
+        &self.weights[field][if self.kind.varies[field] { point * count } else { 0 }..][..count]
+    }
+
+    fn material(&self, buoyancy: f64, moduli: &[f64]) -> Material {
+        if !self.kind.anisotropic {
+            return Material::from_lame(moduli[0], moduli[1], buoyancy.recip());
+        }
+        let mut stiffness = Matrix6::zeros();
+        for ((i, j), &modulus) in upper_triangle(self.dimension).zip(moduli) {
+            (stiffness[(i, j)], stiffness[(j, i)]) = (modulus, modulus);
+        }
+        Material { density: buoyancy.recip(), stiffness }
+    }
+}
+
+fn upper_triangle(dimension: Dimension) -> impl Iterator<Item = (usize, usize)> {
+    let used = dimension.voigt();
+    (0..used.len()).flat_map(move |row| used[row..].iter().map(move |&j| (used[row], j)))
+}

@@ -1,0 +1,131 @@
+//! Which element sits in which lane of which block.
+
+use lithowave_element::{Dimension, ReferenceElement};
+
+use super::Real;
+use crate::{Coefficients, Field, MediumKind, Problem};
+
+/// The sizes of one element's arrays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Sizes {
+    /// 2D or 3D.
+    pub dimension: Dimension,
+    /// Modes in the element.
+    pub modes: usize,
+    /// Modes on a face.
+    pub face_modes: usize,
+    /// Quadrature points.
+    pub points: usize,
+}
+
+impl Sizes {
+    /// Those of a reference element.
+    pub fn of(reference: &ReferenceElement) -> Self {
+        let (modes, face_modes) = (reference.modes(), reference.face_modes());
+        Self { dimension: reference.dimension, modes, face_modes, points: reference.points() }
+    }
+
+    /// Numbers in a field: `[mode][component]`.
+    pub fn field(&self, field: Field) -> usize {
+        self.modes * field.components(self.dimension).len()
+    }
+
+    /// Numbers in a field's traces, or in the jumps: `[face][face mode][axis]`.
+    pub fn traces(&self) -> usize {
+        self.dimension.faces() * self.face_modes * self.dimension.count()
+    }
+
+    /// Numbers in the normals: `[face][axis]`.
+    pub fn normals(&self) -> usize {
+        self.dimension.faces() * self.dimension.count()
+    }
+
+    /// Numbers in a field's flux matrices: `[face][central, penalty][row][column]`.
+    pub fn flux(&self) -> usize {
+        2 * self.normals() * self.dimension.count()
+    }
+
+    /// Numbers in a field's weights: `[point][weight]`, with one point if they are constant.
+    pub fn weights(&self, field: Field, kind: MediumKind) -> usize {
+        kind.weights_per_point(field, self.dimension)
+            * if kind.varies[field] { self.points } else { 1 }
+    }
+
+    /// All the numbers that leapfrog keeps for one element.
+    pub fn total(&self, kind: MediumKind) -> usize {
+        let of_field = |f| self.field(f) + self.traces() + self.flux() + self.weights(f, kind);
+        Field::BOTH.map(of_field).iter().sum::<usize>() + self.traces() + self.normals()
+    }
+}
+
+/// The elements' places in blocks. A *slot* is `block · lanes + lane`.
+#[derive(Clone, Debug)]
+pub struct Layout {
+    /// Elements in a block.
+    pub lanes: usize,
+    /// The sizes of an element's arrays.
+    pub sizes: Sizes,
+    /// Each block's kind.
+    pub kinds: Vec<MediumKind>,
+    /// Each element's slot.
+    pub slots: Vec<usize>,
+    /// Each slot's element, unless it is spare.
+    pub elements: Vec<Option<usize>>,
+}
+
+impl Layout {
+    /// Fills blocks in the mesh's order, so that neighbours stay close whatever their kinds.
+    pub fn new(problem: &Problem, lanes: usize) -> Self {
+        let (mut kinds, mut slots) = (Vec::new(), Vec::new());
+        let mut next_slots = std::collections::HashMap::new();
+        for medium in &problem.media {
+            let next = next_slots.entry(medium.kind()).or_insert(0);
+            if *next % lanes == 0 {
+                *next = kinds.len() * lanes;
+                kinds.push(medium.kind());
+            }
+            slots.push(*next);
+            *next += 1;
+        }
+        let mut elements = vec![None; kinds.len() * lanes];
+        slots.iter().enumerate().for_each(|(element, &slot)| elements[slot] = Some(element));
+        Self { lanes, sizes: Sizes::of(&problem.reference), kinds, slots, elements }
+    }
+
+    /// The number of blocks.
+    pub fn blocks(&self) -> usize {
+        self.kinds.len()
+    }
+
+    /// A block's elements, with their lanes.
+    pub fn members(&self, block: usize) -> impl Iterator<Item = (usize, usize)> {
+        let slots = self.elements[block * self.lanes..][..self.lanes].iter();
+        slots.enumerate().filter_map(|(lane, element)| Some((lane, (*element)?)))
+    }
+
+    /// Where item `item` of an element lies in an array that has `length` items for each.
+    pub fn index(&self, element: usize, length: usize, item: usize) -> usize {
+        let (block, lane) = (self.slots[element] / self.lanes, self.slots[element] % self.lanes);
+        (block * length + item) * self.lanes + lane
+    }
+
+    /// Writes a field, divided by `unit`, into its packed array.
+    pub fn pack<T: Real>(&self, values: &[Coefficients], unit: f64, packed: &mut [T]) {
+        for (element, coefficients) in values.iter().enumerate() {
+            for (item, value) in coefficients.iter().enumerate() {
+                packed[self.index(element, coefficients.len(), item)] = T::of(value / unit);
+            }
+        }
+    }
+
+    /// Reads a field, times `unit`, from its packed array.
+    pub fn unpack<T: Real>(&self, field: Field, unit: f64, packed: &[T]) -> Vec<Coefficients> {
+        let (length, modes) = (self.sizes.field(field), self.sizes.modes);
+        let of_element = |element| {
+            let items =
+                (0..length).map(|item| packed[self.index(element, length, item)].into() * unit);
+            Coefficients::from_iterator(length / modes, modes, items)
+        };
+        (0..self.slots.len()).map(of_element).collect()
+    }
+}

@@ -1,0 +1,20 @@
+//! A problem as flat arrays with elements in the lanes, for vector units and GPUs alike.
+//!
+//! Elements of one [`MediumKind`](crate::MediumKind) form *blocks* of `lanes` elements. In every
+//! array the lane is the fastest index, so one instruction, or one warp, treats a whole block.
+//! Spare lanes hold zeros and stay at rest.
+//!
+//! Stress is measured in units of a typical impedance times velocity, and areas in units of a
+//! typical face. Single precision then serves a laboratory sample as well as the whole crust.
+
+mod buffer;
+mod layout;
+mod operator;
+mod problem;
+mod shot;
+
+pub use buffer::{Buffer, Real};
+pub use layout::{Layout, Sizes};
+pub use operator::{Operator, Operators, TILE_ROWS, Tile};
+pub use problem::{PackedField, PackedProblem};
+pub use shot::{LoadEntry, PackedShot, ProbeEntry, Ragged};

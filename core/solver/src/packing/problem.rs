@@ -1,0 +1,139 @@
+//! The geometry, fluxes and material of all blocks.
+
+use lithowave_mesh::{FaceId, Link};
+use rayon::prelude::*;
+
+use super::{Buffer, Layout, Operators, Real};
+use crate::{Field, PerField, Problem};
+
+/// The part of a [`PackedProblem`] that only one field's rate needs.
+pub struct PackedField<T> {
+    /// `[block][face][central, penalty][row][column][lane]`.
+    pub flux: Buffer<T>,
+    /// For each block, `[point][weight][lane]`: its medium's weights over the element's volume.
+    pub weights: Buffer<T>,
+    /// Where each block's weights start, and where the last end.
+    pub weight_starts: Vec<usize>,
+}
+
+/// All that stays fixed while a backend steps.
+pub struct PackedProblem<T> {
+    /// The elements' places.
+    pub layout: Layout,
+    /// The reference element's matrices.
+    pub operators: Operators<T>,
+    /// N_f as `[block][face][axis][lane]`.
+    pub normals: Buffer<T>,
+    /// For each `[block][face][lane]`, that same index of the face across. Boundaries point into
+    /// one more block, past the last, whose traces stay zero.
+    pub neighbours: Vec<u32>,
+    /// Each field's fluxes and weights.
+    pub fields: PerField<PackedField<T>>,
+    /// The unit of stress for a unit of velocity, Pa s/m.
+    pub impedance_unit: f64,
+}
+
+impl<T: Real> PackedProblem<T> {
+    /// Packs a problem in blocks of `lanes` elements.
+    pub fn new(problem: &Problem, lanes: usize) -> Self {
+        let layout = Layout::new(problem, lanes);
+        let area = problem.mesh.simplex(problem.mesh.elements() / 2).normal(0).norm();
+        let packer =
+            Packer { problem, layout: &layout, area, impedance: problem.typical_impedance() };
+        let (normals, neighbours) = (packer.normals(), packer.neighbours());
+        let (fields, impedance_unit) =
+            (PerField::new(|field| packer.field(field)), packer.impedance);
+        let operators = Operators::new(&problem.reference);
+        Self { layout, operators, normals, neighbours, fields, impedance_unit }
+    }
+}
+
+struct Packer<'a> {
+    problem: &'a Problem,
+    layout: &'a Layout,
+    area: f64,
+    impedance: f64,
+}
+
+impl Packer<'_> {
+    fn normals<T: Real>(&self) -> Buffer<T> {
+        let dimension = self.problem.dimension();
+        let write = |element, out: &mut Vec<f64>| {
+            let simplex = self.problem.mesh.simplex(element);
+            for normal in (0..dimension.faces()).map(|face| simplex.normal(face) / self.area) {
+                out.extend(dimension.axes().iter().map(|&axis| normal[axis]));
+            }
+        };
+        self.interleave(|_| self.layout.sizes.normals(), &write).0
+    }
+
+    fn neighbours(&self) -> Vec<u32> {
+        let (layout, faces) = (self.layout, self.problem.dimension().faces());
+        let count = layout.blocks() * faces * layout.lanes;
+        let mut neighbours = vec![count as u32; count];
+        let index = |id: FaceId| layout.index(id.element, faces, id.face);
+        for id in self.problem.mesh.faces() {
+            if let Link::Neighbour(twin) = self.problem.mesh.link(id) {
+                neighbours[index(id)] = index(twin) as u32;
+            }
+        }
+        neighbours
+    }
+
+    fn field<T: Real>(&self, field: Field) -> PackedField<T> {
+        let (problem, sizes) = (self.problem, self.layout.sizes);
+        let axes = problem.dimension().axes();
+        let (penalty_unit, residual_unit) = match field {
+            Field::Velocity => (self.area * self.impedance, self.area * self.impedance),
+            Field::Stress => (1.0 / (self.area * self.impedance), self.area / self.impedance),
+        };
+        let write_flux = |element, out: &mut Vec<f64>| {
+            for face in 0..problem.dimension().faces() {
+                let flux = problem.face_flux(FaceId { element, face })[field];
+                for matrix in [flux.central, flux.penalty / penalty_unit] {
+                    out.extend(
+                        axes.iter().flat_map(|&i| axes.iter().map(move |&j| matrix[(i, j)])),
+                    );
+                }
+            }
+        };
+        let write_weights = |element: usize, out: &mut Vec<f64>| {
+            let scale = residual_unit / problem.mesh.simplex(element).volume();
+            out.extend(problem.media[element].weights(field).iter().map(|weight| weight * scale));
+        };
+        let (weights, weight_starts) =
+            self.interleave(|block| sizes.weights(field, self.layout.kinds[block]), &write_weights);
+        PackedField {
+            flux: self.interleave(|_| sizes.flux(), &write_flux).0,
+            weights,
+            weight_starts,
+        }
+    }
+
+    /// Lays out what `write` gives for each element as `[block][item][lane]`, with the blocks' starts.
+    fn interleave<T: Real>(
+        &self,
+        length: impl Fn(usize) -> usize,
+        write: &(dyn Fn(usize, &mut Vec<f64>) + Sync),
+    ) -> (Buffer<T>, Vec<usize>) {
+        let (lanes, blocks) = (self.layout.lanes, self.layout.blocks());
+        let mut starts = vec![0];
+        (0..blocks).for_each(|block| starts.push(starts[block] + length(block) * lanes));
+        let mut buffer = Buffer::zeros(starts[blocks]);
+        let mut rest = &mut buffer[..];
+        let parts: Vec<_> =
+            starts.windows(2).filter_map(|s| rest.split_off_mut(..s[1] - s[0])).collect();
+        parts.into_par_iter().enumerate().for_each_init(Vec::new, |items, (block, part)| {
+            for (lane, element) in self.layout.members(block) {
+                items.clear();
+                write(element, items);
+                part[lane..]
+                    .iter_mut()
+                    .step_by(lanes)
+                    .zip(&*items)
+                    .for_each(|(to, &x)| *to = T::of(x));
+            }
+        });
+        (buffer, starts)
+    }
+}

@@ -1,0 +1,151 @@
+//! A shot's loads and probes as sparse lists.
+
+use super::{PackedProblem, Real};
+use crate::{Field, PerField, Problem, Shot};
+
+/// Lists of differing lengths, end to end.
+#[derive(Clone, Debug)]
+pub struct Ragged<T> {
+    /// All items.
+    pub items: Vec<T>,
+    /// Where each list starts, and where the last ends.
+    pub starts: Vec<usize>,
+}
+
+impl<T> Ragged<T> {
+    fn new(lists: impl IntoIterator<Item = Vec<T>>) -> Self {
+        let mut ragged = Self { items: Vec::new(), starts: vec![0] };
+        for list in lists {
+            ragged.items.extend(list);
+            ragged.starts.push(ragged.items.len());
+        }
+        ragged
+    }
+
+    /// One list.
+    #[inline]
+    pub fn list(&self, index: usize) -> &[T] {
+        &self.items[self.starts[index]..self.starts[index + 1]]
+    }
+}
+
+/// `rate[offset] += value · amplitude of load`, within one block.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct LoadEntry<T> {
+    /// An index into the block's `[mode][component][lane]`.
+    pub offset: u32,
+    /// The load.
+    pub load: u32,
+    /// The rate at the load's peak amplitude.
+    pub value: T,
+}
+
+/// One term `weight · field[index]` of a probe.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct ProbeEntry {
+    /// An index into the field's whole array.
+    pub index: usize,
+    /// The weight, which also restores SI units.
+    pub weight: f64,
+}
+
+/// A [`Shot`] in the layout and the units of a [`PackedProblem`].
+pub struct PackedShot<T> {
+    /// Δt.
+    pub step: T,
+    /// What 1 stands for in each field, in m/s and Pa.
+    pub units: PerField<f64>,
+    /// For each field and block, the entries of its loads, sorted by offset.
+    pub loads: PerField<Ragged<LoadEntry<T>>>,
+    /// `[step][evaluation][load]`, each relative to its peak.
+    pub amplitudes: Vec<T>,
+    /// Each probe's entries.
+    pub probes: Ragged<ProbeEntry>,
+    /// Each probe's field.
+    pub probe_fields: Vec<Field>,
+    steps: usize,
+    evaluations: usize,
+    load_count: usize,
+}
+
+impl<T: Real> PackedShot<T> {
+    /// Packs a shot.
+    pub fn new(problem: &Problem, packed: &PackedProblem<T>, shot: &Shot) -> Self {
+        let velocity = shot.velocity_scale(problem).unwrap_or(1.0);
+        let units = PerField { velocity, stress: velocity * packed.impedance_unit };
+        let peaks: Vec<_> =
+            shot.loads.iter().map(|load| load.peak_amplitude().max(f64::MIN_POSITIVE)).collect();
+        let (steps, evaluations) = (shot.clock.steps, shot.clock.integrator.evaluations());
+        let row = |n: usize| {
+            shot.loads.iter().zip(&peaks).map(move |(load, peak)| T::of(load.amplitudes[n] / peak))
+        };
+
+        let loads = PerField::new(|field| {
+            let block_length = packed.layout.sizes.field(field) * packed.layout.lanes;
+            let mut by_block = vec![Vec::new(); packed.layout.blocks()];
+            for (number, load) in
+                shot.loads.iter().enumerate().filter(|(_, load)| load.field == field)
+            {
+                for (index, rate) in non_zeros(packed, &load.rates) {
+                    let (offset, value) =
+                        ((index % block_length) as u32, T::of(rate * peaks[number] / units[field]));
+                    by_block[index / block_length].push(LoadEntry {
+                        offset,
+                        load: number as u32,
+                        value,
+                    });
+                }
+            }
+            by_block.iter_mut().for_each(|entries| entries.sort_by_key(|entry| entry.offset));
+            Ragged::new(by_block)
+        });
+        let probes = Ragged::new(shot.probes.iter().map(|probe| {
+            let entry = |(index, weight): (usize, f64)| ProbeEntry {
+                index,
+                weight: weight * units[probe.field],
+            };
+            non_zeros(packed, &probe.weights).map(entry).collect()
+        }));
+        Self {
+            step: T::of(shot.clock.step),
+            units,
+            loads,
+            amplitudes: (0..steps * evaluations).flat_map(row).collect(),
+            probes,
+            probe_fields: shot.probes.iter().map(|probe| probe.field).collect(),
+            steps,
+            evaluations,
+            load_count: shot.loads.len(),
+        }
+    }
+
+    /// Where the loads' amplitudes for one evaluation start in `amplitudes`.
+    pub fn amplitude_start(&self, step: usize, evaluation: usize) -> usize {
+        (step * self.evaluations + evaluation) * self.load_count
+    }
+
+    /// The length of the recordings, as `[step][probe]`.
+    pub fn recording_length(&self) -> usize {
+        self.steps * self.probe_fields.len()
+    }
+
+    /// Recordings as `[step][probe]`, turned into one series a probe.
+    pub fn by_probe(&self, recordings: &[f64]) -> Vec<Vec<f64>> {
+        let probes = self.probe_fields.len();
+        (0..probes)
+            .map(|probe| recordings.iter().skip(probe).step_by(probes).copied().collect())
+            .collect()
+    }
+}
+
+fn non_zeros<'a, T>(
+    packed: &'a PackedProblem<T>,
+    by_element: &'a [(usize, crate::Coefficients)],
+) -> impl Iterator<Item = (usize, f64)> {
+    by_element.iter().flat_map(|(element, values)| {
+        let items = values.iter().enumerate().filter(|(_, value)| **value != 0.0);
+        items.map(|(item, &value)| (packed.layout.index(*element, values.len(), item), value))
+    })
+}

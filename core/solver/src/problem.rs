@@ -1,0 +1,89 @@
+//! The discrete problem: all that the shots of a survey share.
+
+use lithowave_element::{Dimension, ReferenceElement};
+use lithowave_mesh::{FaceId, Link, Mesh};
+use nalgebra::Matrix3;
+use rayon::prelude::*;
+
+use crate::flux::{Beyond, FaceSide};
+use crate::{Coefficients, FaceFlux, Field, Flux, Medium, PerField, Reflection};
+
+/// A mesh with its material, its flux and its boundaries' rules, in SI units.
+pub struct Problem {
+    /// The operators.
+    pub reference: ReferenceElement,
+    /// The elements.
+    pub mesh: Mesh,
+    /// Each element's material.
+    pub media: Vec<Medium>,
+    /// The choice of flux.
+    pub flux: Flux,
+    sides: Vec<FaceSide>,
+    reflections: Vec<Reflection>,
+}
+
+impl Problem {
+    /// A problem whose boundaries are all free.
+    pub fn new(reference: ReferenceElement, mesh: Mesh, media: Vec<Medium>, flux: Flux) -> Self {
+        let (dimension, rule) = (mesh.dimension(), &reference.quadrature);
+        let side = |index: usize| {
+            let (element, face) = (index / dimension.faces(), index % dimension.faces());
+            // Any impedance is stable. One from close to the face makes boundaries absorb best.
+            let nearness =
+                |point: usize| rule.weights[point] * (1.0 - rule.points[point][face]).powi(8);
+            let material = media[element].mean((0..reference.points()).map(nearness));
+            let n = mesh.simplex(element).normal(face).normalize();
+            FaceSide { impedance: material.impedance(dimension, n), is_fluid: material.is_fluid() }
+        };
+        let faces = mesh.elements() * dimension.faces();
+        let sides = (0..faces).into_par_iter().map(side).collect();
+        Self { reference, mesh, media, flux, sides, reflections: vec![Reflection::FREE; faces] }
+    }
+
+    /// 2D or 3D.
+    pub fn dimension(&self) -> Dimension {
+        self.mesh.dimension()
+    }
+
+    /// Sets the rule of one outer face.
+    pub fn set_reflection(&mut self, id: FaceId, reflection: Reflection) {
+        let index = self.index(id);
+        self.reflections[index] = reflection;
+    }
+
+    pub(crate) fn reflection(&self, id: FaceId) -> Reflection {
+        self.reflections[self.index(id)]
+    }
+
+    /// The impedance just inside a face.
+    pub fn impedance(&self, id: FaceId) -> Matrix3<f64> {
+        self.sides[self.index(id)].impedance
+    }
+
+    /// Both fields' fluxes on a face.
+    pub fn face_flux(&self, id: FaceId) -> PerField<FaceFlux> {
+        let beyond = match self.mesh.link(id) {
+            Link::Neighbour(twin) => Beyond::Element(self.sides[self.index(twin)]),
+            Link::Boundary(_) => Beyond::Boundary(self.reflection(id)),
+        };
+        let normal = self.mesh.simplex(id.element).normal(id.face);
+        self.flux.on_face(self.dimension(), normal, self.sides[self.index(id)], beyond)
+    }
+
+    /// A field's rate of change in an element, from the integrals of its right-hand side against
+    /// each mode.
+    pub fn rate(&self, element: usize, field: Field, residual: &Coefficients) -> Coefficients {
+        let weighed = self.media[element].weigh(&self.reference, field, residual);
+        weighed / self.mesh.simplex(element).volume()
+    }
+
+    /// The geometric mean of the P impedances: the usual ratio of stress to velocity.
+    pub fn typical_impedance(&self) -> f64 {
+        let logarithms = self.sides.iter().map(|side| side.impedance.norm().ln());
+        (logarithms.sum::<f64>() / self.sides.len() as f64).exp()
+    }
+
+    fn index(&self, id: FaceId) -> usize {
+        id.element * self.dimension().faces() + id.face
+    }
+}

@@ -1,0 +1,60 @@
+//! One shot as a backend sees it: things to add, and things to record.
+
+use crate::{Clock, Coefficients, Field, Problem};
+
+/// A term of one field's rate: fixed polynomials times a function of time.
+#[derive(Clone, Debug)]
+pub struct Load {
+    /// The field that it drives.
+    pub field: Field,
+    /// The rate for an amplitude of 1, in the elements where it is not zero.
+    pub rates: Vec<(usize, Coefficients)>,
+    /// The function, from [`Clock::amplitudes`].
+    pub amplitudes: Vec<f64>,
+}
+
+/// A linear functional of one field, recorded after every step.
+#[derive(Clone, Debug)]
+pub struct Probe {
+    /// The field that it reads.
+    pub field: Field,
+    /// The weights on the coefficients, in the elements where they are not zero.
+    pub weights: Vec<(usize, Coefficients)>,
+}
+
+/// The time axis, the sources and the receivers of one run from rest.
+#[derive(Clone, Debug)]
+pub struct Shot {
+    /// The steps.
+    pub clock: Clock,
+    /// The sources and the boundaries' data.
+    pub loads: Vec<Load>,
+    /// The receivers.
+    pub probes: Vec<Probe>,
+}
+
+impl Shot {
+    /// A shot with no loads and no probes, for a run from a given state.
+    pub fn silent(clock: Clock) -> Self {
+        Self { clock, loads: Vec::new(), probes: Vec::new() }
+    }
+
+    /// The greatest velocity that the loads bring about in one step, if they do anything. It is
+    /// the unit in which backends step, and the yardstick for a blow-up.
+    pub fn velocity_scale(&self, problem: &Problem) -> Option<f64> {
+        let impedance = problem.typical_impedance();
+        let strength = |load: &Load| {
+            let rate = load.rates.iter().map(|(_, rate)| rate.amax()).fold(0.0, f64::max);
+            let unit = if load.field == Field::Stress { impedance } else { 1.0 };
+            self.clock.step * rate * load.peak_amplitude() / unit
+        };
+        self.loads.iter().map(strength).reduce(f64::max).filter(|scale| scale.is_normal())
+    }
+}
+
+impl Load {
+    /// The largest magnitude among the amplitudes.
+    pub fn peak_amplitude(&self) -> f64 {
+        self.amplitudes.iter().fold(0.0, |peak, amplitude| amplitude.abs().max(peak))
+    }
+}

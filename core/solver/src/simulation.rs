@@ -1,0 +1,109 @@
+//! The time loop, which is the same for every backend.
+
+use lithowave_mesh::Vector;
+
+use crate::{BackendError, Clock, Coefficients, Field, PerField, Problem, Shot, Stage, Stepper};
+
+/// Steps between looks at the wavefield's peak. A look waits for the backend to catch up.
+const WATCH_EVERY: usize = 32;
+
+/// Growth over a source's own strength that no true solution reaches. Stopping here, well short of
+/// overflow, leaves the peak at the place where the trouble began.
+const RUNAWAY: f64 = 1e15;
+
+/// Why a simulation stopped early.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Failure {
+    /// The backend failed.
+    #[error(transparent)]
+    Backend(#[from] BackendError),
+    /// The wavefield stopped being finite, or was about to.
+    #[error("the wavefield grew without bound by t = {time:.6e} s")]
+    Diverged {
+        /// When that was seen, s.
+        time: f64,
+        /// The centre of the element where it was largest.
+        position: Vector,
+    },
+}
+
+/// One shot under way.
+pub struct Simulation<'a> {
+    problem: &'a Problem,
+    stepper: &'a mut dyn Stepper,
+    clock: Clock,
+    stages: Vec<Stage>,
+    ceiling: f64,
+    steps_done: usize,
+}
+
+impl<'a> Simulation<'a> {
+    /// Starts a shot from rest, on a stepper that was made for `problem`.
+    pub fn start(
+        problem: &'a Problem,
+        stepper: &'a mut dyn Stepper,
+        shot: &Shot,
+    ) -> Result<Self, Failure> {
+        stepper.start(shot)?;
+        let ceiling = shot.velocity_scale(problem).map_or(f64::MAX, |scale| RUNAWAY * scale);
+        let (clock, stages) = (shot.clock, shot.clock.integrator.stages());
+        Ok(Self { problem, stepper, clock, stages, ceiling, steps_done: 0 })
+    }
+
+    /// Replaces the wavefield. Each field is taken to be [`lead`](crate::Integrator::lead) steps
+    /// ahead of the clock.
+    pub fn set_fields(&mut self, fields: &PerField<Vec<Coefficients>>) -> Result<(), Failure> {
+        Field::BOTH
+            .into_iter()
+            .try_for_each(|field| self.stepper.set_field(field, &fields[field]))?;
+        Ok(Stage::REFRESH.into_iter().try_for_each(|stage| self.stepper.run(stage, 0))?)
+    }
+
+    /// The number of steps taken.
+    pub fn steps_done(&self) -> usize {
+        self.steps_done
+    }
+
+    /// The number of steps left on the clock.
+    pub fn steps_left(&self) -> usize {
+        self.clock.steps - self.steps_done
+    }
+
+    /// Takes some more steps, or as many as are left.
+    pub fn advance(&mut self, steps: usize) -> Result<(), Failure> {
+        // From inside the thread pool, handing out each stage's work puts no thread to sleep.
+        rayon::scope(|_| (0..steps.min(self.steps_left())).try_for_each(|_| self.step()))
+    }
+
+    fn step(&mut self) -> Result<(), Failure> {
+        for &stage in &self.stages {
+            self.stepper.run(stage, self.steps_done)?;
+        }
+        self.stepper.record(self.steps_done)?;
+        self.steps_done += 1;
+        if self.steps_done.is_multiple_of(WATCH_EVERY) || self.steps_left() == 0 {
+            self.watch()?;
+        }
+        Ok(())
+    }
+
+    fn watch(&mut self) -> Result<(), Failure> {
+        let (element, speed) = self.stepper.peak()?;
+        if speed.is_finite() && speed <= self.ceiling {
+            return Ok(());
+        }
+        let position = self.problem.mesh.simplex(element).centre();
+        Err(Failure::Diverged { time: self.clock.time(self.steps_done), position })
+    }
+
+    /// A snapshot of the wavefield.
+    pub fn fields(&mut self) -> Result<PerField<Vec<Coefficients>>, Failure> {
+        let velocity = self.stepper.field(Field::Velocity)?;
+        Ok(PerField { velocity, stress: self.stepper.field(Field::Stress)? })
+    }
+
+    /// For each probe, its value after each step.
+    pub fn recordings(&mut self) -> Result<Vec<Vec<f64>>, Failure> {
+        Ok(self.stepper.recordings()?)
+    }
+}

@@ -1,0 +1,206 @@
+//! Small problems for testing the scheme and its backends.
+
+use std::convert::Infallible;
+
+use fastrand::Rng;
+use lithowave_element::{Dimension, ReferenceElement};
+use lithowave_mesh::{BoxSide, Grid, Link, Locator, Mesh, Vector};
+use lithowave_solver::{
+    Backend, Clock, Coefficients, Field, Flux, Integrator, Load, Material, Medium, PerField,
+    Precision, Probe, Problem, Reflection, Shot, Simulation,
+};
+use nalgebra::Matrix6;
+
+/// A whole wavefield.
+pub type Fields = PerField<Vec<Coefficients>>;
+
+/// Both dimensions.
+pub const DIMENSIONS: [Dimension; 2] = [Dimension::Two, Dimension::Three];
+
+/// The side of the test boxes, m.
+pub const SIDE: f64 = 600.0;
+
+/// A square or a cube from the origin, with `cells` cells along each side.
+pub fn cube(dimension: Dimension, cells: usize) -> Mesh {
+    let rows = if dimension == Dimension::Two { 0 } else { cells };
+    let high = Vector::new(SIDE, if rows == 0 { 0.0 } else { SIDE }, SIDE);
+    Grid::uniform(Vector::zeros(), high, [cells, rows, cells]).mesh().unwrap()
+}
+
+/// The same with all opposite sides joined.
+pub fn torus(dimension: Dimension, cells: usize) -> Mesh {
+    joined(cube(dimension, cells))
+}
+
+/// A box with all opposite sides joined.
+pub fn joined(mut mesh: Mesh) -> Mesh {
+    for side in BoxSide::all(mesh.dimension()).filter(|side| side.high) {
+        mesh.join_periodic(side.boundary(), side.opposite().boundary()).unwrap();
+    }
+    mesh
+}
+
+/// A cube whose vertices are moved at random, so that no two elements are alike.
+pub fn crumpled(dimension: Dimension, cells: usize, rng: &mut Rng) -> Mesh {
+    let jolt = |mut point: Vector| {
+        dimension
+            .axes()
+            .iter()
+            .for_each(|&a| point[a] += 0.3 * SIDE / cells as f64 * (rng.f64() - 0.5));
+        point
+    };
+    cube(dimension, cells).moved(jolt).unwrap()
+}
+
+/// A problem whose material is a function of the element and the position.
+pub fn problem(
+    mesh: Mesh,
+    order: usize,
+    flux: Flux,
+    mut material: impl FnMut(usize, Vector) -> Material,
+) -> Problem {
+    let reference = ReferenceElement::new(mesh.dimension(), order);
+    let medium = |element| {
+        let points = reference.quadrature.points.iter().map(|&p| mesh.simplex(element).point(p));
+        Medium::new(mesh.dimension(), &points.map(|x| material(element, x)).collect::<Vec<_>>())
+    };
+    let media = (0..mesh.elements()).map(medium).collect();
+    Problem::new(reference, mesh, media, flux)
+}
+
+/// An ordinary rock.
+pub fn rock() -> Material {
+    Material::from_speeds(3100.0, 1750.0, 2300.0)
+}
+
+/// Sea water.
+pub fn water() -> Material {
+    Material::from_speeds(1480.0, 0.0, 1030.0)
+}
+
+/// A rock with 21 unrelated stiffnesses.
+pub fn random_rock(rng: &mut Rng) -> Material {
+    let root = Matrix6::from_fn(|_, _| rng.f64() - 0.5);
+    let stiffness = (root * root.transpose() + Matrix6::identity() * 0.05) * 2e10;
+    Material { density: 1500.0 + 1500.0 * rng.f64(), stiffness }
+}
+
+/// A problem with every kind of medium and of boundary, scattered at random.
+pub fn patchwork(dimension: Dimension, cells: usize, order: usize, flux: Flux) -> Problem {
+    let mut rng = Rng::with_seed(order as u64);
+    let mesh = crumpled(dimension, cells, &mut rng);
+    let crystal = random_rock(&mut rng);
+    let mut problem = problem(mesh, order, flux, |element, _| match element % 7 {
+        0 => rock(),
+        1 => water(),
+        2 => crystal,
+        3 => random_rock(&mut rng),
+        4 => Material { density: 2000.0 + 500.0 * rng.f64(), ..rock() },
+        5 => Material::from_speeds(2500.0 + 900.0 * rng.f64(), 400.0 + 900.0 * rng.f64(), 2100.0),
+        _ => Material::from_speeds(1400.0 + 200.0 * rng.f64(), 0.0, 1000.0 + 50.0 * rng.f64()),
+    });
+    let slip = Reflection { normal: -1.0, tangential: 1.0 };
+    let dashpot = Reflection { normal: 0.6, tangential: -0.3 };
+    let rules = [Reflection::FREE, Reflection::RIGID, Reflection::OPEN, slip, dashpot];
+    for id in problem.mesh.faces() {
+        if let Link::Boundary(_) = problem.mesh.link(id) {
+            problem.set_reflection(id, rules[rng.usize(..rules.len())]);
+        }
+    }
+    problem
+}
+
+/// Noise in every mode, with about as much energy in stress as in velocity, and no shear in fluids.
+pub fn noise(problem: &Problem, rng: &mut Rng) -> Fields {
+    PerField::new(|field| {
+        let (rows, modes) =
+            (field.components(problem.dimension()).len(), problem.reference.modes());
+        let scale = if field == Field::Stress { 4e-4 } else { 2e3 };
+        let of_element = |medium: &Medium| {
+            medium.weigh(
+                &problem.reference,
+                field,
+                &Coefficients::from_fn(rows, modes, |_, _| scale * (rng.f64() - 0.5)),
+            )
+        };
+        problem.media.iter().map(of_element).collect()
+    })
+}
+
+/// A clock from t = 0 that does not fade.
+pub fn clock(integrator: Integrator, step: f64, steps: usize) -> Clock {
+    Clock { integrator, start: 0.0, step, steps, fading: 0 }
+}
+
+/// A shot with a force, an explosion and probes of both fields, all at inner points of the cube.
+pub fn busy_shot(problem: &Problem, clock: Clock) -> Shot {
+    let locator = Locator::new(&problem.mesh);
+    let footprint = |x: f64, y: f64, z: f64| {
+        let y = if problem.dimension() == Dimension::Two { 0.0 } else { y };
+        problem.point_footprint(&locator.locate(&problem.mesh, Vector::new(x, y, z) * SIDE))
+    };
+    let load = |field, rates| {
+        let pulse = |t: &f64| (0.3 * t / clock.step).sin().powi(2);
+        let amplitudes = clock.amplitudes(field, false, |times| {
+            Ok::<_, Infallible>(times.iter().map(pulse).collect())
+        });
+        Load { field, rates, amplitudes: amplitudes.unwrap() }
+    };
+    let loads = vec![
+        load(Field::Velocity, problem.force_rates(&footprint(0.41, 0.52, 0.45), [2e9, -1e9, 3e9])),
+        load(
+            Field::Stress,
+            problem.moment_rates(&footprint(0.55, 0.44, 0.6), [4e12, 4e12, 4e12, 0.0, 0.0, 0.0]),
+        ),
+    ];
+    let probe = |field| {
+        let weights =
+            problem.weights(&footprint(0.47, 0.5, 0.52), field, &[0.7, -0.2, 1.3, 0.4, -0.9, 0.3]);
+        Probe { field, weights }
+    };
+    Shot { clock, loads, probes: Field::BOTH.map(probe).to_vec() }
+}
+
+/// What is left after a shot.
+#[derive(Debug, PartialEq)]
+pub struct Outcome {
+    /// The last wavefield.
+    pub fields: Fields,
+    /// The probes' recordings.
+    pub recordings: Vec<Vec<f64>>,
+}
+
+impl Outcome {
+    /// The largest difference from another, relative to the size of that field or recording.
+    pub fn distance(&self, other: &Self) -> f64 {
+        let series = |outcome: &Self| {
+            let fields =
+                Field::BOTH.map(|field| outcome.fields[field].iter().flatten().copied().collect());
+            outcome.recordings.iter().cloned().chain(fields).collect::<Vec<Vec<f64>>>()
+        };
+        let distances = series(self).into_iter().zip(series(other)).map(|(a, b)| misfit(&a, &b));
+        distances.max_by(f64::total_cmp).unwrap()
+    }
+}
+
+/// The relative L² misfit; infinite if it is not a number.
+pub fn misfit(found: &[f64], expected: &[f64]) -> f64 {
+    assert_eq!(found.len(), expected.len());
+    let error: f64 = found.iter().zip(expected).map(|(a, b)| (a - b).powi(2)).sum();
+    (error / expected.iter().map(|b| b * b).sum::<f64>()).sqrt().min(f64::INFINITY)
+}
+
+/// Runs a shot to its end, from `initial` or from rest.
+pub fn run(
+    backend: &dyn Backend,
+    precision: Precision,
+    problem: &Problem,
+    shot: &Shot,
+    initial: Option<&Fields>,
+) -> Outcome {
+    let mut stepper = backend.stepper(problem, precision).unwrap();
+    let mut simulation = Simulation::start(problem, &mut *stepper, shot).unwrap();
+    initial.into_iter().for_each(|fields| simulation.set_fields(fields).unwrap());
+    simulation.advance(shot.clock.steps).unwrap();
+    Outcome { fields: simulation.fields().unwrap(), recordings: simulation.recordings().unwrap() }
+}

@@ -1,0 +1,6 @@
+//! The scheme against exact solutions and identities, and the CPU backend against the plain one.
+
+mod clock;
+mod convergence;
+mod parity;
+mod stability;
