@@ -7,10 +7,10 @@
 //! Blocks are shared out over the current rayon pool. No sum depends on how they are shared, so
 //! results are the same to the last bit for any number of threads.
 
-mod cost;
 mod denormals;
 mod kernel;
 mod lanes;
+mod peak;
 mod pointwise;
 mod product;
 mod stepper;
@@ -19,7 +19,6 @@ use lithowave_element::Dimension;
 use lithowave_solver::{Backend, BackendError, Precision, Problem, Stepper};
 use pulp::{Arch, Simd, WithSimd};
 
-pub use crate::cost::operations;
 use crate::lanes::{Doubles, Lanes, Singles};
 use crate::stepper::CpuStepper;
 
@@ -45,7 +44,7 @@ impl Cpu {
 
     /// One thread's greatest rate of multiplications and additions, measured now, in 1/s.
     pub fn peak_rate(&self, precision: Precision) -> f64 {
-        self.0.dispatch(cost::MeasurePeak(precision))
+        self.0.dispatch(peak::MeasurePeak(precision))
     }
 }
 

@@ -51,7 +51,8 @@ impl Problem {
         self.reflections[index] = reflection;
     }
 
-    pub(crate) fn reflection(&self, id: FaceId) -> Reflection {
+    /// The rule of one outer face.
+    pub fn reflection(&self, id: FaceId) -> Reflection {
         self.reflections[self.index(id)]
     }
 

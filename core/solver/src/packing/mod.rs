@@ -8,12 +8,14 @@
 //! typical face. Single precision then serves a laboratory sample as well as the whole crust.
 
 mod buffer;
+mod cost;
 mod layout;
 mod operator;
 mod problem;
 mod shot;
 
 pub use buffer::{Buffer, Real};
+pub use cost::operations;
 pub use layout::{Layout, Sizes};
 pub use operator::{Operator, Operators, TILE_ROWS, Tile};
 pub use problem::{PackedField, PackedProblem};
