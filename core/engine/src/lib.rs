@@ -1,1 +1,42 @@
-//! From a survey to its traces: the plugin host, the plan and the shots.
+//! From a survey to its traces.
+//!
+//! Data goes one way. A [`Survey`] is checked input with its plugins built. A [`Plan`] adds the
+//! mesh, the sampled material and the choice of numerics. A [`Modeller`] steps its shots on a
+//! backend and returns their traces, which [`run_to_folder`] hands to the receivers to write.
+//!
+//! ```no_run
+//! # fn main() -> Result<(), lithowave_engine::Error> {
+//! use lithowave_engine::{Catalog, Cpu, Modeller, Plan, Survey};
+//!
+//! let mut catalog = Catalog::default();
+//! catalog.load("plugins".as_ref())?;
+//! let survey = Survey::load("survey.yaml".as_ref(), &[], catalog)?;
+//! let plan = Plan::new(&survey)?;
+//! let record = Modeller::new(&plan, &Cpu::default())?.shot(0, &mut |_| {})?;
+//! println!("{:?}", record.gather(0).trace(0, 0));
+//! # Ok(())
+//! # }
+//! ```
+
+pub mod bench;
+mod error;
+mod excitation;
+mod limits;
+mod meshing;
+mod modeller;
+mod output;
+mod placement;
+mod plan;
+mod provenance;
+mod recording;
+mod resolution;
+mod sampling;
+mod survey;
+
+pub use error::Error;
+pub use lithowave_cpu::Cpu;
+pub use lithowave_host::Catalog;
+pub use modeller::{Modeller, ShotRecord};
+pub use output::run_to_folder;
+pub use plan::{Plan, Summary};
+pub use survey::{BackendChoice, Survey};

@@ -12,6 +12,9 @@ pub enum Precision {
 }
 
 impl Precision {
+    /// The choices by name.
+    pub const NAMES: [(&str, Self); 2] = [("f32", Self::Single), ("f64", Self::Double)];
+
     /// The size of one number.
     pub fn bytes(self) -> usize {
         match self {
@@ -63,6 +66,11 @@ pub trait Stepper: Send {
 
     /// Records every probe at the end of that step. It allocates nothing.
     fn record(&mut self, step: usize) -> Result<(), BackendError>;
+
+    /// Returns once all that was asked for is done.
+    fn wait(&mut self) -> Result<(), BackendError> {
+        Ok(())
+    }
 
     /// The element with the largest velocity coefficient, and its magnitude; NaN counts as infinite.
     fn peak(&mut self) -> Result<(usize, f64), BackendError>;

@@ -96,6 +96,11 @@ impl<'a> Simulation<'a> {
         Err(Failure::Diverged { time: self.clock.time(self.steps_done), position })
     }
 
+    /// Returns once the backend has caught up with the steps taken.
+    pub fn wait(&mut self) -> Result<(), Failure> {
+        Ok(self.stepper.wait()?)
+    }
+
     /// A snapshot of the wavefield.
     pub fn fields(&mut self) -> Result<PerField<Vec<Coefficients>>, Failure> {
         let velocity = self.stepper.field(Field::Velocity)?;

@@ -11,7 +11,8 @@ pub fn operations(reference: &ReferenceElement, kind: MediumKind) -> PerField<us
     let (operators, sizes) = (Operators::<f32>::new(reference), Sizes::of(reference));
     let (d, s) = (sizes.dimension.count(), sizes.dimension.voigt().len());
     PerField::new(|field| {
-        let products = 2 * d * (operators.residual[field].non_zeros + operators.trace[field].non_zeros);
+        let products =
+            2 * d * (operators.residual[field].non_zeros + operators.trace[field].non_zeros);
         let fluxes = sizes.traces() * 4 * d;
         // Both halves take σ N_f once, and the stress's takes the strain too.
         let (components, with_normal, at_point) = match field {

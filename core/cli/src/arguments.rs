@@ -1,0 +1,109 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, value_parser};
+use lithowave_element::Dimension;
+use lithowave_engine::BackendChoice;
+use lithowave_solver::Precision;
+
+/// Seismic modelling: a YAML survey in, SEG-Y out.
+#[derive(Parser)]
+#[command(version, after_help = "Exit status: 0 done, 1 a failed run, 2 bad input.")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Model a survey and write its traces
+    Run(Run),
+    /// Check a survey, and print the numerics, the memory and the time that it needs
+    Check(SurveyArguments),
+    /// List the loaded plugins and their types
+    Plugins(Plugins),
+    /// Time the solver's kernels
+    Bench(Bench),
+}
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub survey: SurveyArguments,
+    /// The folder for the traces and run.json
+    #[arg(long, short, value_name = "DIR", default_value = "output")]
+    pub output: PathBuf,
+}
+
+#[derive(Args)]
+pub struct SurveyArguments {
+    /// The survey's YAML file
+    #[arg(value_name = "SURVEY")]
+    pub path: PathBuf,
+    /// Override a key of the survey, as in solver.order=5 or sources.0.position.x=250
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    pub overrides: Vec<String>,
+    #[command(flatten)]
+    pub hardware: Hardware,
+    #[command(flatten)]
+    pub folders: PluginFolders,
+}
+
+#[derive(Args)]
+pub struct Hardware {
+    /// Where to step [default: the survey's solver.backend, or auto]
+    #[arg(long, value_parser = named(&BackendChoice::NAMES))]
+    pub backend: Option<BackendChoice>,
+    /// The CUDA device's number
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub device: usize,
+    /// CPU threads [default: one for each core; bench: 1]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
+    pub threads: Option<u16>,
+}
+
+#[derive(Args)]
+pub struct PluginFolders {
+    /// Load the plugins in this folder too. They are native code: load only those that you trust
+    #[arg(long = "plugin-dir", value_name = "DIR")]
+    pub plugin_dirs: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Plugins {
+    /// Show this type's keys
+    #[arg(value_name = "TYPE")]
+    pub type_name: Option<String>,
+    #[command(flatten)]
+    pub folders: PluginFolders,
+}
+
+#[derive(Args)]
+pub struct Bench {
+    /// Only this dimension
+    #[arg(long, value_parser = named(&[("2", Dimension::Two), ("3", Dimension::Three)]))]
+    pub dimension: Option<Dimension>,
+    /// Only these orders, as in 4,5
+    #[arg(long, value_delimiter = ',', value_parser = value_parser!(u8).range(1..=8))]
+    pub order: Vec<u8>,
+    /// The floating-point type
+    #[arg(long, default_value = "f32", value_parser = named(&Precision::NAMES))]
+    pub precision: Precision,
+    /// About how many elements to step [default: 2000 a thread; on CUDA, 50000]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1_000_000))]
+    pub elements: Option<u32>,
+    /// Passes over all cases; each case's fastest step counts
+    #[arg(long, value_name = "N", default_value_t = 5, value_parser = value_parser!(u16).range(1..))]
+    pub rounds: u16,
+    #[command(flatten)]
+    pub hardware: Hardware,
+}
+
+/// A parser for the names in a table.
+fn named<T: Copy + Send + Sync>(table: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(table.iter().map(|(name, _)| *name)).try_map(|given| {
+        table.iter().find(|(name, _)| *name == given).map(|&(_, value)| value).ok_or("no such name")
+    })
+}

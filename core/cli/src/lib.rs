@@ -1,1 +1,0 @@
-//! Seismic modelling: a YAML survey in, SEG-Y out.

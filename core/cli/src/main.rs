@@ -1,0 +1,35 @@
+//! The `lithowave` program.
+
+mod arguments;
+mod backend;
+mod bench;
+mod messages;
+mod modelling;
+mod plugins;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use lithowave_engine::Error;
+
+use crate::arguments::{Arguments, Command};
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Run(run) => modelling::run(&run),
+        Command::Check(survey) => modelling::check(&survey),
+        Command::Plugins(plugins) => plugins::list(&plugins),
+        Command::Bench(bench) => bench::run(&bench),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Error::Input(error)) => {
+            messages::located("error", &error);
+            ExitCode::from(2)
+        }
+        Err(Error::Run(cause)) => {
+            messages::say(format!("error: {cause}"));
+            ExitCode::from(1)
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! `lithowave run` and `lithowave check`.
+
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use lithowave_engine::{Error, Modeller, Plan, Summary, Survey, run_to_folder};
+use lithowave_solver::Backend;
+
+use crate::arguments::{Run, SurveyArguments};
+use crate::messages::{duration, located, print, say};
+use crate::{backend, plugins};
+
+/// Between lines of progress, where standard error is a log and not a terminal.
+const LOG_EVERY: Duration = Duration::from_secs(10);
+
+pub fn run(arguments: &Run) -> Result<(), Error> {
+    let started = Instant::now();
+    with_plan(&arguments.survey, |plan, backend| {
+        let summary = plan.summary();
+        say(describe(plan, &summary, backend));
+        let (bar, mut last_line) = (progress_bar(summary.steps), Instant::now());
+        let files = run_to_folder(plan, backend, &arguments.output, &mut |steps| {
+            bar.inc(steps as u64);
+            if bar.is_hidden() && last_line.elapsed() > LOG_EVERY {
+                let percent = 100 * bar.position() / summary.steps as u64;
+                say(format!("{percent:3}% done, {} left", duration(bar.eta().as_secs_f64())));
+                last_line = Instant::now();
+            }
+        });
+        bar.finish_and_clear();
+        files?.iter().for_each(|file| say(format!("wrote      {}", file.display())));
+        say(format!("done in    {}", duration(started.elapsed().as_secs_f64())));
+        Ok(())
+    })
+}
+
+pub fn check(arguments: &SurveyArguments) -> Result<(), Error> {
+    with_plan(arguments, |plan, backend| {
+        let summary = plan.summary();
+        print(describe(plan, &summary, backend));
+        let seconds = Modeller::new(plan, backend)?.time_one_step()? * summary.steps as f64;
+        print(format!("time       about {}", duration(seconds)));
+        Ok(())
+    })
+}
+
+/// Loads and plans the survey, gives its warnings, and goes on if it is sound.
+fn with_plan(
+    arguments: &SurveyArguments,
+    go_on: impl FnOnce(&Plan, &dyn Backend) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let hardware = &arguments.hardware;
+    backend::start_threads(hardware.threads)?;
+    let survey =
+        Survey::load(&arguments.path, &arguments.overrides, plugins::catalog(&arguments.folders)?)?;
+    for loaded in survey.catalog().plugins().iter().filter(|loaded| loaded.library.is_some()) {
+        say(format!("plugin     {loaded}"));
+    }
+    let plan = Plan::new(&survey);
+    survey.warnings().iter().for_each(|warning| located("warning", warning));
+    go_on(&plan?, &*backend::choose(hardware.backend.unwrap_or(survey.backend()), hardware.device)?)
+}
+
+fn describe(plan: &Plan, summary: &Summary, backend: &dyn Backend) -> String {
+    let Summary {
+        dimension, elements, varying_elements, order, precision, integrator, steps, ..
+    } = summary;
+    let (flux, penalty) = summary.flux;
+    let (points, frequency) = (summary.points_per_wavelength, summary.highest_frequency);
+    [
+        format!("shots      {}", plan.survey().shots()),
+        format!(
+            "mesh       {dimension}, {elements} elements, {varying_elements} with varying material"
+        ),
+        format!("order      {order}, with {points:.1} points per wavelength at {frequency:.1} Hz"),
+        format!("time step  {}, {steps} steps of {integrator}", duration(summary.time_step)),
+        format!("flux       {flux}, penalty {penalty}"),
+        format!("backend    {}, {precision}", backend.describe()),
+        format!("memory     {:.0} MB", (summary.bytes / 1e6).ceil()),
+    ]
+    .join("\n")
+}
+
+fn progress_bar(steps: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left ");
+    ProgressBar::new(steps as u64)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+}

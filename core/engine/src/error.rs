@@ -1,0 +1,37 @@
+//! The two ways in which modelling fails.
+
+use lithowave_sdk::Dimension;
+use lithowave_solver::{BackendError, Failure};
+
+/// Why a survey was not modelled.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Error {
+    /// The input is at fault. This is found before any stepping.
+    #[error(transparent)]
+    Input(#[from] lithowave_sdk::Error),
+    /// The input was accepted, but the run failed.
+    #[error("{0}")]
+    Run(String),
+}
+
+impl Error {
+    pub(crate) fn run(cause: impl std::fmt::Display) -> Self {
+        Self::Run(cause.to_string())
+    }
+
+    pub(crate) fn in_shot(number: u32, dimension: Dimension, failure: Failure) -> Self {
+        let place = match &failure {
+            Failure::Diverged { position, .. } => {
+                format!(" near {}", dimension.describe((*position).into()))
+            }
+            Failure::Backend(_) => String::new(),
+        };
+        Self::Run(format!("shot {number}: {failure}{place}"))
+    }
+}
+
+impl From<BackendError> for Error {
+    fn from(error: BackendError) -> Self {
+        Self::run(error)
+    }
+}

@@ -1,0 +1,42 @@
+//! Refusing, at once and with the numbers, what would not fit in memory.
+
+use lithowave_sdk::{Place, Result};
+
+/// Beyond this, the indices of faces overflow 32 bits.
+const MOST_ELEMENTS: f64 = 5e8;
+
+/// Refuses `what`, at `place`, if it needs more than the machine's memory.
+pub fn require_memory(bytes: f64, what: impl FnOnce() -> String, place: &Place) -> Result<()> {
+    // Where the system does not say, only the absurd is refused.
+    let limit = installed_memory().unwrap_or(1e13);
+    if bytes <= limit {
+        return Ok(());
+    }
+    let (needed, limit) = (gigabytes(bytes), gigabytes(limit));
+    Err(place.error(format!("{} would need {needed} of memory, and there are {limit}", what())))
+}
+
+/// Refuses a mesh that is too large to hold or to index.
+pub fn require_mesh(elements: f64, bytes_each: f64, place: &Place) -> Result<()> {
+    let what = || format!("the mesh's {elements:.2e} elements (are the units m, m/s and Hz?)");
+    require_memory(elements * bytes_each, what, place)?;
+    match elements <= MOST_ELEMENTS {
+        true => Ok(()),
+        false => {
+            Err(place.error(format!("{} are more than the limit of {MOST_ELEMENTS:e}", what())))
+        }
+    }
+}
+
+fn gigabytes(bytes: f64) -> String {
+    if bytes < 1e15 { format!("{:.1} GB", bytes / 1e9) } else { format!("{:.1e} GB", bytes / 1e9) }
+}
+
+/// The machine's memory, or the container's share of it.
+fn installed_memory() -> Option<f64> {
+    let info = std::fs::read_to_string("/proc/meminfo").ok()?;
+    let kilobytes: f64 = info.strip_prefix("MemTotal:")?.split_whitespace().next()?.parse().ok()?;
+    let share = std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok();
+    let share = share.and_then(|bytes| bytes.trim().parse().ok()).unwrap_or(f64::INFINITY);
+    Some((1024.0 * kilobytes).min(share))
+}

@@ -1,0 +1,93 @@
+//! The keys that the engine owns. All others belong to plugins.
+
+use lithowave_sdk::{Key, Kind, Shape};
+
+const RANGE: Shape = Shape::List(&Shape::Number);
+
+const DOMAIN: &[Key] = &[
+    Key::required("x", RANGE, "[low, high], m"),
+    Key::optional("y", RANGE, "[low, high], m; without it the survey is 2D"),
+    Key::required("z", RANGE, "[low, high], m, z up"),
+    Key::optional("crs", Shape::Text, "The reference system of x and y, such as EPSG:32632"),
+];
+
+const MESH: &[Key] = &[Key::optional(
+    "size",
+    Shape::Number,
+    "The longest side of a grid cell, m; else from the accuracy",
+)];
+
+const TIME: &[Key] = &[
+    Key::required("duration", Shape::Number, "The time of the last sample, s"),
+    Key::required("sample_interval", Shape::Number, "The time between samples, s"),
+];
+
+const LINE: &[Key] = &[
+    Key::required("from", Shape::Position, "The first point"),
+    Key::required("to", Shape::Position, "The last point"),
+    Key::required("count", Shape::Number, "The number of points"),
+];
+
+const GRID: &[Key] = &[
+    Key::required("from", Shape::Position, "One corner"),
+    Key::required("to", Shape::Position, "The opposite corner"),
+    Key::required("count", Shape::VECTOR, "Points along each axis; x runs fastest"),
+];
+
+const POSITION: Key = Key::optional("position", Shape::Position, "One point");
+const POINTS: Key = Key::optional("points", Shape::List(&Shape::Position), "Some points");
+const ON_LINE: Key = Key::optional("line", Shape::map(LINE), "Equally spaced points on a line");
+const ON_GRID: Key = Key::optional("grid", Shape::map(GRID), "Equally spaced points in a box");
+const IN_FILE: Key =
+    Key::optional("file", Shape::Path, "A CSV file with the columns x, y and z or depth");
+const NAME: Key =
+    Key::required("name", Shape::Text, "The group's name, which starts its files' names");
+
+const SOURCE: Shape = Shape::typed(Kind::Source, &[POSITION, POINTS, ON_LINE, ON_GRID, IN_FILE]);
+const GROUP: Shape =
+    Shape::typed(Kind::Receiver, &[NAME, POSITION, POINTS, ON_LINE, ON_GRID, IN_FILE]);
+const BOUNDARY: Shape = Shape::typed(Kind::Boundary, &[]);
+
+const BOUNDARIES: &[Key] = &[
+    Key::optional("top", BOUNDARY, "The top; a free surface if absent"),
+    Key::optional("bottom", BOUNDARY, "The bottom; open if absent"),
+    Key::optional("sides", BOUNDARY, "The vertical sides; open if absent"),
+    Key::optional("xmin", BOUNDARY, "The west side, in place of `sides`"),
+    Key::optional("xmax", BOUNDARY, "The east side, in place of `sides`"),
+    Key::optional("ymin", BOUNDARY, "The south side, in place of `sides`"),
+    Key::optional("ymax", BOUNDARY, "The north side, in place of `sides`"),
+    Key::optional("zmin", BOUNDARY, "The same as `bottom`"),
+    Key::optional("zmax", BOUNDARY, "The same as `top`"),
+];
+
+const SOLVER: &[Key] = &[
+    Key::optional(
+        "accuracy",
+        Shape::Number,
+        "The traces' relative L2 error to aim for; 0.01 if absent",
+    ),
+    Key::optional("order", Shape::Number, "The polynomials' degree: 1 to 8 in 2D, 1 to 7 in 3D"),
+    Key::optional("precision", Shape::Text, "f32 or f64"),
+    Key::optional("time_step", Shape::Number, "A step no longer than the stable one, s"),
+    Key::optional("integrator", Shape::Text, "leapfrog or rk4"),
+    Key::optional("flux", Shape::Text, "impedance, penalty or central"),
+    Key::optional("penalty", Shape::Number, "The flux's damping, from 0 (none) to 1 (upwind)"),
+    Key::optional("backend", Shape::Text, "auto, cpu or cuda"),
+];
+
+/// A whole survey.
+pub const SURVEY: Shape = Shape::map(&[
+    Key::required("domain", Shape::map(DOMAIN), "The region of interest"),
+    Key::optional("mesh", Shape::map(MESH), "Overrides of the built-in mesh"),
+    Key::required("model", Shape::typed(Kind::Material, &[]), "The earth"),
+    Key::optional("boundaries", Shape::map(BOUNDARIES), "What lies beyond the domain"),
+    Key::required("time", Shape::map(TIME), "The traces' sampling"),
+    Key::optional("sources", Shape::List(&SOURCE), "One shot for each point of each entry"),
+    Key::required("receivers", Shape::List(&GROUP), "Named groups of instruments"),
+    Key::optional("solver", Shape::map(SOLVER), "The accuracy, and overrides of the numerics"),
+    Key::optional(
+        "plugins",
+        Shape::List(&Shape::Path),
+        "More libraries, or folders of them, to load",
+    ),
+]);

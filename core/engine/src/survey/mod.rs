@@ -1,0 +1,133 @@
+//! A survey: the user's input, checked, with its plugins' objects built.
+
+mod boundaries;
+mod groups;
+mod keys;
+mod layout;
+mod options;
+mod setting;
+mod shots;
+mod table;
+
+use std::path::Path;
+use std::time::Instant;
+
+use lithowave_host::{Catalog, Journal, existing_file, read_yaml, set_key};
+use lithowave_sdk::{AnyMaterial, Dimension, Node, Place, Result, Setting};
+
+pub(crate) use boundaries::SideRule;
+pub(crate) use groups::Group;
+pub use options::BackendChoice;
+pub(crate) use options::Options;
+pub(crate) use shots::ShotSpec;
+
+/// Something from the survey, with the place where it was written.
+#[derive(Clone, Debug)]
+pub(crate) struct Placed<T> {
+    pub value: T,
+    pub place: Place,
+}
+
+impl<T> Placed<T> {
+    pub fn at(node: &Node, value: T) -> Self {
+        Self { value, place: node.place.clone() }
+    }
+}
+
+/// Gives a plugin's error the place of the plugin's entry, if it has none of its own.
+pub(crate) trait Blame {
+    fn blame(self, place: &Place) -> Self;
+}
+
+impl<T> Blame for Result<T> {
+    fn blame(self, place: &Place) -> Self {
+        self.map_err(|error| error.or_at(place))
+    }
+}
+
+/// What the user asked for. [`Plan::new`](crate::Plan::new) does the checks that need a mesh.
+pub struct Survey {
+    pub(crate) started: Instant,
+    pub(crate) tree: Node,
+    pub(crate) catalog: Catalog,
+    pub(crate) journal: Journal,
+    pub(crate) setting: Setting,
+    pub(crate) model: Placed<AnyMaterial>,
+    pub(crate) sides: Vec<SideRule>,
+    pub(crate) shots: Vec<ShotSpec>,
+    pub(crate) groups: Vec<Group>,
+    pub(crate) options: Options,
+}
+
+impl Survey {
+    /// Reads a survey's file, applies overrides such as `solver.order=5`, and builds it with the
+    /// plugins in `catalog` and those that it names.
+    pub fn load(path: &Path, overrides: &[String], catalog: Catalog) -> Result<Self> {
+        let mut tree = read_yaml(path)?;
+        overrides.iter().try_for_each(|assignment| set_key(&mut tree, assignment))?;
+        Self::new(tree, path.parent().unwrap_or(path), catalog)
+    }
+
+    /// Builds a survey whose relative paths start at `folder`.
+    pub fn new(tree: Node, folder: &Path, mut catalog: Catalog) -> Result<Self> {
+        let started = Instant::now();
+        for path in tree.optional("plugins", Node::items)?.unwrap_or_default() {
+            catalog.load(&existing_file(path, folder)?).blame(&path.place)?;
+        }
+        catalog.check(&tree, &keys::SURVEY)?;
+
+        let journal = Journal::default();
+        let setting = setting::read(&tree, &journal)?;
+        let context = lithowave_host::context(&catalog, setting.clone(), folder, &journal);
+        let options = Options::read(&tree, setting.dimension)?;
+        let sides = boundaries::read(&tree, &catalog, &context)?;
+        let shots = shots::read(&tree, &sides, &context)?;
+        let groups = groups::read(tree.require("receivers")?, &shots, &context)?;
+        // Last, so that a slip elsewhere is reported without waiting for large files.
+        let model = tree.require("model")?;
+        let model = Placed::at(model, context.material(model)?);
+        Ok(Self { started, tree, catalog, journal, setting, model, sides, shots, groups, options })
+    }
+
+    /// The plugins that it was built with.
+    pub fn catalog(&self) -> &Catalog {
+        &self.catalog
+    }
+
+    /// What is allowed but probably not meant. Planning may add to these.
+    pub fn warnings(&self) -> Vec<lithowave_sdk::Error> {
+        self.journal.warnings()
+    }
+
+    /// The backend that it asks for.
+    pub fn backend(&self) -> BackendChoice {
+        self.options.backend
+    }
+
+    /// The number of shots.
+    pub fn shots(&self) -> usize {
+        self.shots.len()
+    }
+
+    /// The time of the traces' last sample.
+    pub(crate) fn duration(&self) -> f64 {
+        self.setting.sampling.interval * (self.setting.sampling.count - 1) as f64
+    }
+
+    /// The dimension as the solver knows it.
+    pub(crate) fn dimension(&self) -> lithowave_element::Dimension {
+        solver_dimension(self.setting.dimension)
+    }
+
+    /// The place of a section, or of the whole survey if it has no such section.
+    pub(crate) fn place_of(&self, section: &str) -> &Place {
+        &self.tree.get(section).unwrap_or(&self.tree).place
+    }
+}
+
+fn solver_dimension(dimension: Dimension) -> lithowave_element::Dimension {
+    match dimension {
+        Dimension::Two => lithowave_element::Dimension::Two,
+        Dimension::Three => lithowave_element::Dimension::Three,
+    }
+}

@@ -1,0 +1,104 @@
+//! The `solver` and `mesh` sections.
+
+use lithowave_sdk::{Dimension, Node, Result};
+use lithowave_solver::{Flux, Integrator, Precision};
+
+use super::{Placed, solver_dimension};
+
+/// Which hardware to step on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum BackendChoice {
+    /// CUDA if it is there and works, else the CPU.
+    #[default]
+    Auto,
+    /// The CPU.
+    Cpu,
+    /// CUDA.
+    Cuda,
+}
+
+impl BackendChoice {
+    /// The choices by name.
+    pub const NAMES: [(&str, Self); 3] =
+        [("auto", Self::Auto), ("cpu", Self::Cpu), ("cuda", Self::Cuda)];
+}
+
+/// Enough to damp spurious modes, and little enough to cost leapfrog under a tenth of its step.
+const WEAK_PENALTY: f64 = 0.1;
+
+/// Below this accuracy, round-off in `f32` would be a noticeable part of the error.
+const SINGLE_PRECISION_FLOOR: f64 = 1e-4;
+
+/// The accuracy, and whatever the user overrides.
+pub struct Options {
+    pub accuracy: f64,
+    pub order: Option<usize>,
+    pub size: Option<Placed<f64>>,
+    pub time_step: Option<Placed<f64>>,
+    pub precision: Precision,
+    pub integrator: Integrator,
+    pub flux: Flux,
+    pub backend: BackendChoice,
+}
+
+impl Options {
+    pub const INTEGRATORS: [(&str, Integrator); 2] =
+        [("leapfrog", Integrator::Leapfrog), ("rk4", Integrator::Rk4)];
+
+    pub fn read(survey: &Node, dimension: Dimension) -> Result<Self> {
+        let key =
+            |section: &str, key: &str| survey.get(section).and_then(|section| section.get(key));
+        let placed = |node: &Node| node.positive().map(|value| Placed::at(node, value));
+        let in_range = |n: &Node| {
+            n.number_that(
+                |a| (1e-8..1.0).contains(&a),
+                "a share from 1e-8 to under 1, such as 0.01",
+            )
+        };
+        let accuracy = key("solver", "accuracy").map_or(Ok(0.01), in_range)?;
+        let usual_precision =
+            if accuracy < SINGLE_PRECISION_FLOOR { Precision::Double } else { Precision::Single };
+        Ok(Self {
+            accuracy,
+            order: key("solver", "order").map(|node| order(node, dimension)).transpose()?,
+            size: key("mesh", "size").map(placed).transpose()?,
+            time_step: key("solver", "time_step").map(placed).transpose()?,
+            precision: choice(key("solver", "precision"), &Precision::NAMES, usual_precision)?,
+            integrator: choice(
+                key("solver", "integrator"),
+                &Self::INTEGRATORS,
+                Integrator::Leapfrog,
+            )?,
+            flux: flux(key("solver", "flux"), key("solver", "penalty"))?,
+            backend: choice(key("solver", "backend"), &BackendChoice::NAMES, BackendChoice::Auto)?,
+        })
+    }
+}
+
+fn choice<T: Copy>(node: Option<&Node>, choices: &[(&str, T)], usual: T) -> Result<T> {
+    node.map_or(Ok(usual), |node| node.choice(choices))
+}
+
+fn order(node: &Node, dimension: Dimension) -> Result<usize> {
+    let dimension = solver_dimension(dimension);
+    let is_offered = |n: f64| n.fract() == 0.0 && (1.0..=dimension.max_order() as f64).contains(&n);
+    let wanted = format!("an order from 1 to {} in {dimension}", dimension.max_order());
+    Ok(node.number_that(is_offered, &wanted)? as usize)
+}
+
+fn flux(name: Option<&Node>, penalty: Option<&Node>) -> Result<Flux> {
+    let impedance = Flux::Impedance { penalty: WEAK_PENALTY };
+    let fluxes = [
+        ("impedance", impedance),
+        ("penalty", Flux::ScaledPenalty { penalty: 0.5 }),
+        ("central", Flux::CENTRAL),
+    ];
+    let flux = choice(name, &fluxes, impedance)?;
+    let Some(node) = penalty else { return Ok(flux) };
+    let penalty = node.number_that(|p| (0.0..=1.0).contains(&p), "a number from 0 to 1")?;
+    match flux {
+        _ if flux == Flux::CENTRAL => Err(node.error("the central flux has no penalty")),
+        Flux::Impedance { .. } => Ok(Flux::Impedance { penalty }),
+        _ => Ok(Flux::ScaledPenalty { penalty }),
+    }
+}
