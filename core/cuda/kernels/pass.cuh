@@ -1,0 +1,83 @@
+// What all stages of one field share: their argument, their shared memory, jumps and traces.
+//
+// The host defines FIELD, the field that is written, and MODAL_LENGTH.
+
+#pragma once
+
+#include "product.cuh"
+
+constexpr int COMPONENTS = FIELD == Velocity ? D : S;
+
+// `rate[place] += value * amplitude of load`, within one block.
+struct LoadTarget {
+    unsigned place, load;
+};
+
+// These three mirror the structs of arguments.rs, and packing/ has the arrays' layouts.
+struct Elements {
+    real* normals;
+    const unsigned* neighbours;
+    real* flux;
+    real* weights;
+    const offset* weight_starts;
+    Operator residual, trace, interpolation, projection;
+};
+
+struct Loads {
+    const offset* starts;
+    const LoadTarget* targets;
+    const real* values;
+    const real* amplitudes;
+};
+
+struct Pass {
+    Elements elements;
+    Loads loads;
+    real *state, *sums, *traces, *jumps;
+    real *other, *other_traces;
+    const unsigned* blocks;
+    double keep, weight;
+};
+
+// Stages pass their results back and forth between two arrays in shared memory. The field's rate,
+// and then the field, end up in the modal one; the wide one holds what is kept by face or by point.
+extern __shared__ real shared[];
+template <int N> Rows<N> modal() { return in_lane<N>(shared); }
+template <int N> Rows<N> wide() { return in_lane<N>(shared + MODAL_LENGTH * LANES); }
+
+// At most 128 registers a thread, so that they never keep a multiprocessor under 512 threads.
+#define STAGE extern "C" __global__ __launch_bounds__(THREADS, (511 + THREADS) / THREADS) void
+
+// The other field's jump in one row of [face][face mode].
+inline Vector<D> fresh_jump(const Pass& pass, offset block, int row) {
+    const int face = row / FACE_MODES, mode = row % FACE_MODES;
+    const unsigned across = pass.elements.neighbours[(block * FACES + face) * LANES + threadIdx.x];
+    const offset start = offset(across / LANES) * (FACE_MODES * D * LANES) + across % LANES;
+    const Vector<D> outside = Rows<D>{pass.other_traces + start}[mode];
+    const Vector<D> inside = in_block<D>(pass.other_traces, block, FACE_ROWS)[row];
+    // A neighbour's sigma N was taken with the opposite normal.
+    Vector<D> jump;
+    for (int i = 0; i < D; i++) jump[i] = (FIELD == Velocity ? -outside[i] : outside[i]) - inside[i];
+    return jump;
+}
+
+// sigma N_f, from [mode] to [face][mode] of the wide array.
+inline void tractions(const Pass& pass, offset block, Rows<S> stress) {
+    const Rows<D> normals = in_block<D>(pass.elements.normals, block, FACES);
+    for_each_row(MODES, [&](int mode) {
+        const Vector<S> value = stress[mode];
+        for (int face = 0; face < FACES; face++) {
+            wide<D>().set(face * MODES + mode, traction(value, normals[face]));
+        }
+    });
+}
+
+// Takes the traces of the field in the modal array.
+inline void take_traces(const Pass& pass, offset block) {
+    if (FIELD == Stress) {
+        tractions(pass, block, modal<S>());
+        __syncthreads();
+    }
+    const Rows<D> input = FIELD == Stress ? wide<D>() : modal<D>();
+    multiply(pass.elements.trace, input, in_block<D>(pass.traces, block, FACE_ROWS));
+}

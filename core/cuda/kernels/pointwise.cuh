@@ -1,0 +1,73 @@
+// The algebra at one mode or one point.
+//
+// Every fused multiply-add is written out, and the compiler may make no others. Results are
+// therefore the same to the last bit for any shape of block.
+
+#pragma once
+
+#include "block.cuh"
+
+// Where sigma_ij lies among (xx, zz, xz) or (xx, yy, zz, yz, xz, xy).
+constexpr int voigt(int i, int j) { return i == j ? i : S - i - j; }
+
+template <int N> real dot(const Vector<N>& a, const Vector<N>& b) {
+    real sum = a[0] * b[0];
+    for (int i = 1; i < N; i++) sum = fma(a[i], b[i], sum);
+    return sum;
+}
+
+template <int N> Vector<N> scale(real factor, Vector<N> value) {
+    for (int i = 0; i < N; i++) value[i] *= factor;
+    return value;
+}
+
+// sum + factor * value.
+template <int N> Vector<N> add_scaled(Vector<N> sum, real factor, const Vector<N>& value) {
+    for (int i = 0; i < N; i++) sum[i] = fma(factor, value[i], sum[i]);
+    return sum;
+}
+
+// sigma N.
+inline Vector<D> traction(const Vector<S>& stress, const Vector<D>& normal) {
+    Vector<D> result;
+    for (int i = 0; i < D; i++) {
+        Vector<D> row;
+        for (int j = 0; j < D; j++) row[j] = stress[voigt(i, j)];
+        result[i] = dot(row, normal);
+    }
+    return result;
+}
+
+// Adds one face's share sym(u N^T) to an engineering strain.
+inline void add_strain(Vector<S>& strain, const Vector<D>& slope, const Vector<D>& normal) {
+    for (int i = 0; i < D; i++) {
+        for (int j = 0; j < D; j++) {
+            strain[voigt(i, j)] = fma(slope[i], normal[j], strain[voigt(i, j)]);
+        }
+    }
+}
+
+// The stress of a strain, given lambda and mu.
+inline Vector<S> hooke(const Vector<2>& lame, Vector<S> value) {
+    real dilatation = value[0];
+    for (int i = 1; i < D; i++) dilatation += value[i];
+    const real pressure = lame[0] * dilatation, mu = lame[1];
+    for (int i = 0; i < S; i++) value[i] = i < D ? fma(mu + mu, value[i], pressure) : mu * value[i];
+    return value;
+}
+
+// The stress of a strain, given the rows of C from the diagonal on.
+inline Vector<S> hooke(const Vector<S*(S + 1) / 2>& moduli, const Vector<S>& strain) {
+    Vector<S> stress;
+#pragma unroll
+    for (int i = 0; i < S; i++) {
+        Vector<S> row;
+#pragma unroll
+        for (int j = 0; j < S; j++) {
+            const int above = i < j ? i : j, beside = i < j ? j : i;
+            row[j] = moduli[above * (2 * S - above - 1) / 2 + beside];
+        }
+        stress[i] = dot(row, strain);
+    }
+    return stress;
+}

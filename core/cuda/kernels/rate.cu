@@ -1,0 +1,123 @@
+// The stages that work out a field's rate, for the blocks of one kind of medium.
+//
+// The volume term, the face terms, the weight-adjusted mass inverse, the loads, the update and the
+// new traces are one kernel, so nothing between them goes to global memory. Each function below
+// leaves its result in shared memory, and its caller places the barrier.
+//
+// The host defines VARIES and WEIGHTS, the numbers that make up the weight at a point.
+
+#include "pass.cuh"
+
+// Writes the field's fluxes as [face][face mode], and stores the other field's jumps.
+inline void fluxes(const Pass& pass, offset block, Rows<D> output) {
+    const Rows<D> jumps = in_block<D>(pass.jumps, block, FACE_ROWS);
+    const Rows<D> matrices = in_block<D>(pass.elements.flux, block, FACES * 2 * D);
+    for_each_row(FACE_ROWS, [&](int row) {
+        const Rows<D> central = matrices.from(row / FACE_MODES * 2 * D), penalty = central.from(D);
+        const Vector<D> own = jumps[row], fresh = fresh_jump(pass, block, row);
+        Vector<D> flux;
+        for (int i = 0; i < D; i++) flux[i] = dot(central[i], fresh) + dot(penalty[i], own);
+        output.set(row, flux);
+        jumps.set(row, fresh);
+    });
+}
+
+// The strain, from [face][mode] of the wide array to [mode] of the modal one.
+inline void strains(const Pass& pass, offset block) {
+    const Rows<D> normals = in_block<D>(pass.elements.normals, block, FACES);
+    for_each_row(MODES, [&](int mode) {
+        Vector<S> strain = {};
+        for (int face = 0; face < FACES; face++) {
+            add_strain(strain, wide<D>()[face * MODES + mode], normals[face]);
+        }
+        modal<S>().set(mode, strain);
+    });
+}
+
+// Leaves the volume and face terms in the modal array.
+inline void residual(const Pass& pass, offset block) {
+    if (FIELD == Velocity) {
+        fluxes(pass, block, wide<D>().from(FACES * MODES));
+        tractions(pass, block, in_block<S>(pass.other, block, MODES));
+        __syncthreads();
+        multiply(pass.elements.residual, wide<D>(), modal<D>());
+    } else {
+        const Rows<D> velocity = in_block<D>(pass.other, block, MODES);
+        fluxes(pass, block, modal<D>().from(MODES));
+        for_each_row(MODES, [&](int mode) { modal<D>().set(mode, velocity[mode]); });
+        __syncthreads();
+        multiply(pass.elements.residual, modal<D>(), wide<D>());
+        __syncthreads();
+        strains(pass, block);
+    }
+}
+
+template <int W, int N> Vector<N> times_weight(const Vector<W>& weight, const Vector<N>& value) {
+    if constexpr (FIELD == Velocity) {
+        return scale(weight[0], value);
+    } else {
+        return hooke(weight, value);
+    }
+}
+
+// Applies W(1/rho) or W(C) to the modal array.
+inline void weigh(const Pass& pass, offset block) {
+    const Elements& elements = pass.elements;
+    const auto weights = in_lane<WEIGHTS>(elements.weights + elements.weight_starts[block]);
+    const Rows<COMPONENTS> modes = modal<COMPONENTS>(), points = wide<COMPONENTS>();
+    if (VARIES) {
+        multiply(elements.interpolation, modes, [&](int point, const Vector<COMPONENTS>& value) {
+            points.set(point, times_weight(weights[point], value));
+        });
+        __syncthreads();
+        multiply(elements.projection, points, modes);
+    } else {
+        const Vector<WEIGHTS> weight = weights[0];
+        for_each_row(MODES, [&](int mode) { modes.set(mode, times_weight(weight, modes[mode])); });
+    }
+}
+
+// Adds the loads to the modal array. The entries are sorted by place, and one thread adds all
+// those of a place in turn: atomics would make the order, and so the rounding, vary.
+inline void add_loads(const Loads& loads, offset block) {
+    const offset first = loads.starts[block], end = loads.starts[block + 1];
+#pragma unroll 1
+    for (offset head = first + threadIdx.y * LANES + threadIdx.x; head < end; head += THREADS) {
+        const unsigned place = loads.targets[head].place;
+        if (head > first && loads.targets[head - 1].place == place) continue;
+#pragma unroll 1
+        for (offset k = head; k < end && loads.targets[k].place == place; k++) {
+            const real amplitude = loads.amplitudes[loads.targets[k].load];
+            shared[place] = fma(loads.values[k], amplitude, shared[place]);
+        }
+    }
+}
+
+// Leaves the field's rate in the modal array.
+inline void rate(const Pass& pass, offset block) {
+    residual(pass, block);
+    __syncthreads();
+    weigh(pass, block);
+    __syncthreads();
+    add_loads(pass.loads, block);
+}
+
+// target = keep * target + weight * rate. Given sums, they are the target: Stage::Accumulate.
+// Without, the field is, and its traces follow: Stage::Leap.
+STAGE advance(const Pass pass) {
+    const offset block = pass.blocks[blockIdx.x];
+    const bool leaps = pass.sums == nullptr;
+    const real keep = pass.keep, weight = pass.weight;
+    const auto target = in_block<COMPONENTS>(leaps ? pass.state : pass.sums, block, MODES);
+    rate(pass, block);
+    __syncthreads();
+    for_each_row(MODES, [&](int mode) {
+        const auto value = add_scaled(scale(keep, target[mode]), weight, modal<COMPONENTS>()[mode]);
+        target.set(mode, value);
+        modal<COMPONENTS>().set(mode, value);
+    });
+    if (leaps) {
+        __syncthreads();
+        take_traces(pass, block);
+    }
+}

@@ -1,0 +1,27 @@
+// The stages that need no material, for all blocks at once.
+
+#include "pass.cuh"
+
+// Takes the field's traces: Stage::Trace. Given sums, field += weight * sums first: Stage::Update.
+STAGE update(const Pass pass) {
+    const offset block = blockIdx.x;
+    const real weight = pass.weight;
+    const auto state = in_block<COMPONENTS>(pass.state, block, MODES);
+    for_each_row(MODES, [&](int mode) {
+        Vector<COMPONENTS> value = state[mode];
+        if (pass.sums != nullptr) {
+            value = add_scaled(value, weight, in_block<COMPONENTS>(pass.sums, block, MODES)[mode]);
+            state.set(mode, value);
+        }
+        modal<COMPONENTS>().set(mode, value);
+    });
+    __syncthreads();
+    take_traces(pass, block);
+}
+
+// Stores the other field's jumps: Stage::Jump.
+STAGE store_jumps(const Pass pass) {
+    const offset block = blockIdx.x;
+    const Rows<D> jumps = in_block<D>(pass.jumps, block, FACE_ROWS);
+    for_each_row(FACE_ROWS, [&](int row) { jumps.set(row, fresh_jump(pass, block, row)); });
+}

@@ -1,0 +1,111 @@
+//! The structs that kernels take, field for field as `kernels/` declares them.
+
+use bytemuck::{Pod, Zeroable};
+use lithowave_solver::packing::TILE_ROWS;
+
+/// An address on the device. That of an empty array is 0.
+pub type Address = u64;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Tile {
+    pub first_term: u32,
+    pub end_term: u32,
+    pub rows: [u16; TILE_ROWS],
+    pub padding: u16,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Operator {
+    pub tiles: Address,
+    pub terms: Address,
+    pub tile_count: u64,
+}
+
+/// What one field's stages need of the problem.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Elements {
+    pub normals: Address,
+    pub neighbours: Address,
+    pub flux: Address,
+    pub weights: Address,
+    pub weight_starts: Address,
+    pub residual: Operator,
+    pub trace: Operator,
+    pub interpolation: Operator,
+    pub projection: Operator,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Loads {
+    pub starts: Address,
+    pub targets: Address,
+    pub values: Address,
+    /// Those of the evaluation in hand.
+    pub amplitudes: Address,
+}
+
+/// The argument of every stage.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Pass {
+    pub elements: Elements,
+    pub loads: Loads,
+    pub state: Address,
+    /// 0 unless the stage uses them.
+    pub sums: Address,
+    pub traces: Address,
+    pub jumps: Address,
+    pub other: Address,
+    pub other_traces: Address,
+    /// The blocks to work on, for a kernel that serves one kind.
+    pub blocks: Address,
+    pub keep: f64,
+    pub weight: f64,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Probe {
+    pub field: Address,
+    pub first: u64,
+    pub end: u64,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct ProbeTerm {
+    pub index: u64,
+    pub weight: f64,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Recording {
+    pub probes: Address,
+    pub terms: Address,
+    /// Those of the step in hand.
+    pub samples: Address,
+}
+
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Peak {
+    /// The bits of the magnitude as an `f64`.
+    pub rank: u64,
+    pub slot: u64,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct PeakSearch {
+    pub velocity: Address,
+    pub slots: u64,
+    pub lanes: u64,
+    /// Numbers in an element's velocity.
+    pub length: u64,
+    pub peaks: Address,
+}

@@ -1,0 +1,100 @@
+//! How much device memory a run takes, and how much of it a step moves.
+
+use std::collections::HashMap;
+
+use lithowave_element::ReferenceElement;
+use lithowave_solver::packing::{Operator, Operators, Sizes};
+use lithowave_solver::{Field, Integrator, MediumKind, PerField, Precision, Problem, Stage};
+
+use crate::arguments::{Peak, Tile};
+use crate::problem::term_bytes;
+use crate::variant::{Variant, WARP};
+
+/// Warps that search for the peak: enough to fill a device, few enough to compare on the host.
+const PEAK_WARPS: usize = 2048;
+
+/// How many elements there are of each kind.
+pub type Census = HashMap<MediumKind, usize>;
+
+/// That of a problem.
+pub fn census(problem: &Problem) -> Census {
+    let mut census = Census::new();
+    problem.media.iter().for_each(|medium| *census.entry(medium.kind()).or_default() += 1);
+    census
+}
+
+/// The sizes of the arrays that a shot starts at zero.
+#[derive(Clone, Copy)]
+pub struct WavefieldBytes {
+    pub state: PerField<usize>,
+    pub sums: PerField<usize>,
+    /// Of each field's traces, and of the jumps.
+    pub on_faces: usize,
+    pub peaks: usize,
+}
+
+impl WavefieldBytes {
+    pub fn new(variant: Variant, blocks: usize, integrator: Integrator) -> Self {
+        let Variant { sizes, precision, lanes } = variant;
+        let state = PerField::new(|field| blocks * lanes * sizes.field(field) * precision.bytes());
+        let accumulates = integrator.stages().iter().any(|s| matches!(s, Stage::Accumulate { .. }));
+        Self {
+            state,
+            sums: if accumulates { state } else { PerField::default() },
+            // Boundaries look across at one more block, which stays zero.
+            on_faces: (blocks + 1) * lanes * sizes.traces() * precision.bytes(),
+            peaks: (blocks * lanes).div_ceil(WARP).min(PEAK_WARPS) * size_of::<Peak>(),
+        }
+    }
+
+    pub fn total(&self) -> usize {
+        let fields: usize = Field::BOTH.iter().map(|&f| self.state[f] + self.sums[f]).sum();
+        fields + 3 * self.on_faces + self.peaks
+    }
+}
+
+/// The bytes of a run with no loads and no probes.
+pub fn needed(
+    reference: &ReferenceElement,
+    variant: Variant,
+    census: &Census,
+    integrator: Integrator,
+) -> usize {
+    let Variant { sizes, precision, lanes } = variant;
+    let (mut blocks, mut fixed) = (0, 0);
+    for (&kind, elements) in census {
+        let of_field = |field| sizes.flux() + sizes.weights(field, kind);
+        let numbers = sizes.normals() + Field::BOTH.map(of_field).iter().sum::<usize>();
+        let count = elements.div_ceil(lanes);
+        blocks += count;
+        fixed += count * lanes * (numbers * precision.bytes() + neighbour_bytes(sizes));
+    }
+    // For each field: a block's place in its batch, and where its weights and its loads start.
+    let indices = 2 * (blocks * size_of::<u32>() + 2 * (blocks + 1) * size_of::<u64>());
+    let wavefield = WavefieldBytes::new(variant, blocks, integrator).total();
+    fixed + indices + operator_bytes(reference, precision) + wavefield
+}
+
+/// The bytes of global memory that [`Stage::Leap`] reads and writes for one element. Each access
+/// counts once, and the operators, which stay in cache, not at all.
+pub fn moved(sizes: Sizes, precision: Precision, kind: MediumKind, field: Field) -> usize {
+    let fields = 2 * sizes.field(field) + sizes.field(field.other());
+    // The other field's traces on both sides, the jumps in and out, and the new traces.
+    let on_faces = 5 * sizes.traces();
+    let fixed = sizes.normals() + sizes.flux() + sizes.weights(field, kind);
+    (fields + on_faces + fixed) * precision.bytes() + neighbour_bytes(sizes)
+}
+
+fn neighbour_bytes(sizes: Sizes) -> usize {
+    sizes.dimension.faces() * size_of::<u32>()
+}
+
+fn operator_bytes(reference: &ReferenceElement, precision: Precision) -> usize {
+    let Operators { residual, trace, interpolation, projection } = Operators::new(reference);
+    let bytes = |matrix: Operator<f32>| {
+        matrix.tiles.len() * size_of::<Tile>()
+            + matrix.columns.len() * term_bytes(precision.bytes())
+    };
+    let by_field = [residual, trace].into_iter().flat_map(|both| [both.velocity, both.stress]);
+    by_field.chain([interpolation, projection]).map(bytes).sum()
+}

@@ -1,0 +1,134 @@
+//! A packed problem on the device, with the kernels that step it.
+
+use std::collections::BTreeMap;
+
+use lithowave_solver::packing::{self, Layout, PackedProblem, Real, TILE_ROWS};
+use lithowave_solver::{BackendError, Field, PerField};
+
+use crate::arguments::{Address, Elements, Operator, Tile};
+use crate::kernel::{Compiler, Kernel};
+use crate::queue::{Array, Queue};
+use crate::variant::{Program, Variant, Weighing};
+
+/// The blocks whose rates one kernel works out.
+pub struct Batch {
+    pub advance: Kernel,
+    pub blocks: Address,
+    pub count: usize,
+}
+
+/// All that the stages which write one field need.
+pub struct FieldStages {
+    pub elements: Elements,
+    pub batches: Vec<Batch>,
+    pub update: Kernel,
+    pub store_jumps: Kernel,
+}
+
+pub struct DeviceProblem {
+    pub stages: PerField<FieldStages>,
+    pub record: Kernel,
+    pub find_peaks: Kernel,
+    /// What the addresses above lead to.
+    _arrays: Vec<Array>,
+}
+
+/// Uploads arrays that are never read back, and collects them so that their addresses stay valid.
+pub struct Uploader<'a> {
+    queue: &'a Queue,
+    pub arrays: Vec<Array>,
+}
+
+impl<'a> Uploader<'a> {
+    pub fn new(queue: &'a Queue) -> Self {
+        Self { queue, arrays: Vec::new() }
+    }
+
+    pub fn upload<T: bytemuck::Pod>(&mut self, values: &[T]) -> Result<Address, BackendError> {
+        let array = self.queue.upload(values)?;
+        let address = array.address;
+        self.arrays.push(array);
+        Ok(address)
+    }
+
+    fn operator<T: Real>(
+        &mut self,
+        matrix: &packing::Operator<T>,
+    ) -> Result<Operator, BackendError> {
+        let (mut tiles, mut end_term) = (Vec::new(), 0);
+        for tile in &matrix.tiles {
+            let first_term = end_term;
+            end_term += u32::from(tile.width);
+            tiles.push(Tile { first_term, end_term, rows: tile.rows, padding: 0 });
+        }
+        let mut terms = Vec::new();
+        for (entries, &column) in matrix.entries.iter().zip(&matrix.columns) {
+            terms.extend_from_slice(bytemuck::cast_slice(entries));
+            terms.extend(u32::from(column).to_ne_bytes());
+            terms.resize(terms.len().next_multiple_of(term_bytes(size_of::<T>())), 0);
+        }
+        let tile_count = tiles.len() as u64;
+        Ok(Operator { tiles: self.upload(&tiles)?, terms: self.upload(&terms)?, tile_count })
+    }
+}
+
+/// The size of a `Term` of `product.cuh`, given that of a number.
+pub fn term_bytes(number_bytes: usize) -> usize {
+    (TILE_ROWS * number_bytes + size_of::<u32>()).next_multiple_of(16)
+}
+
+/// [`PerField::new`] for what can fail.
+pub fn try_per_field<T>(
+    mut make: impl FnMut(Field) -> Result<T, BackendError>,
+) -> Result<PerField<T>, BackendError> {
+    Ok(PerField { velocity: make(Field::Velocity)?, stress: make(Field::Stress)? })
+}
+
+impl DeviceProblem {
+    pub fn new<T: Real>(
+        queue: &Queue,
+        compiler: &Compiler,
+        variant: Variant,
+        packed: &PackedProblem<T>,
+    ) -> Result<Self, BackendError> {
+        let load = |program| compiler.load(&queue.device, variant, program);
+        let (mut uploader, operators) = (Uploader::new(queue), &packed.operators);
+        let normals = uploader.upload(&packed.normals)?;
+        let neighbours = uploader.upload(&packed.neighbours)?;
+        let interpolation = uploader.operator(&operators.interpolation)?;
+        let projection = uploader.operator(&operators.projection)?;
+        let stages = try_per_field(|field| {
+            let elements = Elements {
+                normals,
+                neighbours,
+                flux: uploader.upload(&packed.fields[field].flux)?,
+                weights: uploader.upload(&packed.fields[field].weights)?,
+                weight_starts: uploader.upload(&packed.fields[field].weight_starts)?,
+                residual: uploader.operator(&operators.residual[field])?,
+                trace: uploader.operator(&operators.trace[field])?,
+                interpolation,
+                projection,
+            };
+            let mut batches = Vec::new();
+            for (weighing, blocks) in blocks_by_weighing(&packed.layout, field) {
+                let advance = load(Program::Rate(field, weighing))?.kernel("advance")?;
+                let (blocks, count) = (uploader.upload(&blocks)?, blocks.len());
+                batches.push(Batch { advance, blocks, count });
+            }
+            let module = load(Program::Update(field))?;
+            let (update, store_jumps) = (module.kernel("update")?, module.kernel("store_jumps")?);
+            Ok(FieldStages { elements, batches, update, store_jumps })
+        })?;
+        let observe = load(Program::Observe)?;
+        let (record, find_peaks) = (observe.kernel("record")?, observe.kernel("find_peaks")?);
+        Ok(Self { stages, record, find_peaks, _arrays: uploader.arrays })
+    }
+}
+
+fn blocks_by_weighing(layout: &Layout, field: Field) -> BTreeMap<Weighing, Vec<u32>> {
+    let mut lists = BTreeMap::<_, Vec<_>>::new();
+    for (block, &kind) in layout.kinds.iter().enumerate() {
+        lists.entry(Weighing::of(kind, field, layout.sizes)).or_default().push(block as u32);
+    }
+    lists
+}

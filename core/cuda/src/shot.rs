@@ -1,0 +1,113 @@
+//! All that belongs to one shot on the device: the wavefield, the loads and the probes.
+
+use lithowave_solver::packing::{PackedShot, Real};
+use lithowave_solver::{BackendError, Field, PerField};
+
+use crate::arguments::{Loads, Probe, ProbeTerm, Recording};
+use crate::memory::WavefieldBytes;
+use crate::problem::{Uploader, try_per_field};
+use crate::queue::{Array, Queue};
+
+pub struct DeviceShot<T> {
+    pub packed: PackedShot<T>,
+    pub state: PerField<Array>,
+    /// Empty under leapfrog.
+    pub sums: PerField<Array>,
+    pub traces: PerField<Array>,
+    pub jumps: Array,
+    pub peaks: Array,
+    /// `[step][probe]`.
+    pub recordings: Array,
+    loads: PerField<Loads>,
+    recording: Recording,
+    /// What the addresses in `loads` and `recording` lead to.
+    _arrays: Vec<Array>,
+}
+
+impl<T: Real> DeviceShot<T> {
+    /// Puts the wavefield at rest.
+    pub fn new(
+        queue: &Queue,
+        bytes: WavefieldBytes,
+        packed: PackedShot<T>,
+    ) -> Result<Self, BackendError> {
+        queue.device.check_room(bytes.total())?;
+        let state = try_per_field(|field| queue.zeros(bytes.state[field]))?;
+        let recordings = queue.zeros(packed.recording_length() * size_of::<f64>())?;
+        let mut uploader = Uploader::new(queue);
+        let loads = upload_loads(&mut uploader, &packed)?;
+
+        let ranges = packed.probes.starts.windows(2).zip(&packed.probe_fields);
+        let probes = ranges.map(|(range, &field)| Probe {
+            field: state[field].address,
+            first: range[0] as u64,
+            end: range[1] as u64,
+        });
+        let terms = packed.probes.items.iter();
+        let terms =
+            terms.map(|entry| ProbeTerm { index: entry.index as u64, weight: entry.weight });
+        let recording = Recording {
+            probes: uploader.upload(&probes.collect::<Vec<_>>())?,
+            terms: uploader.upload(&terms.collect::<Vec<_>>())?,
+            samples: recordings.address,
+        };
+        Ok(Self {
+            packed,
+            state,
+            sums: try_per_field(|field| queue.zeros(bytes.sums[field]))?,
+            traces: try_per_field(|_| queue.zeros(bytes.on_faces))?,
+            jumps: queue.zeros(bytes.on_faces)?,
+            peaks: queue.zeros(bytes.peaks)?,
+            recordings,
+            loads,
+            recording,
+            _arrays: uploader.arrays,
+        })
+    }
+
+    /// A field's loads at one evaluation.
+    pub fn loads(
+        &self,
+        field: Field,
+        step: usize,
+        evaluation: usize,
+    ) -> Result<Loads, BackendError> {
+        let (packed, loads) = (&self.packed, self.loads[field]);
+        if packed.amplitude_start(step, evaluation + 1) > packed.amplitudes.len() {
+            return Err(past_the_end(step));
+        }
+        let start = packed.amplitude_start(step, evaluation) * size_of::<T>();
+        Ok(Loads { amplitudes: loads.amplitudes + start as u64, ..loads })
+    }
+
+    /// The probes at the end of one step.
+    pub fn recording(&self, step: usize) -> Result<Recording, BackendError> {
+        let row = self.packed.probe_fields.len() * size_of::<f64>();
+        if (step + 1) * row > self.recordings.length() {
+            return Err(past_the_end(step));
+        }
+        Ok(Recording { samples: self.recording.samples + (step * row) as u64, ..self.recording })
+    }
+}
+
+fn upload_loads<T: Real>(
+    uploader: &mut Uploader,
+    packed: &PackedShot<T>,
+) -> Result<PerField<Loads>, BackendError> {
+    let amplitudes = uploader.upload(&packed.amplitudes)?;
+    try_per_field(|field| {
+        let entries = &packed.loads[field];
+        let (targets, values): (Vec<_>, Vec<_>) =
+            entries.items.iter().map(|entry| ([entry.offset, entry.load], entry.value)).unzip();
+        Ok(Loads {
+            starts: uploader.upload(&entries.starts)?,
+            targets: uploader.upload(&targets)?,
+            values: uploader.upload(&values)?,
+            amplitudes,
+        })
+    })
+}
+
+fn past_the_end(step: usize) -> BackendError {
+    BackendError(format!("step {step} is past the end of the shot"))
+}

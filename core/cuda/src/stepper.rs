@@ -1,0 +1,177 @@
+//! Stepping: each stage is a launch for each kind of block, and none is waited for.
+
+#![allow(unsafe_code)]
+
+use bytemuck::Zeroable;
+use lithowave_solver::packing::{Buffer, PackedProblem, PackedShot, Real};
+use lithowave_solver::{
+    BackendError, Coefficients, Field, PerField, Problem, Shot, Stage, Stepper,
+};
+
+use crate::Cuda;
+use crate::arguments::{Pass, Peak, PeakSearch};
+use crate::memory::WavefieldBytes;
+use crate::problem::DeviceProblem;
+use crate::queue::Queue;
+use crate::shot::DeviceShot;
+use crate::variant::Variant;
+
+/// A [`Stepper`] that can time its stages by the device's clock.
+pub trait TimedStepper: Stepper {
+    /// The seconds that each field's [`Stage::Leap`] takes, at best.
+    fn time_leaps(&self) -> Result<PerField<f64>, BackendError>;
+}
+
+pub struct CudaStepper<'p, T> {
+    problem: &'p Problem,
+    variant: Variant,
+    packed: PackedProblem<T>,
+    queue: Queue,
+    resident: DeviceProblem,
+    shot: Option<DeviceShot<T>>,
+}
+
+impl<'p, T: Real> CudaStepper<'p, T> {
+    pub fn new(cuda: &Cuda, problem: &'p Problem, variant: Variant) -> Result<Self, BackendError> {
+        let mut packed = PackedProblem::new(problem, variant.lanes);
+        if u32::try_from(packed.neighbours.len() + variant.lanes).is_err() {
+            return Err(BackendError("the mesh has over 2³² faces; use fewer elements".into()));
+        }
+        let queue = Queue::new(&cuda.device)?;
+        let resident = DeviceProblem::new(&queue, &cuda.compiler, variant, &packed)?;
+        // From here on the host needs only the layout and the units.
+        for field in Field::BOTH {
+            packed.fields[field].flux = Buffer::zeros(0);
+            packed.fields[field].weights = Buffer::zeros(0);
+        }
+        Ok(Self { problem, variant, packed, queue, resident, shot: None })
+    }
+
+    fn started(&self) -> Result<&DeviceShot<T>, BackendError> {
+        self.shot.as_ref().ok_or_else(BackendError::not_started)
+    }
+
+    /// A stage's argument, but for the list of blocks.
+    fn pass(&self, stage: Stage, step: usize) -> Result<Pass, BackendError> {
+        let (shot, field) = (self.started()?, stage.writable());
+        let sums = || match shot.sums[field].address {
+            0 => Err(BackendError(format!("the shot's integrator has no stage {stage:?}"))),
+            address => Ok(address),
+        };
+        let (sums, keep, weight) = match stage {
+            Stage::Trace(_) | Stage::Jump(_) => (0, 1.0, 0.0),
+            Stage::Leap(_) => (0, 1.0, shot.packed.step.into()),
+            Stage::Accumulate { keep, .. } => (sums()?, keep, shot.packed.step.into()),
+            Stage::Update { weight, .. } => (sums()?, 1.0, weight),
+        };
+        let loads = stage.rate().map(|(field, evaluation)| shot.loads(field, step, evaluation));
+        Ok(Pass {
+            elements: self.resident.stages[field].elements,
+            loads: loads.transpose()?.unwrap_or_else(Zeroable::zeroed),
+            state: shot.state[field].address,
+            sums,
+            traces: shot.traces[field].address,
+            jumps: shot.jumps.address,
+            other: shot.state[field.other()].address,
+            other_traces: shot.traces[field.other()].address,
+            blocks: 0,
+            keep,
+            weight,
+        })
+    }
+
+    fn launch(&self, stage: Stage, step: usize) -> Result<(), BackendError> {
+        let (pass, kernels) = (self.pass(stage, step)?, &self.resident.stages[stage.writable()]);
+        let launch = |kernel, count, blocks| {
+            // SAFETY: every stage takes a `Pass`. The kernels, the arrays and the lists of blocks
+            // were all made for `self.variant` and this layout.
+            unsafe { self.queue.launch(kernel, count, Pass { blocks, ..pass }) }
+        };
+        let all = self.packed.layout.blocks();
+        match stage {
+            Stage::Leap(_) | Stage::Accumulate { .. } => {
+                kernels.batches.iter().try_for_each(|b| launch(&b.advance, b.count, b.blocks))
+            }
+            Stage::Trace(_) | Stage::Update { .. } => launch(&kernels.update, all, 0),
+            Stage::Jump(_) => launch(&kernels.store_jumps, all, 0),
+        }
+    }
+}
+
+impl<T: Real> Stepper for CudaStepper<'_, T> {
+    fn start(&mut self, shot: &Shot) -> Result<(), BackendError> {
+        // Frees are queued too: the last shot's memory is back only once they are done.
+        self.shot = None;
+        self.queue.finish()?;
+        let blocks = self.packed.layout.blocks();
+        let bytes = WavefieldBytes::new(self.variant, blocks, shot.clock.integrator);
+        let packed = PackedShot::new(self.problem, &self.packed, shot);
+        self.shot = Some(DeviceShot::new(&self.queue, bytes, packed)?);
+        Ok(())
+    }
+
+    fn run(&mut self, stage: Stage, step: usize) -> Result<(), BackendError> {
+        self.launch(stage, step)
+    }
+
+    fn record(&mut self, step: usize) -> Result<(), BackendError> {
+        let shot = self.started()?;
+        let (probes, recording) = (shot.packed.probe_fields.len(), shot.recording(step)?);
+        // SAFETY: the kernel takes a `Recording`, and this one has room for every probe's sample.
+        unsafe { self.queue.launch(&self.resident.record, probes, recording) }
+    }
+
+    fn peak(&mut self) -> Result<(usize, f64), BackendError> {
+        let (shot, layout) = (self.started()?, &self.packed.layout);
+        let search = PeakSearch {
+            velocity: shot.state.velocity.address,
+            slots: layout.elements.len() as u64,
+            lanes: layout.lanes as u64,
+            length: layout.sizes.field(Field::Velocity) as u64,
+            peaks: shot.peaks.address,
+        };
+        let warps = shot.peaks.length() / size_of::<Peak>();
+        // SAFETY: the kernel takes a `PeakSearch`, and writes one `Peak` for each warp.
+        unsafe { self.queue.launch(&self.resident.find_peaks, warps, search) }?;
+        let peaks: Vec<Peak> = self.queue.download(&shot.peaks)?;
+        let peak = peaks.into_iter().max_by_key(|peak| peak.rank).unwrap_or_default();
+        let speed = f64::from_bits(peak.rank.min(f64::INFINITY.to_bits()));
+        Ok((layout.elements[peak.slot as usize].unwrap_or(0), speed * shot.packed.units.velocity))
+    }
+
+    fn recordings(&mut self) -> Result<Vec<Vec<f64>>, BackendError> {
+        let shot = self.started()?;
+        Ok(shot.packed.by_probe(&self.queue.download(&shot.recordings)?))
+    }
+
+    fn field(&mut self, field: Field) -> Result<Vec<Coefficients>, BackendError> {
+        let shot = self.started()?;
+        let values: Vec<T> = self.queue.download(&shot.state[field])?;
+        Ok(self.packed.layout.unpack(field, shot.packed.units[field], &values))
+    }
+
+    fn set_field(&mut self, field: Field, values: &[Coefficients]) -> Result<(), BackendError> {
+        let shot = self.shot.as_mut().ok_or_else(BackendError::not_started)?;
+        let mut packed = Buffer::<T>::zeros(shot.state[field].length() / size_of::<T>());
+        self.packed.layout.pack(values, shot.packed.units[field], &mut packed);
+        self.queue.write(&mut shot.state[field], bytemuck::cast_slice(&packed))
+    }
+}
+
+impl<T: Real> TimedStepper for CudaStepper<'_, T> {
+    fn time_leaps(&self) -> Result<PerField<f64>, BackendError> {
+        // The first round warms the caches. An idle device then needs some time to raise its clock.
+        const LEAST_ROUNDS: usize = 2;
+        const LEAST_SECONDS: f64 = 0.1;
+        let (start, mut best) = (std::time::Instant::now(), PerField::new(|_| f64::INFINITY));
+        let goes_on =
+            |&round: &usize| round < LEAST_ROUNDS || start.elapsed().as_secs_f64() < LEAST_SECONDS;
+        for _ in (0..).take_while(goes_on) {
+            for field in Field::BOTH {
+                best[field] =
+                    best[field].min(self.queue.time(|| self.launch(Stage::Leap(field), 0))?);
+            }
+        }
+        Ok(best)
+    }
+}

@@ -1,0 +1,164 @@
+//! What kernels are specialised for, and the shape of their thread blocks.
+
+use lithowave_element::ReferenceElement;
+use lithowave_solver::packing::{Sizes, TILE_ROWS};
+use lithowave_solver::{BackendError, Field, MediumKind, Precision};
+
+use crate::nvrtc::Source;
+
+pub const WARP: usize = 32;
+
+/// The threads of a block that is not tuned, unless a warp's worth of elements needs fewer.
+const USUAL_THREADS: usize = 256;
+const MOST_THREADS: usize = 512;
+
+macro_rules! sources {
+    ($($name:literal),*) => {
+        [$(Source { name: $name, text: include_str!(concat!("../kernels/", $name)) }),*]
+    };
+}
+
+pub const HEADERS: [Source; 4] = sources!["block.cuh", "pointwise.cuh", "product.cuh", "pass.cuh"];
+pub const PROGRAMS: [Source; 3] = sources!["rate.cu", "update.cu", "observe.cu"];
+
+/// All that a field's rate depends on of a block's kind. Blocks that agree in it share a launch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Weighing {
+    pub varies: bool,
+    /// The numbers that make up the weight at a point.
+    pub weights: usize,
+}
+
+impl Weighing {
+    pub fn of(kind: MediumKind, field: Field, sizes: Sizes) -> Self {
+        Self { varies: kind.varies[field], weights: kind.weights_per_point(field, sizes.dimension) }
+    }
+}
+
+/// One file of kernels, with what it is specialised for besides the [`Variant`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Program {
+    Rate(Field, Weighing),
+    Update(Field),
+    Observe,
+}
+
+impl Program {
+    pub fn source(self) -> Source {
+        let [rate, update, observe] = PROGRAMS;
+        match self {
+            Self::Rate(..) => rate,
+            Self::Update(_) => update,
+            Self::Observe => observe,
+        }
+    }
+}
+
+/// A thread block.
+#[derive(Clone, Copy, Debug)]
+pub struct Shape {
+    pub lanes: usize,
+    pub workers: usize,
+    pub shared_bytes: usize,
+}
+
+/// What all of a stepper's kernels are compiled for.
+#[derive(Clone, Copy, Debug, Hash)]
+pub struct Variant {
+    pub sizes: Sizes,
+    pub precision: Precision,
+    /// Elements in a block.
+    pub lanes: usize,
+}
+
+impl Variant {
+    /// Every variant that fits in `shared_bytes`, starting from the one to use without tuning.
+    pub fn fitting(
+        reference: &ReferenceElement,
+        precision: Precision,
+        shared_bytes: usize,
+    ) -> Result<Vec<Self>, BackendError> {
+        let sizes = Sizes::of(reference);
+        let mut all: Vec<_> =
+            [32, 16, 8, 4, 2, 1].map(|lanes| Self { sizes, precision, lanes }).into();
+        all.retain(|v| v.threads() <= MOST_THREADS && v.most_shared_bytes() <= shared_bytes);
+        all.sort_by_key(|variant| variant.threads().ilog2().abs_diff(USUAL_THREADS.ilog2()));
+        if all.is_empty() {
+            return Err(BackendError(format!(
+                "an element of order {} in {precision} does not fit in the device's \
+                 {shared_bytes} bytes of shared memory; lower the order, or use --backend cpu",
+                reference.order
+            )));
+        }
+        Ok(all)
+    }
+
+    /// Threads for each element: enough to take the tiles of a product onto the modes in one round.
+    fn workers(self) -> usize {
+        self.sizes.modes.div_ceil(2).next_power_of_two().max(4)
+    }
+
+    pub fn threads(self) -> usize {
+        self.lanes * self.workers()
+    }
+
+    pub fn shape(self, program: Program) -> Shape {
+        if program == Program::Observe {
+            return Shape { lanes: WARP, workers: 1, shared_bytes: 0 };
+        }
+        let (modal, wide) = self.shared_lengths(program);
+        let shared_bytes = (modal + wide) * self.lanes * self.precision.bytes();
+        Shape { lanes: self.lanes, workers: self.workers(), shared_bytes }
+    }
+
+    fn most_shared_bytes(self) -> usize {
+        let rate = |field| Program::Rate(field, Weighing { varies: true, weights: 1 });
+        Field::BOTH.iter().map(|&field| self.shape(rate(field)).shared_bytes).fold(0, usize::max)
+    }
+
+    /// The numbers that an element has in the modal and the wide array of `pass.cuh`.
+    fn shared_lengths(self, program: Program) -> (usize, usize) {
+        let sizes = self.sizes;
+        let (velocity, stress) = (sizes.field(Field::Velocity), sizes.field(Field::Stress));
+        let by_face = sizes.normals() * sizes.modes;
+        match program {
+            Program::Observe => (0, 0),
+            Program::Update(Field::Velocity) => (velocity, 0),
+            Program::Update(Field::Stress) => (stress, by_face),
+            Program::Rate(field, weighing) => {
+                let points = if weighing.varies { sizes.points } else { 0 };
+                let by_point = points * field.components(sizes.dimension).len();
+                match field {
+                    Field::Velocity => (velocity, by_point.max(by_face + sizes.traces())),
+                    Field::Stress => (stress.max(velocity + sizes.traces()), by_point.max(by_face)),
+                }
+            }
+        }
+    }
+
+    /// NVRTC's options for a program, apart from the architecture.
+    pub fn options(self, program: Program) -> Vec<String> {
+        let real = if self.precision == Precision::Single { "float" } else { "double" };
+        let flags =
+            ["--std=c++17", "--device-as-default-execution-space", "--ftz=true", "--fmad=false"];
+        let mut options: Vec<_> = flags.map(String::from).into();
+        options.push(format!("-DREAL={real}"));
+        let (Program::Rate(field, _) | Program::Update(field)) = program else { return options };
+
+        let mut numbers = vec![
+            ("DIMENSION", self.sizes.dimension.count()),
+            ("MODES", self.sizes.modes),
+            ("FACE_MODES", self.sizes.face_modes),
+            ("TILE_ROWS", TILE_ROWS),
+            ("LANES", self.lanes),
+            ("WORKERS", self.workers()),
+            ("MODAL_LENGTH", self.shared_lengths(program).0),
+        ];
+        if let Program::Rate(_, Weighing { varies, weights }) = program {
+            numbers.extend([("VARIES", varies.into()), ("WEIGHTS", weights)]);
+        }
+        options.push(format!("-DFIELD={field:?}"));
+        options.extend(numbers.iter().map(|(name, value)| format!("-D{name}={value}")));
+        options
+    }
+}
