@@ -48,6 +48,10 @@ impl Compiler {
         let mut options = variant.options(program);
         options
             .extend([format!("--gpu-architecture={}", self.target), "--ptxas-options=-v".into()]);
+        if self.nvrtc.version >= (12, 9) {
+            // These versions keep a cache of their own, and ptxas does not run for a hit there.
+            options.push("--no-cache".into());
+        }
         let key = |part| (part, program.source(), HEADERS, &options, self.nvrtc.version);
         let parts = ["cubin", "ptx", "log"];
         if let [Some(cubin), Some(ptx), Some(log)] = parts.map(|part| self.cache.read(&key(part))) {

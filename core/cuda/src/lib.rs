@@ -31,7 +31,7 @@ use lithowave_solver::{Backend, BackendError, Integrator, Precision, Problem, St
 
 use crate::device::Device;
 use crate::kernel::Compiler;
-pub use crate::memory::{Census, census};
+pub use crate::memory::{Census, bytes_moved, census};
 pub use crate::resources::{Architecture, Resources};
 use crate::stepper::{CudaStepper, TimedStepper};
 pub use crate::timing::KernelTiming;

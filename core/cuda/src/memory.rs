@@ -75,6 +75,11 @@ pub fn needed(
     fixed + indices + operator_bytes(reference, precision) + wavefield
 }
 
+/// The bytes of global memory that a leapfrog step reads and writes for one element.
+pub fn bytes_moved(reference: &ReferenceElement, precision: Precision, kind: MediumKind) -> usize {
+    Field::BOTH.iter().map(|&field| moved(Sizes::of(reference), precision, kind, field)).sum()
+}
+
 /// The bytes of global memory that [`Stage::Leap`] reads and writes for one element. Each access
 /// counts once, and the operators, which stay in cache, not at all.
 pub fn moved(sizes: Sizes, precision: Precision, kind: MediumKind, field: Field) -> usize {

@@ -123,6 +123,13 @@ impl Queue {
     }
 }
 
+impl Drop for Queue {
+    fn drop(&mut self) {
+        // Freed memory stays in the driver's pool, and counts as used, until the stream is waited for.
+        self.finish().ok();
+    }
+}
+
 impl Array {
     pub fn length(&self) -> usize {
         self.bytes.as_ref().map_or(0, CudaSlice::len)

@@ -4,7 +4,6 @@ use lithowave_element::ReferenceElement;
 use lithowave_solver::{BackendError, Field, MediumKind, Precision};
 
 use crate::kernel::Compiler;
-use crate::memory;
 use crate::variant::{Program, Shape, Variant, WARP, Weighing};
 
 const REGISTERS: usize = 65_536;
@@ -38,10 +37,15 @@ pub struct Resources {
     pub spilled_bytes: usize,
     /// Shared memory of a block.
     pub shared_bytes: usize,
-    /// The least share of a multiprocessor's threads that can be resident.
+    /// The least share of a multiprocessor's threads that can be resident in any stage.
     pub occupancy: f64,
-    /// Global memory read and written for an element in a leapfrog step, in the costliest medium.
-    pub bytes_moved: usize,
+}
+
+impl Resources {
+    /// Whether nothing spills, and a quarter of a multiprocessor's threads can be resident.
+    pub fn is_within_budget(&self) -> bool {
+        self.spilled_bytes == 0 && self.occupancy >= 0.25
+    }
 }
 
 impl Architecture {
@@ -73,14 +77,10 @@ impl Architecture {
     ) -> Result<Resources, BackendError> {
         let compiler = Compiler::new(self.number, u32::MAX)?;
         let variant = self.variant(reference, precision)?;
-        let moved = |&kind: &MediumKind| -> usize {
-            Field::BOTH.iter().map(|&f| memory::moved(variant.sizes, precision, kind, f)).sum()
-        };
         let mut most = Resources {
             lanes: variant.lanes,
             threads: variant.threads(),
             occupancy: 1.0,
-            bytes_moved: kinds.iter().map(moved).fold(0, usize::max),
             ..Resources::default()
         };
         for program in programs(variant, kinds) {
@@ -94,7 +94,9 @@ impl Architecture {
             most.registers = most.registers.max(registers);
             most.spilled_bytes = most.spilled_bytes.max(stack);
             most.shared_bytes = most.shared_bytes.max(shape.shared_bytes);
-            most.occupancy = most.occupancy.min(self.occupancy(shape, registers));
+            if program != Program::Observe {
+                most.occupancy = most.occupancy.min(self.occupancy(shape, registers));
+            }
         }
         Ok(most)
     }

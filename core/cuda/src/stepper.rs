@@ -2,6 +2,8 @@
 
 #![allow(unsafe_code)]
 
+use std::time::Instant;
+
 use bytemuck::Zeroable;
 use lithowave_solver::packing::{Buffer, PackedProblem, PackedShot, Real};
 use lithowave_solver::{
@@ -26,9 +28,10 @@ pub struct CudaStepper<'p, T> {
     problem: &'p Problem,
     variant: Variant,
     packed: PackedProblem<T>,
-    queue: Queue,
     resident: DeviceProblem,
     shot: Option<DeviceShot<T>>,
+    /// Dropped last, so that it waits for the arrays above to be freed.
+    queue: Queue,
 }
 
 impl<'p, T: Real> CudaStepper<'p, T> {
@@ -98,6 +101,13 @@ impl<'p, T: Real> CudaStepper<'p, T> {
     }
 }
 
+impl<T> Drop for CudaStepper<'_, T> {
+    fn drop(&mut self) {
+        // Unloading a module is not ordered with the stream, which may still be running its kernels.
+        self.queue.finish().ok();
+    }
+}
+
 impl<T: Real> Stepper for CudaStepper<'_, T> {
     fn start(&mut self, shot: &Shot) -> Result<(), BackendError> {
         // Frees are queued too: the last shot's memory is back only once they are done.
@@ -119,6 +129,10 @@ impl<T: Real> Stepper for CudaStepper<'_, T> {
         let (probes, recording) = (shot.packed.probe_fields.len(), shot.recording(step)?);
         // SAFETY: the kernel takes a `Recording`, and this one has room for every probe's sample.
         unsafe { self.queue.launch(&self.resident.record, probes, recording) }
+    }
+
+    fn wait(&mut self) -> Result<(), BackendError> {
+        self.queue.finish()
     }
 
     fn peak(&mut self) -> Result<(usize, f64), BackendError> {
@@ -163,7 +177,7 @@ impl<T: Real> TimedStepper for CudaStepper<'_, T> {
         // The first round warms the caches. An idle device then needs some time to raise its clock.
         const LEAST_ROUNDS: usize = 2;
         const LEAST_SECONDS: f64 = 0.1;
-        let (start, mut best) = (std::time::Instant::now(), PerField::new(|_| f64::INFINITY));
+        let (start, mut best) = (Instant::now(), PerField::new(|_| f64::INFINITY));
         let goes_on =
             |&round: &usize| round < LEAST_ROUNDS || start.elapsed().as_secs_f64() < LEAST_SECONDS;
         for _ in (0..).take_while(goes_on) {

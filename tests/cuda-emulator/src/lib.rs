@@ -58,6 +58,7 @@
 //! |---|---|---|
 //! | `LITHOWAVE_EMULATOR_DEVICES` | number of devices; with 0, `cuInit` fails with `NO_DEVICE` | 1 |
 //! | `LITHOWAVE_EMULATOR_MEMORY` | bytes on each device | 4 GiB |
+//! | `LITHOWAVE_EMULATOR_VERSION` | the CUDA version that the driver reports, as 1000 · major + 10 · minor | 13090 |
 //! | `LITHOWAVE_EMULATOR_CACHE` | directory of compiled kernels; it is never pruned, and can be deleted between runs | `lithowave/cuda-emulator` in the user's cache |
 //! | `LITHOWAVE_EMULATOR_NVRTC` | for the script: NVRTC `12` or `13` | 12 |
 //! | `LITHOWAVE_EMULATOR` | set by the script, so that tests can tell | |

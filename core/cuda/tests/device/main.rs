@@ -1,6 +1,9 @@
 //! Tests on a CUDA device, real or emulated.
 
+mod budget;
+mod environment;
 mod parity;
+mod stepper;
 
 use lithowave_cuda::Cuda;
 use lithowave_solver::{Flux, Integrator, Problem, Shot};

@@ -32,3 +32,32 @@ fn every_kind_of_medium_and_boundary_matches_the_plain_backend() {
         assert_matches_the_plain_backend(dimension, order, precision);
     }
 }
+
+#[test]
+#[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
+fn loads_on_the_same_coefficients_all_count() {
+    let problem = patchwork(Two, 3, 2, FLUX);
+    let mut shot = shot(&problem, Integrator::Leapfrog, 40);
+    let mut echoes = shot.loads.clone();
+    echoes.iter_mut().for_each(|load| load.amplitudes.reverse());
+    shot.loads.extend(echoes);
+    let expected = run(&Plain, Double, &problem, &shot, None);
+    assert!(run(&cuda(), Single, &problem, &shot, None).distance(&expected) < 2e-5);
+}
+
+#[test]
+#[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
+fn the_number_of_elements_in_a_block_changes_no_bit() {
+    let problem = patchwork(Two, 12, 2, FLUX);
+    let shot = shot(&problem, Integrator::Leapfrog, 20);
+    let [wide, narrow] =
+        [32, 8].map(|lanes| run(&cuda().with_lanes(lanes), Single, &problem, &shot, None));
+    assert!(wide.fields.velocity.iter().any(|v| v.amax() > 0.0));
+    assert!(wide == narrow);
+}
+
+#[test]
+#[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
+fn the_self_check_passes() {
+    assert_eq!(cuda().check(), Ok(()));
+}

@@ -13,7 +13,7 @@ extern "C" fn cuInit(_flags: u32) -> Status {
 
 #[unsafe(no_mangle)]
 extern "C" fn cuDriverGetVersion(version: Out<i32>) -> Status {
-    answer(version, || Ok(device::DRIVER_VERSION))
+    answer(version, device::driver_version)
 }
 
 /// NVRTC calls this in any driver that it finds, without checking that it exists. It does without

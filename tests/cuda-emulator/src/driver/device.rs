@@ -7,7 +7,7 @@ use crate::runtime::WARP_SIZE;
 
 pub const NAME: &str = "Emulated sm_80 device";
 /// The driver takes every version of PTX, so it claims to be no older than any NVRTC 12 or 13.
-pub const DRIVER_VERSION: i32 = 13_090;
+const DRIVER_VERSION: usize = 13_090;
 pub const ARCHITECTURE: u32 = 80;
 
 pub const MAX_THREADS_A_BLOCK: u32 = 1024;
@@ -55,6 +55,11 @@ pub fn attribute(attribute: u32) -> Result<i32> {
         _ => return Err(Code::InvalidValue.because(format!("unknown attribute {attribute}"))),
     };
     Ok(value as i32)
+}
+
+/// It can be asked for before `cuInit`, so it is not among the [`Settings`].
+pub fn driver_version() -> Result<i32> {
+    number("LITHOWAVE_EMULATOR_VERSION", DRIVER_VERSION).map(|version| version as i32)
 }
 
 /// What tests can vary.
