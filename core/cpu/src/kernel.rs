@@ -3,7 +3,7 @@
 //! `D` is the dimension and `S` the number of stress components. Everything here is inlined into
 //! [`run`], which is where the instruction set is enabled.
 
-use lithowave_solver::packing::{Buffer, PackedProblem, PackedShot, Real, Sizes};
+use lithowave_solver::packing::{Buffer, CurvedOperators, PackedProblem, PackedShot, Real, Sizes};
 use lithowave_solver::{Field, Stage};
 use pulp::Simd;
 
@@ -40,7 +40,7 @@ pub struct Scratch<T> {
 impl<T: Real> Scratch<T> {
     pub fn new(sizes: Sizes, lanes: usize) -> Self {
         let operand = sizes.normals() * sizes.modes + sizes.traces();
-        let length = lanes * operand.max(sizes.points * sizes.dimension.voigt().len());
+        let length = lanes * operand.max(sizes.integrands());
         Self { input: Buffer::zeros(length), output: Buffer::zeros(length) }
     }
 }
@@ -62,13 +62,13 @@ pub fn run<V: Lanes, const D: usize, const S: usize>(
     );
 }
 
-struct Kernel<'a, V: Lanes, const D: usize, const S: usize> {
-    isa: V::Isa,
-    pass: &'a Pass<'a, V::Scalar>,
-    sizes: Sizes,
-    block: Block<'a, V::Scalar>,
-    input: &'a mut [V::Scalar],
-    output: &'a mut [V::Scalar],
+pub struct Kernel<'a, V: Lanes, const D: usize, const S: usize> {
+    pub isa: V::Isa,
+    pub pass: &'a Pass<'a, V::Scalar>,
+    pub sizes: Sizes,
+    pub block: Block<'a, V::Scalar>,
+    pub input: &'a mut [V::Scalar],
+    pub output: &'a mut [V::Scalar],
 }
 
 impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
@@ -105,35 +105,15 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
     /// Leaves the field's rate in `output`.
     #[inline(always)]
     fn rate(&mut self, field: Field, evaluation: usize) {
-        let (isa, problem) = (self.isa, self.pass.problem);
-        let other = self.part(self.pass.other, self.sizes.field(field.other()));
-        let normals = V::view::<D>(isa, self.part(&problem.normals, self.sizes.normals()));
+        match (field, self.curved_operators()) {
+            (Field::Velocity, None) => self.velocity_residual(),
+            (Field::Stress, None) => self.stress_residual(),
+            (Field::Velocity, Some(operators)) => self.curved_velocity_residual(operators),
+            (Field::Stress, Some(operators)) => self.curved_stress_residual(operators),
+        }
         match field {
-            Field::Velocity => {
-                self.fluxes(field, (D + 1) * self.sizes.modes);
-                tractions(normals, V::view::<S>(isa, other), V::view_mut(isa, self.input));
-                multiply::<V, D, D>(
-                    isa,
-                    &problem.operators.residual[field],
-                    self.input,
-                    self.output,
-                );
-                self.weigh::<D, D>(field);
-            }
-            Field::Stress => {
-                self.fluxes(field, self.sizes.modes);
-                self.input[..other.len()].copy_from_slice(other);
-                multiply::<V, D, D>(
-                    isa,
-                    &problem.operators.residual[field],
-                    self.input,
-                    self.output,
-                );
-                let strain = &mut V::view_mut::<S>(isa, self.input)[..self.sizes.modes];
-                strains(isa, normals, V::view(isa, self.output), strain);
-                std::mem::swap(&mut self.input, &mut self.output);
-                self.weigh::<S, 3>(field);
-            }
+            Field::Velocity => self.weigh::<D, D>(field),
+            Field::Stress => self.weigh::<S, 3>(field),
         }
         let shot = self.pass.shot;
         let amplitudes = &shot.amplitudes[shot.amplitude_start(self.pass.step, evaluation)..];
@@ -142,9 +122,33 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
         }
     }
 
+    #[inline(always)]
+    fn velocity_residual(&mut self) {
+        let (isa, operators) = (self.isa, &self.pass.problem.operators);
+        self.fluxes(Field::Velocity, (D + 1) * self.sizes.modes);
+        tractions(
+            self.normals(),
+            V::view::<S>(isa, self.other(Field::Stress)),
+            V::view_mut(isa, self.input),
+        );
+        multiply::<V, D, D>(isa, &operators.residual.velocity, self.input, self.output);
+    }
+
+    #[inline(always)]
+    fn stress_residual(&mut self) {
+        let (isa, operators) = (self.isa, &self.pass.problem.operators);
+        let (velocity, normals) = (self.other(Field::Velocity), self.normals());
+        self.fluxes(Field::Stress, self.sizes.modes);
+        self.input[..velocity.len()].copy_from_slice(velocity);
+        multiply::<V, D, D>(isa, &operators.residual.stress, self.input, self.output);
+        let strain = &mut V::view_mut::<S>(isa, self.input)[..self.sizes.modes];
+        strains(isa, normals, V::view(isa, self.output), strain);
+        std::mem::swap(&mut self.input, &mut self.output);
+    }
+
     /// Writes the field's fluxes to `input` from row `start`, and stores the other field's jumps.
     #[inline(always)]
-    fn fluxes(&mut self, field: Field, start: usize) {
+    pub fn fluxes(&mut self, field: Field, start: usize) {
         let (isa, face_modes) = (self.isa, self.sizes.face_modes);
         let matrices =
             V::view::<D>(isa, self.part(&self.pass.problem.fields[field].flux, self.sizes.flux()));
@@ -243,12 +247,14 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
     #[inline(always)]
     fn take_traces(&mut self, field: Field) {
         let (isa, problem) = (self.isa, self.pass.problem);
+        if let Some(operators) = self.curved_operators() {
+            return self.take_curved_traces(field, operators);
+        }
         let input = match field {
             Field::Velocity => &*self.block.state,
             Field::Stress => {
-                let normals = V::view::<D>(isa, self.part(&problem.normals, self.sizes.normals()));
                 tractions(
-                    normals,
+                    self.normals(),
                     V::view::<S>(isa, self.block.state),
                     V::view_mut(isa, self.input),
                 );
@@ -258,9 +264,27 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
         multiply::<V, D, D>(isa, &problem.operators.trace[field], input, self.block.traces);
     }
 
+    /// The matrices for this block, if it is curved.
+    #[inline(always)]
+    fn curved_operators(&self) -> Option<&'a CurvedOperators<V::Scalar>> {
+        let problem = self.pass.problem;
+        problem.curved_operators.as_ref().filter(|_| problem.layout.kinds[self.block.index].curved)
+    }
+
+    #[inline(always)]
+    fn normals(&self) -> &'a [[V; D]] {
+        V::view(self.isa, self.part(&self.pass.problem.normals, self.sizes.normals()))
+    }
+
+    /// This block's part of the field that is not written, which is `field`.
+    #[inline(always)]
+    pub fn other(&self, field: Field) -> &'a [V::Scalar] {
+        self.part(self.pass.other, self.sizes.field(field))
+    }
+
     /// This block's part of an array that has `length` items for each element.
     #[inline(always)]
-    fn part<T>(&self, array: &'a [T], length: usize) -> &'a [T] {
+    pub fn part<T>(&self, array: &'a [T], length: usize) -> &'a [T] {
         &array[self.block.index * length * V::COUNT..][..length * V::COUNT]
     }
 }

@@ -7,6 +7,7 @@
 //! Blocks are shared out over the current rayon pool. No sum depends on how they are shared, so
 //! results are the same to the last bit for any number of threads.
 
+mod curved;
 mod denormals;
 mod kernel;
 mod lanes;

@@ -26,6 +26,61 @@ pub fn scale<V: Lanes, const N: usize>(factor: V, value: &mut [V; N]) {
     }
 }
 
+/// σ N.
+#[inline(always)]
+pub fn traction<V: Lanes, const D: usize, const S: usize>(
+    stress: &[V; S],
+    normal: &[V; D],
+) -> [V; D] {
+    let mut traction = *normal;
+    for i in 0..D {
+        let mut row = *normal;
+        for j in 0..D {
+            row[j] = stress[voigt::<S>(i, j)];
+        }
+        traction[i] = dot(&row, normal);
+    }
+    traction
+}
+
+/// An engineering strain plus sym(u ⊗ N).
+#[inline(always)]
+pub fn add_strain<V: Lanes, const D: usize, const S: usize>(
+    mut sum: [V; S],
+    u: &[V; D],
+    normal: &[V; D],
+) -> [V; S] {
+    for i in 0..D {
+        for j in 0..D {
+            sum[voigt::<S>(i, j)] = u[i].mul_add(normal[j], sum[voigt::<S>(i, j)]);
+        }
+    }
+    sum
+}
+
+/// Q u, given the rows of Q.
+#[inline(always)]
+pub fn turned<V: Lanes, const D: usize>(rows: &[[V; D]], u: &[V; D]) -> [V; D] {
+    let mut result = *u;
+    for i in 0..D {
+        result[i] = dot(&rows[i], u);
+    }
+    result
+}
+
+/// Qᵀ u, given the rows of Q.
+#[inline(always)]
+pub fn turned_back<V: Lanes, const D: usize>(rows: &[[V; D]], u: &[V; D]) -> [V; D] {
+    let mut result = rows[0];
+    scale(u[0], &mut result);
+    for i in 1..D {
+        for j in 0..D {
+            result[j] = u[i].mul_add(rows[i][j], result[j]);
+        }
+    }
+    result
+}
+
 /// σ N_f, from `[mode]` to `[face][mode]`.
 #[inline(always)]
 pub fn tractions<V: Lanes, const D: usize, const S: usize>(
@@ -34,14 +89,8 @@ pub fn tractions<V: Lanes, const D: usize, const S: usize>(
     tractions: &mut [[V; D]],
 ) {
     for (&normal, tractions) in normals.iter().zip(tractions.chunks_exact_mut(stress.len())) {
-        for (traction, &stress) in tractions.iter_mut().zip(stress) {
-            for i in 0..D {
-                let mut row = normal;
-                for j in 0..D {
-                    row[j] = stress[voigt::<S>(i, j)];
-                }
-                traction[i] = dot(&row, &normal);
-            }
+        for (result, &stress) in tractions.iter_mut().zip(stress) {
+            *result = traction(&stress, &normal);
         }
     }
 }
@@ -58,13 +107,7 @@ pub fn strains<V: Lanes, const D: usize, const S: usize>(
     for (mode, strain) in strains.iter_mut().enumerate() {
         let mut sum = [V::splat(isa, Real::of(0.0)); S];
         for face in 0..D + 1 {
-            let slope = slopes[face * modes + mode];
-            for i in 0..D {
-                for j in 0..D {
-                    sum[voigt::<S>(i, j)] =
-                        slope[i].mul_add(normals[face][j], sum[voigt::<S>(i, j)]);
-                }
-            }
+            sum = add_strain(sum, &slopes[face * modes + mode], &normals[face]);
         }
         *strain = sum;
     }

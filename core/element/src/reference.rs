@@ -27,6 +27,12 @@ pub struct ReferenceElement {
     pub interpolation: DMatrix<f64>,
     /// Values at the quadrature points to the coefficients of their L² projection.
     pub projection: DMatrix<f64>,
+    /// Where a curved face's geometry is sampled.
+    pub face_quadrature: Quadrature,
+    /// A face's coefficients to values at its quadrature points.
+    pub face_interpolation: DMatrix<f64>,
+    /// Values at a face's quadrature points to the coefficients of their L² projection.
+    pub face_projection: DMatrix<f64>,
 }
 
 impl ReferenceElement {
@@ -53,11 +59,13 @@ impl ReferenceElement {
             without_round_off(&projection * slopes / -(d as f64))
         });
 
-        let on_face = Quadrature::new(d - 1, 2 * order);
-        let onto_face = on_face.projection(&face_basis.values(&on_face.points));
+        let face_quadrature = Quadrature::new(d - 1, degree);
+        let face_interpolation = face_basis.values(&face_quadrature.points);
+        let face_projection = face_quadrature.projection(&face_interpolation);
         let trace = (0..=d).map(|face| {
-            let points: Vec<_> = on_face.points.iter().map(|&p| face_to_volume(face, p)).collect();
-            without_round_off(&onto_face * basis.values(&points))
+            let points: Vec<_> =
+                face_quadrature.points.iter().map(|&p| face_to_volume(face, p)).collect();
+            without_round_off(&face_projection * basis.values(&points))
         });
 
         let (derivative, trace) = (derivative.collect(), trace.collect());
@@ -71,6 +79,9 @@ impl ReferenceElement {
             trace,
             interpolation,
             projection,
+            face_quadrature,
+            face_interpolation,
+            face_projection,
         }
     }
 

@@ -169,7 +169,7 @@ fn discretise(survey: &Survey, timing: Timing) -> Result<Problem> {
     let reference = ReferenceElement::new(dimension, order);
     let crossing_time =
         resolution::crossing_time(order, options.accuracy, timing.band, survey.duration());
-    let kind = MediumKind { varies: PerField::new(|_| varies), anisotropic: false };
+    let kind = MediumKind { varies: PerField::new(|_| varies), ..MediumKind::default() };
     let mesh =
         Scan::new(survey)?.mesh(survey, crossing_time, element_bytes(options, &reference, kind))?;
     let media = sampling::media(survey, &mesh, &reference)?;

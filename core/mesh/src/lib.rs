@@ -4,12 +4,14 @@
 //! then agree on the order of a shared face's vertices, so their polynomials on that face have
 //! the same basis, and no kernel needs a table of orientations.
 
+mod curved;
 mod grid;
 mod locator;
 mod mesh;
 mod periodic;
 mod simplex;
 
+pub use curved::{Sampler, Shape};
 pub use grid::{BoxSide, Grid, graded_lines};
 pub use locator::{Location, Locator};
 pub use mesh::{Cell, FaceId, Link, Mesh, MeshError};

@@ -1,6 +1,6 @@
 //! Finding the elements at a point or in a box.
 
-use lithowave_element::Barycentric;
+use lithowave_element::{Barycentric, Quadrature, face_to_volume};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
@@ -25,8 +25,12 @@ pub struct Locator(RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>);
 impl Locator {
     /// Indexes a mesh.
     pub fn new(mesh: &Mesh) -> Self {
+        let on_face = Quadrature::new(mesh.dimension().count() - 1, 12).points;
+        let faces = (0..mesh.dimension().faces())
+            .flat_map(|face| on_face.iter().map(move |&p| face_to_volume(face, p)));
+        let outline = mesh.sampler(faces.collect());
         let boxed = |element| {
-            let (low, high) = mesh.simplex(element).bounds();
+            let (low, high) = mesh.shape(element).bounds(&outline);
             // The margin also gives a 2D mesh's boxes the volume that the tree sorts by.
             let margin = Vector::repeat(ON_FACE * (high - low).norm());
             let corners = Rectangle::from_corners((low - margin).into(), (high + margin).into());
@@ -47,8 +51,8 @@ impl Locator {
     /// Every element that holds a point: none outside the mesh, several on a face, edge or vertex.
     pub fn locate(&self, mesh: &Mesh, point: Vector) -> Vec<Location> {
         let seen_from =
-            |element| Location { element, lambda: mesh.simplex(element).barycentric(point) };
-        let candidates = self.overlapping(point, point).into_iter().map(seen_from);
+            |element| Some(Location { element, lambda: mesh.shape(element).barycentric(point)? });
+        let candidates = self.overlapping(point, point).into_iter().filter_map(seen_from);
         candidates.filter(|location| location.lambda.iter().all(|&l| l >= -ON_FACE)).collect()
     }
 }

@@ -3,6 +3,7 @@
 use lithowave_element::Dimension;
 use rayon::prelude::*;
 
+use crate::curved::Curves;
 use crate::simplex::bounds;
 use crate::{Simplex, Vector};
 
@@ -49,7 +50,9 @@ pub struct Mesh {
     dimension: Dimension,
     vertices: Vec<Vector>,
     cells: Vec<Cell>,
+    origins: Vec<u32>,
     pub(crate) links: Vec<[Link; 4]>,
+    pub(crate) curves: Option<Curves>,
 }
 
 impl Mesh {
@@ -61,10 +64,18 @@ impl Mesh {
         boundary_of: impl Fn(&[u32]) -> usize,
     ) -> Result<Self, MeshError> {
         cells.iter_mut().for_each(|cell| cell.vertices[..dimension.faces()].sort_unstable());
-        let mut mesh = Self { dimension, vertices, cells, links: Vec::new() };
+        let mut mesh = Self {
+            dimension,
+            vertices,
+            cells,
+            origins: Vec::new(),
+            links: Vec::new(),
+            curves: None,
+        };
         mesh.refuse_flat_cells()?;
         mesh.sort_cells();
         mesh.connect(boundary_of)?;
+        mesh.refuse_overlaps()?;
         Ok(mesh)
     }
 
@@ -83,7 +94,7 @@ impl Mesh {
         bounds(self.vertices.iter().copied())
     }
 
-    /// An element's geometry.
+    /// The straight element on an element's vertices.
     pub fn simplex(&self, element: usize) -> Simplex {
         let corners = &self.cells[element].vertices[..self.dimension.faces()];
         Simplex::new(self.dimension, corners.iter().map(|&vertex| self.vertices[vertex as usize]))
@@ -92,6 +103,11 @@ impl Mesh {
     /// The part of the mesh that an element belongs to.
     pub fn region(&self, element: usize) -> u32 {
         self.cells[element].region
+    }
+
+    /// An element's index among the cells that the mesh was made from, and its vertices in order.
+    pub fn origin(&self, element: usize) -> (usize, &[u32]) {
+        (self.origins[element] as usize, &self.cells[element].vertices[..self.dimension.faces()])
     }
 
     /// What lies across a face.
@@ -110,7 +126,7 @@ impl Mesh {
         self.faces().filter(move |&id| self.link(id) == Link::Boundary(boundary))
     }
 
-    /// The same mesh with every vertex moved.
+    /// The same mesh with every vertex moved. Curved elements keep their departures from straight.
     pub fn moved(mut self, motion: impl FnMut(Vector) -> Vector) -> Result<Self, MeshError> {
         self.vertices = self.vertices.into_iter().map(motion).collect();
         self.refuse_flat_cells()?;
@@ -138,11 +154,25 @@ impl Mesh {
         }
     }
 
+    /// Either way round is allowed, so an inverted element shows by lying on its neighbour.
+    fn refuse_overlaps(&self) -> Result<(), MeshError> {
+        let outward = |id: FaceId| self.simplex(id.element).normal(id.face);
+        let overlaps = |&id: &FaceId| matches!(self.link(id), Link::Neighbour(twin) if twin > id && outward(twin).dot(&outward(id)) > 0.0);
+        let first_of = |element| {
+            (0..self.dimension.faces()).map(|face| FaceId { element, face }).find(overlaps)
+        };
+        match (0..self.elements()).into_par_iter().find_map_first(first_of) {
+            Some(id) => Err(self.error_at(id, "an element is inverted: it overlaps its neighbour")),
+            None => Ok(()),
+        }
+    }
+
     fn sort_cells(&mut self) {
-        let with_centre = |element| (self.simplex(element).centre(), self.cells[element]);
+        let with_centre = |element| (self.simplex(element).centre(), element as u32);
         let mut cells: Vec<_> = (0..self.elements()).into_par_iter().map(with_centre).collect();
         sort_by_bisection(&mut cells);
-        self.cells = cells.into_iter().map(|(_, cell)| cell).collect();
+        self.origins = cells.into_iter().map(|(_, origin)| origin).collect();
+        self.cells = self.origins.iter().map(|&origin| self.cells[origin as usize]).collect();
     }
 
     fn connect(&mut self, boundary_of: impl Fn(&[u32]) -> usize) -> Result<(), MeshError> {
@@ -174,7 +204,7 @@ impl Mesh {
 
 /// Halves the cells across their longest extent, again and again. Like a space-filling curve this
 /// makes every run of cells compact, and unlike one it needs no scale for a graded mesh.
-fn sort_by_bisection(cells: &mut [(Vector, Cell)]) {
+fn sort_by_bisection(cells: &mut [(Vector, u32)]) {
     if cells.len() > 2 {
         let (low, high) = bounds(cells.iter().map(|(centre, _)| *centre));
         let (axis, middle) = ((high - low).imax(), cells.len() / 2);

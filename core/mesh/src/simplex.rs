@@ -11,7 +11,7 @@ pub struct Simplex {
     dimension: Dimension,
     vertices: [Vector; 4],
     gradients: [Vector; 4],
-    volume: f64,
+    signed_volume: f64,
 }
 
 impl Simplex {
@@ -35,7 +35,7 @@ impl Simplex {
             dimension,
             vertices,
             gradients,
-            volume: jacobian.determinant().abs() / simplices_in_cell,
+            signed_volume: jacobian.determinant() / simplices_in_cell,
         }
     }
 
@@ -51,12 +51,17 @@ impl Simplex {
 
     /// The volume; in 2D, the area.
     pub fn volume(&self) -> f64 {
-        self.volume
+        self.signed_volume.abs()
+    }
+
+    /// The volume, with a sign that tells which way round the vertices go.
+    pub(crate) fn signed_volume(&self) -> f64 {
+        self.signed_volume
     }
 
     /// A face's outward normal, as long as the face is large.
     pub fn normal(&self, face: usize) -> Vector {
-        self.gradients[face] * (-self.volume * self.dimension.count() as f64)
+        self.gradients[face] * (-self.volume() * self.dimension.count() as f64)
     }
 
     /// The point with the given coordinates. It keeps any coordinate that all vertices share.

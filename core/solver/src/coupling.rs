@@ -1,9 +1,9 @@
 //! How forces, moments, boundary data and sensors enter the discrete equations.
 
 use lithowave_mesh::{FaceId, Vector};
-use nalgebra::{DMatrix, DVector, Matrix3};
+use nalgebra::{DMatrix, DVector};
 
-use crate::material::strain_of;
+use crate::curved::FacePoint;
 use crate::{Coefficients, Field, Footprint, Problem};
 
 type ByElement = Vec<(usize, Coefficients)>;
@@ -21,7 +21,15 @@ impl Problem {
     /// function needs differentiating, and the result is reciprocal to the scheme's own strain.
     pub fn moment_rates(&self, footprint: &Footprint, moment: [f64; 6]) -> ByElement {
         let integrals = self.weights(footprint, Field::Stress, &moment).into_iter();
-        integrals.map(|(element, m)| (element, m / -self.mesh.simplex(element).volume())).collect()
+        let density = |element, m: &Coefficients| {
+            self.over_volume(
+                element,
+                m,
+                |_| DMatrix::identity(m.nrows(), m.nrows()),
+                self.kind(element).curved,
+            )
+        };
+        integrals.map(|(element, m)| (element, -density(element, &m))).collect()
     }
 
     /// The weights of the functional ∫ g (values · field).
@@ -39,31 +47,19 @@ impl Problem {
         (given, vector): (Field, Vector),
         shape: &DVector<f64>,
     ) -> Coefficients {
-        let area = self.mesh.simplex(id.element).normal(id.face).norm();
-        let trace = if given == Field::Stress { vector * area } else { vector };
-        let flux = self.face_flux(id)[field];
-        let flux = if given == field { flux.penalty } else { flux.central } * trace;
-        let on_face = Field::Velocity.times(self.dimension(), flux.as_slice(), shape.as_slice());
-        let lifted = on_face * &self.reference.trace[id.face];
-        self.rate(id.element, field, &(self.to_trace(id, field).transpose() * lifted))
-    }
-
-    /// Takes a field's components to those of its trace on a face: v to v, and σ to σ N.
-    pub(crate) fn to_trace(&self, id: FaceId, field: Field) -> DMatrix<f64> {
-        let dimension = self.dimension();
-        let (axes, voigt) = (dimension.axes(), dimension.voigt());
-        let a = strain_of(self.mesh.simplex(id.element).normal(id.face));
-        match field {
-            Field::Velocity => DMatrix::identity(axes.len(), axes.len()),
-            Field::Stress => {
-                DMatrix::from_fn(axes.len(), voigt.len(), |i, j| a[(voigt[j], axes[i])])
-            }
-        }
-    }
-
-    /// The rows and columns of a matrix that take part.
-    pub(crate) fn compact(&self, matrix: Matrix3<f64>) -> DMatrix<f64> {
-        let axes = self.dimension().axes();
-        DMatrix::from_fn(axes.len(), axes.len(), |i, j| matrix[(axes[i], axes[j])])
+        let (dimension, flux) = (self.dimension(), self.face_flux(id)[field]);
+        let values = shape.transpose() * self.reference.face_interpolation.transpose();
+        let at = |(point, &value): (FacePoint, &f64)| {
+            let area = if given == Field::Stress { point.normal.norm() } else { 1.0 };
+            Field::Velocity
+                .times(dimension, point.turn.tr_mul(&vector).as_slice(), &[area * value])
+                .column(0)
+                .into()
+        };
+        let at_points: Vec<DVector<f64>> =
+            self.face_points(id).into_iter().zip(&values).map(at).collect();
+        let trace = DMatrix::from_columns(&at_points) * self.reference.face_projection.transpose();
+        let flux = self.compact(if given == field { flux.penalty } else { flux.central }) * trace;
+        self.rate(id.element, field, &self.lift(id, field, &flux))
     }
 }

@@ -29,7 +29,9 @@ impl Problem {
     pub fn slope_footprint(&self, holders: &[Location], direction: Vector) -> Footprint {
         shared(holders, |at| {
             let mut along = [0.0; 4];
-            for (k, gradient) in self.mesh.simplex(at.element).gradients().iter().enumerate() {
+            for (k, gradient) in
+                self.mesh.shape(at.element).tangent(at.lambda).gradients().iter().enumerate()
+            {
                 along[k] = gradient.dot(&direction);
             }
             self.reference.basis.derivatives(&[at.lambda], along).row(0).transpose()
@@ -44,10 +46,15 @@ impl Problem {
         (reach, detail): ((Vector, Vector), f64),
         function: impl FnOnce(&[Vector]) -> Result<Vec<f64>, E>,
     ) -> Result<DVector<f64>, E> {
-        let simplex = self.mesh.simplex(element);
-        let rule = self.fine_rule(self.dimension().count(), |p| simplex.point(p), reach, detail);
-        let values = function(&rule.points.iter().map(|&p| simplex.point(p)).collect::<Vec<_>>())?;
-        Ok(means(&self.reference.basis, &rule, &values) * simplex.volume())
+        let shape = self.mesh.shape(element);
+        let rule = self.fine_rule(self.dimension().count(), |p| shape.point(p), reach, detail);
+        let sampler = self.mesh.sampler(rule.points.clone());
+        let mut values = function(&shape.points(&sampler))?;
+        values
+            .iter_mut()
+            .zip(shape.tangents(&sampler))
+            .for_each(|(value, local)| *value *= local.volume());
+        Ok(means(&self.reference.basis, &rule, &values))
     }
 
     /// The coefficients in a face's basis of such a function.
@@ -57,8 +64,8 @@ impl Problem {
         (reach, detail): ((Vector, Vector), f64),
         function: impl FnOnce(&[Vector]) -> Result<Vec<f64>, E>,
     ) -> Result<DVector<f64>, E> {
-        let simplex = self.mesh.simplex(id.element);
-        let place = |p| simplex.point(face_to_volume(id.face, p));
+        let shape = self.mesh.shape(id.element);
+        let place = |p| shape.point(face_to_volume(id.face, p));
         let rule = self.fine_rule(self.dimension().count() - 1, place, reach, detail);
         let values = function(&rule.points.iter().map(|&p| place(p)).collect::<Vec<_>>())?;
         Ok(means(&self.reference.face_basis, &rule, &values))

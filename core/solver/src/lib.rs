@@ -18,6 +18,7 @@
 mod backend;
 mod clock;
 mod coupling;
+mod curved;
 mod field;
 mod flux;
 mod footprint;
@@ -28,6 +29,7 @@ mod medium;
 pub mod packing;
 mod plain;
 mod problem;
+mod residual;
 mod shot;
 mod simulation;
 mod spectrum;

@@ -1,7 +1,7 @@
 //! Between functions of position and fields: projecting, evaluating, and taking norms.
 
-use lithowave_element::{Barycentric, Quadrature};
-use lithowave_mesh::Vector;
+use lithowave_element::Quadrature;
+use lithowave_mesh::{Sampler, Vector};
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
@@ -23,10 +23,24 @@ impl Problem {
         field: Field,
         function: impl Fn(Vector) -> Values + Sync,
     ) -> Vec<Coefficients> {
-        let rule = self.measuring_rule();
-        let to_modes = rule.projection(&self.reference.basis.values(&rule.points)).transpose();
-        let of_element =
-            |element| self.tabulate(element, field, &rule.points, &function) * &to_modes;
+        let (rule, sampler) = self.measuring_rule();
+        let values = self.reference.basis.values(&rule.points);
+        let to_modes = rule.projection(&values).transpose();
+        let of_element = |element| {
+            let (shape, samples) =
+                (self.mesh.shape(element), self.tabulate(element, field, &sampler, &function));
+            if !shape.is_curved() {
+                return samples * &to_modes;
+            }
+            let mut weighted = to_modes.clone();
+            weighted
+                .row_iter_mut()
+                .zip(shape.tangents(&sampler))
+                .for_each(|(mut row, local)| row *= local.volume());
+            samples
+                * &weighted
+                * (values.transpose() * &weighted).try_inverse().expect("no element is folded")
+        };
         (0..self.mesh.elements()).into_par_iter().map(of_element).collect()
     }
 
@@ -37,13 +51,14 @@ impl Problem {
         values: &[Coefficients],
         function: impl Fn(Vector) -> Values + Sync,
     ) -> Norms {
-        let rule = self.measuring_rule();
+        let (rule, sampler) = self.measuring_rule();
         let to_points = self.reference.basis.values(&rule.points).transpose();
-        let weights = DVector::from_column_slice(&rule.weights);
         let of_element = |(element, coefficients): (usize, &Coefficients)| {
-            let exact = self.tabulate(element, field, &rule.points, &function);
-            let integral =
-                |f: DMatrix<f64>| f.map(|x| x * x) * &weights * self.mesh.simplex(element).volume();
+            let exact = self.tabulate(element, field, &sampler, &function);
+            let tangents = self.mesh.shape(element).tangents(&sampler);
+            let weights =
+                DVector::from_fn(tangents.len(), |q, _| rule.weights[q] * tangents[q].volume());
+            let integral = |f: DMatrix<f64>| f.map(|x| x * x) * &weights;
             (integral(coefficients * &to_points - &exact), integral(exact))
         };
         let mut norms = Norms::default();
@@ -83,8 +98,10 @@ impl Problem {
         (0..self.mesh.elements()).flat_map(of_element).sum()
     }
 
-    fn measuring_rule(&self) -> Quadrature {
-        Quadrature::new(self.dimension().count(), 2 * self.reference.order + 6)
+    fn measuring_rule(&self) -> (Quadrature, Sampler) {
+        let rule = Quadrature::new(self.dimension().count(), 2 * self.reference.order + 6);
+        let sampler = self.mesh.sampler(rule.points.clone());
+        (rule, sampler)
     }
 
     /// A function's components (rows) at some points of an element (columns).
@@ -92,13 +109,13 @@ impl Problem {
         &self,
         element: usize,
         field: Field,
-        points: &[Barycentric],
+        sampler: &Sampler,
         function: &impl Fn(Vector) -> Values,
     ) -> DMatrix<f64> {
-        let (simplex, components) =
-            (self.mesh.simplex(element), field.components(self.dimension()));
-        let values: Vec<_> = points.iter().map(|&point| function(simplex.point(point))).collect();
-        DMatrix::from_fn(components.len(), points.len(), |row, point| {
+        let components = field.components(self.dimension());
+        let values: Vec<_> =
+            self.mesh.shape(element).points(sampler).into_iter().map(function).collect();
+        DMatrix::from_fn(components.len(), values.len(), |row, point| {
             values[point][components[row]]
         })
     }

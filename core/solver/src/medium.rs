@@ -1,9 +1,9 @@
 //! The material of one element, stored as compactly as it allows.
 
-use lithowave_element::{Dimension, ReferenceElement};
+use lithowave_element::Dimension;
 use nalgebra::{DMatrix, Matrix6};
 
-use crate::{Coefficients, Field, Material, PerField};
+use crate::{Field, Material, PerField};
 
 /// What an element's material costs to apply. Backends batch elements of one kind.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -12,6 +12,8 @@ pub struct MediumKind {
     pub varies: PerField<bool>,
     /// Whether the stiffness needs more than λ and μ.
     pub anisotropic: bool,
+    /// Whether the element is curved. Its local volume then makes both weights vary.
+    pub curved: bool,
 }
 
 impl MediumKind {
@@ -45,7 +47,7 @@ impl Medium {
         let kept = PerField::new(|field| if varies[field] { samples } else { &samples[..1] });
         let lame: Option<Vec<_>> =
             kept.stress.iter().map(|sample| sample.lame(dimension)).collect();
-        let kind = MediumKind { varies, anisotropic: lame.is_none() };
+        let kind = MediumKind { varies, anisotropic: lame.is_none(), curved: false };
         let entries =
             |m: &Material| upper_triangle(dimension).map(|at| m.stiffness[at]).collect::<Vec<_>>();
         let weights = PerField {
@@ -61,11 +63,6 @@ impl Medium {
     /// Its kind.
     pub fn kind(&self) -> MediumKind {
         self.kind
-    }
-
-    /// Point by point: 1/ρ; or λ and μ; or the rows of C from the diagonal on.
-    pub fn weights(&self, field: Field) -> &[f64] {
-        &self.weights[field]
     }
 
     /// Whether it is fluid throughout.
@@ -118,24 +115,8 @@ impl Medium {
         vec![self.material(buoyancy, &[bulk - shear_share * mu, mu])]
     }
 
-    /// W(1/ρ) or W(C) applied to a polynomial: the weight-adjusted stand-in for a mass inverse.
-    pub fn weigh(
-        &self,
-        reference: &ReferenceElement,
-        field: Field,
-        u: &Coefficients,
-    ) -> Coefficients {
-        if !self.kind.varies[field] {
-            return self.matrix(field, 0) * u;
-        }
-        let mut values = u * reference.interpolation.transpose();
-        for point in 0..reference.points() {
-            values.set_column(point, &(self.matrix(field, point) * values.column(point)));
-        }
-        values * reference.projection.transpose()
-    }
-
-    fn matrix(&self, field: Field, point: usize) -> DMatrix<f64> {
+    /// 1/ρ or C at one point, as a matrix on the field's components.
+    pub(crate) fn matrix(&self, field: Field, point: usize) -> DMatrix<f64> {
         let (material, used) = (self.at(point), field.components(self.dimension));
         DMatrix::from_fn(used.len(), used.len(), |i, j| match field {
             Field::Velocity => f64::from(i == j) / material.density,
@@ -147,7 +128,8 @@ impl Medium {
         self.weights[field].len() / self.kind.weights_per_point(field, self.dimension)
     }
 
-    fn weight(&self, field: Field, point: usize) -> &[f64] {
+    /// 1/ρ; or λ and μ; or the rows of C from the diagonal on.
+    pub(crate) fn weight(&self, field: Field, point: usize) -> &[f64] {
         let count = self.kind.weights_per_point(field, self.dimension);
         &self.weights[field][if self.kind.varies[field] { point * count } else { 0 }..][..count]
     }

@@ -1,6 +1,5 @@
-//! The scheme as it stands on paper: dense matrices, `f64`, SI units, one element at a time.
+//! A backend that does nothing but call [`Problem::residual`] and [`Problem::rate`].
 
-use lithowave_mesh::{FaceId, Link};
 use nalgebra::DMatrix;
 
 use crate::{
@@ -33,36 +32,6 @@ fn at_rest(problem: &Problem) -> Fields {
         let components = field.components(problem.dimension()).len();
         vec![DMatrix::zeros(components, problem.reference.modes()); problem.mesh.elements()]
     })
-}
-
-impl Problem {
-    /// The integrals of one field's right-hand side against each mode of an element.
-    pub fn residual(&self, fields: &Fields, field: Field, element: usize) -> Coefficients {
-        let (reference, other) = (&self.reference, field.other());
-        let from_face = |face| {
-            let id = FaceId { element, face };
-            let flux = self.face_flux(id)[field];
-            let flux = self.compact(flux.central) * self.jump(fields, other, id)
-                + self.compact(flux.penalty) * self.jump(fields, field, id);
-            let inside = self.to_trace(id, other) * &fields[other][element];
-            let slope =
-                inside * reference.derivative[face].transpose() + flux * &reference.trace[face];
-            self.to_trace(id, field).transpose() * slope
-        };
-        (1..self.dimension().faces()).map(from_face).fold(from_face(0), |sum, term| sum + term)
-    }
-
-    fn jump(&self, fields: &Fields, field: Field, id: FaceId) -> DMatrix<f64> {
-        let trace = |of: FaceId| {
-            self.to_trace(id, field)
-                * &fields[field][of.element]
-                * self.reference.trace[of.face].transpose()
-        };
-        match self.mesh.link(id) {
-            Link::Neighbour(twin) => trace(twin) - trace(id),
-            Link::Boundary(_) => -trace(id),
-        }
-    }
 }
 
 struct PlainStepper<'p> {

@@ -5,8 +5,9 @@ use lithowave_mesh::{FaceId, Link, Mesh};
 use nalgebra::Matrix3;
 use rayon::prelude::*;
 
+use crate::curved::Samplers;
 use crate::flux::{Beyond, FaceSide};
-use crate::{Coefficients, FaceFlux, Field, Flux, Medium, PerField, Reflection};
+use crate::{FaceFlux, Flux, Medium, MediumKind, PerField, Reflection};
 
 /// A mesh with its material, its flux and its boundaries' rules, in SI units.
 pub struct Problem {
@@ -18,6 +19,7 @@ pub struct Problem {
     pub media: Vec<Medium>,
     /// The choice of flux.
     pub flux: Flux,
+    pub(crate) samplers: Samplers,
     sides: Vec<FaceSide>,
     reflections: Vec<Reflection>,
 }
@@ -37,7 +39,16 @@ impl Problem {
         };
         let faces = mesh.elements() * dimension.faces();
         let sides = (0..faces).into_par_iter().map(side).collect();
-        Self { reference, mesh, media, flux, sides, reflections: vec![Reflection::FREE; faces] }
+        let samplers = Samplers::new(&mesh, &reference);
+        Self {
+            reference,
+            mesh,
+            media,
+            flux,
+            samplers,
+            sides,
+            reflections: vec![Reflection::FREE; faces],
+        }
     }
 
     /// 2D or 3D.
@@ -71,11 +82,24 @@ impl Problem {
         self.flux.on_face(self.dimension(), normal, self.sides[self.index(id)], beyond)
     }
 
-    /// A field's rate of change in an element, from the integrals of its right-hand side against
-    /// each mode.
-    pub fn rate(&self, element: usize, field: Field, residual: &Coefficients) -> Coefficients {
-        let weighed = self.media[element].weigh(&self.reference, field, residual);
-        weighed / self.mesh.simplex(element).volume()
+    /// What it takes to step an element.
+    pub fn kind(&self, element: usize) -> MediumKind {
+        let kind = self.media[element].kind();
+        match self.mesh.has_curves() && self.mesh.shape(element).is_curved() {
+            true => MediumKind { varies: PerField::new(|_| true), curved: true, ..kind },
+            false => kind,
+        }
+    }
+
+    /// Whether a face's flux is right only for the normal that it was made for. Between solids,
+    /// any flux matrices keep the exact solution.
+    pub(crate) fn flux_depends_on_normal(&self, id: FaceId) -> bool {
+        let is_fluid = |id| self.sides[self.index(id)].is_fluid;
+        is_fluid(id)
+            || match self.mesh.link(id) {
+                Link::Neighbour(twin) => is_fluid(twin),
+                Link::Boundary(_) => !self.reflection(id).is_free_or_rigid(),
+            }
     }
 
     /// The geometric mean of the P impedances: the usual ratio of stress to velocity.

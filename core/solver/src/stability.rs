@@ -48,10 +48,27 @@ impl Problem {
     fn fastest_rates(&self, element: usize) -> [f64; 2] {
         let (simplex, extremes) = (self.mesh.simplex(element), self.extremes(element));
         let mut rates = [[0.0; 4]; 2];
-        for (face, gradient) in simplex.gradients().iter().enumerate() {
+        let mut steepest =
+            [0, 1, 2, 3].map(|face| simplex.gradients().get(face).map_or(0.0, Vector::norm));
+        let shape = self.mesh.shape(element);
+        if shape.is_curved() {
+            for local in self
+                .samplers
+                .on_face
+                .iter()
+                .chain([&self.samplers.inside])
+                .flat_map(|s| shape.tangents(s))
+            {
+                steepest
+                    .iter_mut()
+                    .zip(local.gradients())
+                    .for_each(|(most, gradient)| *most = most.max(gradient.norm()));
+            }
+        }
+        for face in 0..self.dimension().faces() {
             let speeds =
                 self.face_speeds(FaceId { element, face }, simplex.normal(face), &extremes);
-            [rates[0][face], rates[1][face]] = speeds.map(|speed| speed * gradient.norm());
+            [rates[0][face], rates[1][face]] = speeds.map(|speed| speed * steepest[face]);
         }
         let (n, d) = (self.reference.order as f64, self.dimension().count() as f64);
         let kappa = (0.565 + 0.6 / (n + 1.0)) * (n + 1.0) * (n + d);

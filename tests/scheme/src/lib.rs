@@ -52,6 +52,26 @@ pub fn crumpled(dimension: Dimension, cells: usize, rng: &mut Rng) -> Mesh {
     cube(dimension, cells).moved(jolt).unwrap()
 }
 
+/// The mesh under a smooth map, with isoparametric elements of an order.
+pub fn warped(mesh: Mesh, order: usize, map: impl Fn(Vector) -> Vector + Sync) -> Mesh {
+    let (d, radix) = (mesh.dimension().count(), order + 1);
+    let digits =
+        (0..radix.pow(d as u32)).map(|n| [n % radix, n / radix % radix, n / radix / radix]);
+    let node = |[a, b, c]: [usize; 3]| {
+        Some([order.checked_sub(a + b + c)?, a, b, c].map(|k| k as f64 / order as f64))
+    };
+    let nodes: Vec<_> = digits.filter_map(node).collect();
+    let position = |element, lambda| map(mesh.simplex(element).point(lambda));
+    mesh.clone().moved(&map).unwrap().bent(order, &nodes, position).unwrap()
+}
+
+/// A smooth map of space with the cube's period.
+pub fn ripple(dimension: Dimension, x: Vector) -> Vector {
+    let [a, b, c] = (x * std::f64::consts::TAU / SIDE).into();
+    let sideways = if dimension == Dimension::Two { 0.0 } else { (a - 1.0).sin() };
+    x + Vector::new((c + 0.5).sin(), sideways, (a + b).cos()) * 0.03 * SIDE
+}
+
 /// A problem whose material is a function of the element and the position.
 pub fn problem(
     mesh: Mesh,
@@ -61,7 +81,7 @@ pub fn problem(
 ) -> Problem {
     let reference = ReferenceElement::new(mesh.dimension(), order);
     let medium = |element| {
-        let points = reference.quadrature.points.iter().map(|&p| mesh.simplex(element).point(p));
+        let points = reference.quadrature.points.iter().map(|&p| mesh.shape(element).point(p));
         Medium::new(mesh.dimension(), &points.map(|x| material(element, x)).collect::<Vec<_>>())
     };
     let media = (0..mesh.elements()).map(medium).collect();
@@ -87,8 +107,17 @@ pub fn random_rock(rng: &mut Rng) -> Material {
 
 /// A problem with every kind of medium and of boundary, scattered at random.
 pub fn patchwork(dimension: Dimension, cells: usize, order: usize, flux: Flux) -> Problem {
+    patchwork_on(crumpled(dimension, cells, &mut Rng::with_seed(0)), order, flux)
+}
+
+/// The same, with the elements in the upper half curved.
+pub fn curved_patchwork(dimension: Dimension, cells: usize, order: usize, flux: Flux) -> Problem {
+    let bulge = |x: Vector| x + (ripple(dimension, x) - x) * (2.0 * x.z / SIDE - 1.0).max(0.0);
+    patchwork_on(warped(cube(dimension, cells), order.max(2), bulge), order, flux)
+}
+
+fn patchwork_on(mesh: Mesh, order: usize, flux: Flux) -> Problem {
     let mut rng = Rng::with_seed(order as u64);
-    let mesh = crumpled(dimension, cells, &mut rng);
     let crystal = random_rock(&mut rng);
     let mut problem = problem(mesh, order, flux, |element, _| match element % 7 {
         0 => rock(),
@@ -116,14 +145,11 @@ pub fn noise(problem: &Problem, rng: &mut Rng) -> Fields {
         let (rows, modes) =
             (field.components(problem.dimension()).len(), problem.reference.modes());
         let scale = if field == Field::Stress { 4e-4 } else { 2e3 };
-        let of_element = |medium: &Medium| {
-            medium.weigh(
-                &problem.reference,
-                field,
-                &Coefficients::from_fn(rows, modes, |_, _| scale * (rng.f64() - 0.5)),
-            )
+        let of_element = |element| {
+            let random = Coefficients::from_fn(rows, modes, |_, _| scale * (rng.f64() - 0.5));
+            problem.rate(element, field, &random) * problem.mesh.simplex(element).volume()
         };
-        problem.media.iter().map(of_element).collect()
+        (0..problem.mesh.elements()).map(of_element).collect()
     })
 }
 

@@ -16,13 +16,21 @@ pub struct Sizes {
     pub face_modes: usize,
     /// Quadrature points.
     pub points: usize,
+    /// Quadrature points on a face.
+    pub face_points: usize,
 }
 
 impl Sizes {
     /// Those of a reference element.
     pub fn of(reference: &ReferenceElement) -> Self {
         let (modes, face_modes) = (reference.modes(), reference.face_modes());
-        Self { dimension: reference.dimension, modes, face_modes, points: reference.points() }
+        Self {
+            dimension: reference.dimension,
+            modes,
+            face_modes,
+            points: reference.points(),
+            face_points: reference.face_quadrature.points.len(),
+        }
     }
 
     /// Numbers in a field: `[mode][component]`.
@@ -51,10 +59,26 @@ impl Sizes {
             * if kind.varies[field] { self.points } else { 1 }
     }
 
+    /// Numbers in a curved element's geometry: Mₖ as `[k][point][axis]`, then N and the rows of Q
+    /// as `[face][face point][1 + row][axis]`.
+    pub fn geometry(&self, kind: MediumKind) -> usize {
+        let (d, faces) = (self.dimension.count(), self.dimension.faces());
+        if kind.curved { d * (d * self.points + faces * self.face_points * (1 + d)) } else { 0 }
+    }
+
+    /// The most numbers that a curved element's stage holds at once: the stress's integrands.
+    pub fn integrands(&self) -> usize {
+        let rows = self.dimension.count() * self.points + self.dimension.faces() * self.face_points;
+        rows * self.dimension.voigt().len()
+    }
+
     /// All the numbers that leapfrog keeps for one element.
     pub fn total(&self, kind: MediumKind) -> usize {
         let of_field = |f| self.field(f) + self.traces() + self.flux() + self.weights(f, kind);
-        Field::BOTH.map(of_field).iter().sum::<usize>() + self.traces() + self.normals()
+        Field::BOTH.map(of_field).iter().sum::<usize>()
+            + self.traces()
+            + self.normals()
+            + self.geometry(kind)
     }
 }
 
@@ -78,11 +102,11 @@ impl Layout {
     pub fn new(problem: &Problem, lanes: usize) -> Self {
         let (mut kinds, mut slots) = (Vec::new(), Vec::new());
         let mut next_slots = std::collections::HashMap::new();
-        for medium in &problem.media {
-            let next = next_slots.entry(medium.kind()).or_insert(0);
+        for kind in (0..problem.mesh.elements()).map(|element| problem.kind(element)) {
+            let next = next_slots.entry(kind).or_insert(0);
             if *next % lanes == 0 {
                 *next = kinds.len() * lanes;
-                kinds.push(medium.kind());
+                kinds.push(kind);
             }
             slots.push(*next);
             *next += 1;

@@ -9,6 +9,7 @@
 
 mod buffer;
 mod cost;
+mod curved;
 mod layout;
 mod operator;
 mod problem;
@@ -16,7 +17,8 @@ mod shot;
 
 pub use buffer::{Buffer, Real};
 pub use cost::operations;
+pub use curved::CurvedOperators;
 pub use layout::{Layout, Sizes};
 pub use operator::{Operator, Operators, TILE_ROWS, Tile};
-pub use problem::{PackedField, PackedProblem};
+pub use problem::{ByBlock, PackedField, PackedProblem};
 pub use shot::{LoadEntry, PackedShot, ProbeEntry, Ragged};

@@ -34,7 +34,7 @@ pub struct Operator<T> {
 
 impl<T: Real> Operator<T> {
     /// Starts each tile from the fullest row that is left, and adds the rows that widen it least.
-    fn new(matrix: &DMatrix<f64>) -> Self {
+    pub(super) fn new(matrix: &DMatrix<f64>) -> Self {
         let pattern =
             |row: usize| (0..matrix.ncols()).filter(|&j| matrix[(row, j)] != 0.0).collect();
         let mut left: Vec<(usize, Vec<usize>)> =

@@ -1,10 +1,26 @@
 //! The geometry, fluxes and material of all blocks.
 
-use lithowave_mesh::{FaceId, Link};
+use lithowave_mesh::{FaceId, Link, Vector};
 use rayon::prelude::*;
 
-use super::{Buffer, Layout, Operators, Real};
+use super::{Buffer, CurvedOperators, Layout, Operators, Real};
 use crate::{Field, PerField, Problem};
+
+/// An array whose blocks differ in length.
+pub struct ByBlock<T> {
+    /// All blocks, each as `[item][lane]`.
+    pub values: Buffer<T>,
+    /// Where each block starts, and where the last ends.
+    pub starts: Vec<usize>,
+}
+
+impl<T> ByBlock<T> {
+    /// One block.
+    #[inline]
+    pub fn block(&self, block: usize) -> &[T] {
+        &self.values[self.starts[block]..self.starts[block + 1]]
+    }
+}
 
 /// The part of a [`PackedProblem`] that only one field's rate needs.
 pub struct PackedField<T> {
@@ -27,6 +43,10 @@ pub struct PackedProblem<T> {
     /// For each `[block][face][lane]`, that same index of the face across. Boundaries point into
     /// one more block, past the last, whose traces stay zero.
     pub neighbours: Vec<u32>,
+    /// The matrices for curved elements, if there are any.
+    pub curved_operators: Option<CurvedOperators<T>>,
+    /// The curved blocks' [geometry](super::Sizes::geometry).
+    pub geometry: ByBlock<T>,
     /// Each field's fluxes and weights.
     pub fields: PerField<PackedField<T>>,
     /// The unit of stress for a unit of velocity, Pa s/m.
@@ -44,7 +64,19 @@ impl<T: Real> PackedProblem<T> {
         let (fields, impedance_unit) =
             (PerField::new(|field| packer.field(field)), packer.impedance);
         let operators = Operators::new(&problem.reference);
-        Self { layout, operators, normals, neighbours, fields, impedance_unit }
+        let curved_operators =
+            problem.mesh.has_curves().then(|| CurvedOperators::new(&problem.reference));
+        let geometry = packer.geometry();
+        Self {
+            layout,
+            operators,
+            curved_operators,
+            geometry,
+            normals,
+            neighbours,
+            fields,
+            impedance_unit,
+        }
     }
 }
 
@@ -65,6 +97,31 @@ impl Packer<'_> {
             }
         };
         self.interleave(|_| self.layout.sizes.normals(), &write).0
+    }
+
+    fn geometry<T: Real>(&self) -> ByBlock<T> {
+        let (problem, dimension) = (self.problem, self.problem.dimension());
+        let write = |element, out: &mut Vec<f64>| {
+            if !problem.kind(element).curved {
+                return;
+            }
+            let mut push =
+                |vector: Vector| out.extend(dimension.axes().iter().map(|&axis| vector[axis]));
+            problem
+                .metric(element)
+                .into_iter()
+                .flatten()
+                .for_each(|metric| push(metric / self.area));
+            for point in (0..dimension.faces())
+                .flat_map(|face| problem.face_points(FaceId { element, face }))
+            {
+                push(point.normal / self.area);
+                dimension.axes().iter().for_each(|&row| push(point.turn.row(row).transpose()));
+            }
+        };
+        let (values, starts) =
+            self.interleave(|block| self.layout.sizes.geometry(self.layout.kinds[block]), &write);
+        ByBlock { values, starts }
     }
 
     fn neighbours(&self) -> Vec<u32> {
@@ -98,8 +155,15 @@ impl Packer<'_> {
             }
         };
         let write_weights = |element: usize, out: &mut Vec<f64>| {
-            let scale = residual_unit / problem.mesh.simplex(element).volume();
-            out.extend(problem.media[element].weights(field).iter().map(|weight| weight * scale));
+            let points = if problem.kind(element).varies[field] { sizes.points } else { 1 };
+            for (point, volume) in problem.volumes(element).into_iter().enumerate().take(points) {
+                out.extend(
+                    problem.media[element]
+                        .weight(field, point)
+                        .iter()
+                        .map(|w| w * residual_unit / volume),
+                );
+            }
         };
         let (weights, weight_starts) =
             self.interleave(|block| sizes.weights(field, self.layout.kinds[block]), &write_weights);
@@ -127,8 +191,8 @@ impl Packer<'_> {
             for (lane, element) in self.layout.members(block) {
                 items.clear();
                 write(element, items);
-                part[lane..]
-                    .iter_mut()
+                part.iter_mut()
+                    .skip(lane)
                     .step_by(lanes)
                     .zip(&*items)
                     .for_each(|(to, &x)| *to = T::of(x));

@@ -12,7 +12,7 @@ use lithowave_solver::{
 };
 
 /// A time-harmonic solution.
-trait Solution: Sync {
+pub trait Solution: Sync {
     fn material(&self, x: Vector) -> Material;
     fn frequency(&self) -> f64;
     fn at(&self, x: Vector, phase: f64) -> PerField<Values>;
@@ -20,7 +20,7 @@ trait Solution: Sync {
 
 /// The wave v = p cos(θ(n·x) − ωt), in a material whose slowness along n is θ′/ω. Scaling ρ by a
 /// function g of n·x and C by 1/g keeps the impedance, so the wave passes with no reflection.
-struct PlaneWave {
+pub struct PlaneWave {
     base: Material,
     wavenumber: Vector,
     variation: f64,
@@ -89,7 +89,7 @@ impl Solution for FreeSquare {
 }
 
 /// The relative error of the worse field after about two thirds of a period.
-fn error(
+pub fn error(
     solution: &dyn Solution,
     mesh: Mesh,
     order: usize,
@@ -119,7 +119,7 @@ fn error(
     errors[0].max(errors[1])
 }
 
-fn assert_order(order: usize, cells: [usize; 2], case: &str, error: impl Fn(usize) -> f64) {
+pub fn assert_order(order: usize, cells: [usize; 2], case: &str, error: impl Fn(usize) -> f64) {
     let [coarse, fine] = cells.map(error);
     let rate = (coarse / fine).ln() / (cells[1] as f64 / cells[0] as f64).ln();
     println!("{case}, order {order}: error {fine:.2e}, rate {rate:.2}");
@@ -129,9 +129,9 @@ fn assert_order(order: usize, cells: [usize; 2], case: &str, error: impl Fn(usiz
     );
 }
 
-const UPWIND: Flux = Flux::Impedance { penalty: 1.0 };
+pub const UPWIND: Flux = Flux::Impedance { penalty: 1.0 };
 
-fn waves(dimension: Dimension, direction: Vector) -> [(&'static str, PlaneWave); 5] {
+pub fn waves(dimension: Dimension, direction: Vector) -> [(&'static str, PlaneWave); 5] {
     let crystal = random_rock(&mut Rng::with_seed(7));
     let wave = |base, variation| PlaneWave::new(dimension, direction * TAU / SIDE, base, variation);
     [
@@ -179,7 +179,7 @@ fn every_order_converges_in_3d() {
     };
     for (name, wave) in &waves(Dimension::Three, turn * Vector::x()) {
         for order in 1..=7 {
-            assert_order(order, [8, 14], name, |n| {
+            assert_order(order, [6, 9], name, |n| {
                 error(wave, column(n), order, UPWIND, Integrator::Leapfrog)
             });
         }

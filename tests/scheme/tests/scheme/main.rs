@@ -2,5 +2,6 @@
 
 mod clock;
 mod convergence;
+mod curved;
 mod parity;
 mod stability;

@@ -26,7 +26,7 @@ fn fluxes() -> [Flux; 6] {
 }
 
 /// dE/dt for some noise, relative to the sum of its terms' magnitudes.
-fn power(problem: &Problem, rng: &mut Rng) -> f64 {
+pub fn power(problem: &Problem, rng: &mut Rng) -> f64 {
     let fields = noise(problem, rng);
     let of_element = |e: usize| {
         Field::BOTH.map(|field| fields[field][e].dot(&problem.residual(&fields, field, e)))
@@ -86,7 +86,7 @@ fn energy_never_grows_for_random_stiffness() {
 }
 
 /// How much noise grows in 400 steps of some multiple of the chosen length.
-fn growth(problem: &Problem, integrator: Integrator, multiple: f64) -> f64 {
+pub fn growth(problem: &Problem, integrator: Integrator, multiple: f64) -> f64 {
     let shot =
         Shot::silent(clock(integrator, multiple * problem.stable_step(integrator).step, 400));
     let mut stepper = Cpu::default().stepper(problem, Precision::Single).unwrap();
