@@ -21,7 +21,11 @@ fn main() -> Result<(), BackendError> {
 }
 
 fn print_row(reference: &ReferenceElement, precision: Precision) -> Result<(), BackendError> {
-    let kind = |varies, anisotropic| MediumKind { varies: PerField::new(|_| varies), anisotropic };
+    let kind = |varies, anisotropic| MediumKind {
+        varies: PerField::new(|_| varies),
+        anisotropic,
+        ..MediumKind::default()
+    };
     let kinds = [kind(false, false), kind(true, false), kind(false, true), kind(true, true)];
     let on = |architecture: &Architecture| architecture.resources(reference, precision, &kinds);
     let all = Architecture::ALL.iter().map(on).collect::<Result<Vec<_>, _>>()?;

@@ -57,7 +57,9 @@ inline Vector<D> fresh_jump(const Pass& pass, offset block, int row) {
     const Vector<D> inside = in_block<D>(pass.other_traces, block, FACE_ROWS)[row];
     // A neighbour's sigma N was taken with the opposite normal.
     Vector<D> jump;
-    for (int i = 0; i < D; i++) jump[i] = (FIELD == Velocity ? -outside[i] : outside[i]) - inside[i];
+    for (int i = 0; i < D; i++) {
+        jump[i] = (FIELD == Velocity ? -outside[i] : outside[i]) - inside[i];
+    }
     return jump;
 }
 

@@ -125,7 +125,7 @@ impl Queue {
 
 impl Drop for Queue {
     fn drop(&mut self) {
-        // Freed memory stays in the driver's pool, and counts as used, until the stream is waited for.
+        // Freed memory stays in the driver's pool, counted as used, until the stream is waited for.
         self.finish().ok();
     }
 }

@@ -103,7 +103,7 @@ impl<'p, T: Real> CudaStepper<'p, T> {
 
 impl<T> Drop for CudaStepper<'_, T> {
     fn drop(&mut self) {
-        // Unloading a module is not ordered with the stream, which may still be running its kernels.
+        // Unloading a module is not ordered with the stream, which may be running its kernels.
         self.queue.finish().ok();
     }
 }

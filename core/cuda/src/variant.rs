@@ -93,7 +93,7 @@ impl Variant {
         Ok(all)
     }
 
-    /// Threads for each element. With one for every two modes, a product onto the modes is one round.
+    /// Threads for each element: enough to do a product onto the modes in one round.
     fn workers(self) -> usize {
         self.sizes.modes.div_ceil(2).next_power_of_two().max(4)
     }

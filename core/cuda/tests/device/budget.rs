@@ -11,7 +11,7 @@ use lithowave_solver::{Backend, Field, Integrator, MediumKind, PerField, Shot};
 use crate::{FLUX, cuda};
 
 fn varying(anisotropic: bool) -> MediumKind {
-    MediumKind { varies: PerField::new(|_| true), anisotropic }
+    MediumKind { varies: PerField::new(|_| true), anisotropic, ..MediumKind::default() }
 }
 
 #[test]
