@@ -1,0 +1,5 @@
+//! Meshes written by the tests in every encoding, whole and damaged.
+
+mod damage;
+mod fixture;
+mod reading;
