@@ -1,9 +1,10 @@
 //! The `layered` material.
 
 use lithowave_sdk::{
-    AnyHorizon, AnyMaterial, Bounds, Configure, Context, Interface, Key, Kind, Material, Node,
-    Point, Properties, Result, Shape, Site,
+    AnyHorizon, Bounds, Configure, Context, Interface, Key, Kind, Node, Result, Shape, Site,
 };
+
+use crate::composite::{Composite, Partition};
 
 const LAYER: Shape = Shape::typed(
     Kind::Material,
@@ -15,15 +16,12 @@ const PROBE_CELLS: u32 = 64;
 
 /// A stack of other materials. The first continues upwards and the last downwards; a point exactly
 /// on a top belongs to the layer below it.
-pub struct Layered {
-    materials: Vec<AnyMaterial>,
-    /// `contacts[i]` lies between `materials[i]` and `materials[i + 1]`.
+pub struct Layers {
+    /// `contacts[i]` is the floor of layer `i`.
     contacts: Vec<AnyHorizon>,
-    interfaces: Vec<Interface>,
-    detail: f64,
 }
 
-impl Configure for Layered {
+impl Configure for Composite<Layers> {
     const NAME: &str = "layered";
     const SUMMARY: &str = "A stack of layers, each of any material";
     const KEYS: &[Key] = &[Key::required(
@@ -44,21 +42,12 @@ impl Configure for Layered {
             above = read_lower_top(layer.require("top")?, &above, context)?;
             contacts.push(above.clone());
         }
-
-        let materials: Vec<_> =
-            layers.iter().map(|layer| context.material(layer)).collect::<Result<_>>()?;
-        let mut interfaces: Vec<_> = contacts.iter().cloned().map(Interface::Horizon).collect();
-        let mut detail = f64::INFINITY;
-        for material in &materials {
-            interfaces.extend(material.interfaces()?);
-            detail = detail.min(material.detail()?);
-        }
-        Ok(Self { materials, contacts, interfaces, detail })
+        Self::new(Layers { contacts }, layers, context)
     }
 }
 
-impl Layered {
-    fn layer_at(&self, [x, y, z]: Point) -> Result<usize> {
+impl Partition for Layers {
+    fn part_at(&self, &Site { position: [x, y, z], .. }: &Site) -> Result<usize> {
         for (layer, floor) in self.contacts.iter().enumerate() {
             if z > floor.height(x, y)? {
                 return Ok(layer);
@@ -66,34 +55,9 @@ impl Layered {
         }
         Ok(self.contacts.len())
     }
-}
-
-impl Material for Layered {
-    fn sample(&self, sites: &[Site], properties: &mut [Properties]) -> Result<()> {
-        let mut members = vec![Vec::new(); self.materials.len()];
-        for (index, site) in sites.iter().enumerate() {
-            members[self.layer_at(site.position)?].push(index);
-        }
-        for (material, indices) in self.materials.iter().zip(members) {
-            if indices.len() == sites.len() {
-                return material.sample(sites, properties);
-            }
-            if !indices.is_empty() {
-                let batch: Vec<_> = indices.iter().map(|&index| sites[index]).collect();
-                let mut samples = vec![Properties::default(); batch.len()];
-                material.sample(&batch, &mut samples)?;
-                indices.iter().zip(samples).for_each(|(&index, sample)| properties[index] = sample);
-            }
-        }
-        Ok(())
-    }
 
     fn interfaces(&self) -> Vec<Interface> {
-        self.interfaces.clone()
-    }
-
-    fn detail(&self) -> f64 {
-        self.detail
+        self.contacts.iter().cloned().map(Interface::Horizon).collect()
     }
 }
 

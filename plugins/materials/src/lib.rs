@@ -1,10 +1,12 @@
-//! The standard materials: uniform ones of any symmetry, and stacks of layers.
+//! The standard materials: uniform ones of any symmetry, stacks of layers, and regions.
 //!
 //! [`ThomsenParameters`] is public for other plugins that describe rock in the same terms.
 
 mod anisotropic;
+mod composite;
 mod isotropic;
 mod layered;
+mod regions;
 mod thomsen;
 mod transverse;
 mod uniform;
@@ -15,5 +17,6 @@ lithowave_sdk::plugin!("materials", materials: [
     isotropic::Isotropic,
     thomsen::Thomsen,
     anisotropic::Anisotropic,
-    layered::Layered,
+    composite::Composite<layered::Layers>,
+    composite::Composite<regions::Regions>,
 ]);
