@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use lithowave_mesh::Locator;
 use lithowave_solver::{
-    Backend, Clock, Coefficients, Failure, Field, Flux, Integrator, PerField, Precision, Problem,
-    Shot, Simulation,
+    Backend, Clock, Coefficients, Failure, Field, Integrator, PerField, Precision, Problem, Shot,
+    Simulation,
 };
 use rayon::prelude::*;
 
@@ -74,7 +74,11 @@ impl Solution {
     fn new(run: Run, backend: &dyn Backend) -> Result<Self, Failure> {
         let setup = Setup::of(run);
         let problem = setup.problem(run.order, run.flux);
-        let fields = simulate(&setup, &problem, backend)?;
+        let longest = step_share(run) * problem.stable_step(Integrator::Rk4).step;
+        let steps = (setup.duration / longest).ceil() as usize;
+        let step = setup.duration / steps as f64;
+        let clock = Clock { integrator: Integrator::Rk4, start: 0.0, step, steps, fading: 0 };
+        let fields = simulate(&setup, &problem, clock, backend)?;
         Ok(Self { setup, problem, fields })
     }
 
@@ -98,6 +102,7 @@ impl Solution {
 fn simulate(
     setup: &Setup,
     problem: &Problem,
+    clock: Clock,
     backend: &dyn Backend,
 ) -> Result<PerField<Vec<Coefficients>>, Failure> {
     let initial = PerField::new(|field| {
@@ -107,7 +112,6 @@ fn simulate(
             Start::Projected => project(problem, field, value),
         }
     });
-    let clock = clock(setup, problem);
     let shot = Shot { loads: loads(setup, problem, &clock), ..Shot::silent(clock) };
     let mut stepper = backend.stepper(problem, Precision::Double)?;
     let mut simulation = Simulation::start(problem, &mut *stepper, &shot)?;
@@ -116,11 +120,15 @@ fn simulate(
     simulation.fields()
 }
 
-/// The penalty flux takes the longest stable step. The central flux leaves fast spurious modes in
-/// the error, which the integrator would damp at that step: by up to 10%, and by 1% at half of it.
-fn clock(setup: &Setup, problem: &Problem) -> Clock {
-    let (integrator, share) =
-        (Integrator::Rk4, if problem.flux == Flux::CENTRAL { 0.5 } else { 1.0 });
-    let steps = (setup.duration / (share * problem.stable_step(integrator).step)).ceil();
-    Clock { integrator, start: 0.0, step: setup.duration / steps, steps: steps as usize, fading: 0 }
+/// The share of the longest stable step at which the time error is at most 1% of the whole.
+fn step_share(run: Run) -> f64 {
+    match (run.case, run.flux) {
+        // The time error falls more slowly than the rest, and would reach 4% on the finest mesh.
+        (Case::Manufactured, _) if run.order >= 5 => 0.5,
+        // The most distorted element sets the step, which is short for all the others.
+        (Case::LambCurved, _) => 1.0,
+        // Much of the error is in fast spurious modes, which a long step would damp.
+        (_, FluxKind::Central) => 0.5,
+        (_, FluxKind::Penalty) => 1.0,
+    }
 }
