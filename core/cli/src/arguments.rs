@@ -8,6 +8,8 @@ use lithowave_element::Dimension;
 use lithowave_engine::BackendChoice;
 use lithowave_solver::Precision;
 
+use crate::verify::Verify;
+
 /// Seismic modelling: a YAML survey in, SEG-Y out.
 #[derive(Parser)]
 #[command(version, after_help = "Exit status: 0 done, 1 a failed run, 2 bad input.")]
@@ -24,6 +26,8 @@ pub enum Command {
     Check(SurveyArguments),
     /// List the loaded plugins and their types
     Plugins(Plugins),
+    /// Solve the paper's problems, and compare the errors with the published ones
+    Verify(Verify),
     /// Time the solver's kernels
     Bench(Bench),
 }
@@ -53,7 +57,7 @@ pub struct SurveyArguments {
 
 #[derive(Args)]
 pub struct Hardware {
-    /// Where to step [default: the survey's solver.backend, or auto]
+    /// Where to step [default: the survey's solver.backend, or auto; bench: cpu]
     #[arg(long, value_parser = named(&BackendChoice::NAMES))]
     pub backend: Option<BackendChoice>,
     /// The CUDA device's number
@@ -94,6 +98,9 @@ pub struct Bench {
     /// About how many elements to step [default: 2000 a thread; on CUDA, 50000]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1_000_000))]
     pub elements: Option<u32>,
+    /// Compare the weight-adjusted mass inverse with a stored one, on the CPU in f32
+    #[arg(long, conflicts_with_all = ["backend", "precision", "threads"])]
+    pub mass_inverse: bool,
     /// Passes over all cases; each case's fastest step counts
     #[arg(long, value_name = "N", default_value_t = 5, value_parser = value_parser!(u16).range(1..))]
     pub rounds: u16,
@@ -102,7 +109,9 @@ pub struct Bench {
 }
 
 /// A parser for the names in a table.
-fn named<T: Copy + Send + Sync>(table: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
+pub fn named<T: Copy + Send + Sync>(
+    table: &'static [(&str, T)],
+) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(table.iter().map(|(name, _)| *name)).try_map(|given| {
         table.iter().find(|(name, _)| *name == given).map(|&(_, value)| value).ok_or("no such name")
     })

@@ -1,7 +1,10 @@
 //! Choosing the hardware.
 
+use lithowave_cuda::Cuda;
 use lithowave_engine::{BackendChoice, Cpu, Error};
 use lithowave_solver::Backend;
+
+use crate::messages::say;
 
 /// Starts the threads, of which the calling one is the first.
 pub fn start_threads(threads: Option<u16>) -> Result<(), Error> {
@@ -11,6 +14,19 @@ pub fn start_threads(threads: Option<u16>) -> Result<(), Error> {
         .map_err(|cause| Error::Run(format!("cannot start threads: {cause}")))
 }
 
-pub fn choose(_choice: BackendChoice, _device: usize) -> Result<Box<dyn Backend>, Error> {
-    Ok(Box::new(Cpu::default()))
+/// The backend that was asked for. `auto` says why if it takes the CPU.
+pub fn choose(choice: BackendChoice, device: usize) -> Result<Box<dyn Backend>, Error> {
+    Ok(match choice {
+        BackendChoice::Cpu => Box::new(Cpu::default()),
+        BackendChoice::Cuda => Box::new(Cuda::open(device)?),
+        BackendChoice::Auto => {
+            match Cuda::open(device).and_then(|cuda| cuda.check().map(|()| cuda)) {
+                Ok(cuda) => Box::new(cuda),
+                Err(cause) => {
+                    say(format!("note: using the CPU: {cause}"));
+                    Box::new(Cpu::default())
+                }
+            }
+        }
+    })
 }

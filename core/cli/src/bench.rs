@@ -1,8 +1,9 @@
 //! `lithowave bench`.
 
-use lithowave_element::Dimension;
+use lithowave_cuda::Cuda;
+use lithowave_element::{Dimension, ReferenceElement};
 use lithowave_engine::bench::{Case, Cost, measure};
-use lithowave_engine::{Cpu, Error};
+use lithowave_engine::{BackendChoice, Cpu, Error};
 use lithowave_solver::Backend;
 
 use crate::arguments::Bench;
@@ -18,7 +19,11 @@ pub fn run(arguments: &Bench) -> Result<(), Error> {
     if cases.is_empty() {
         return Err(lithowave_sdk::Error::new("tetrahedra go up to order 7").into());
     }
-    on_cpu(arguments, &cases)
+    match arguments.hardware.backend {
+        _ if arguments.mass_inverse => mass_inverses(arguments, &cases),
+        Some(BackendChoice::Cuda) => on_cuda(arguments, &cases),
+        _ => on_cpu(arguments, &cases),
+    }
 }
 
 /// Each dimension and order, first with constant material and then with varying.
@@ -63,6 +68,61 @@ fn on_cpu(arguments: &Bench, cases: &[Case]) -> Result<(), Error> {
             format!("{:11.0}{:9.1}{:8.0}%", cost.seconds * 1e9, rate / 1e9, 100.0 * rate / peak)
         });
         print(format!("{}{:6} {}", pair[0].dimension, pair[0].order, columns.collect::<String>()));
+    }
+    Ok(())
+}
+
+fn on_cuda(arguments: &Bench, cases: &[Case]) -> Result<(), Error> {
+    let (cuda, precision) = (Cuda::open(arguments.hardware.device)?, arguments.precision);
+    let elements = arguments.elements.map_or(50_000, |given| given as usize);
+    print(format!("{}, {precision}", cuda.describe()));
+    print(format!(
+        "Each kernel of a leapfrog step, for each of about {elements} isotropic elements:\n"
+    ));
+    print(format!(
+        "   order  {:17}{:9}{:>11}{:>10}{:>9}",
+        "material", "kernel", "ns", "GFLOP/s", "GB/s"
+    ));
+    for case in cases {
+        let material = if case.varies { "weight-adjusted" } else { "constant" };
+        for kernel in cuda.time_kernels(&case.problem(elements), precision)? {
+            let ns = kernel.seconds * 1e9;
+            let figures = format!(
+                "{ns:11.2}{:10.1}{:9.1}",
+                kernel.operations as f64 / ns,
+                kernel.bytes as f64 / ns
+            );
+            print(format!(
+                "{}{:6}  {material:17}{:9}{figures}",
+                case.dimension, case.order, kernel.name
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn mass_inverses(arguments: &Bench, cases: &[Case]) -> Result<(), Error> {
+    const STORED_BYTES: usize = 200_000_000;
+    print(
+        "For each element, in f32: the bytes of its density, the ns to apply that to its velocity,",
+    );
+    print("and the bytes of an isotropic stiffness.\n");
+    print(format!(
+        "{:9}{:>22}{:>22}{:>22}",
+        "", "density, bytes", "density, ns", "stiffness, bytes"
+    ));
+    print(format!("{:9}{1}{1}{1}", "   order", format!("{:>12}{:>10}", "WADG", "stored")));
+    for case in cases.iter().filter(|case| case.varies) {
+        let reference = ReferenceElement::new(case.dimension, case.order);
+        let (weights, matrix) = (4 * reference.points(), 4 * reference.modes().pow(2));
+        // Enough elements that their matrices, like a real mesh's, do not fit in cache.
+        let elements =
+            arguments.elements.map_or((STORED_BYTES / matrix).min(500_000), |given| given as usize);
+        let times = Cpu::default().time_weighing(&reference, elements);
+        let ns = format!("{:12.0}{:10.0}", times.weight_adjusted * 1e9, times.stored * 1e9);
+        let stiffness =
+            format!("{:12}{:10}", 2 * weights, matrix * case.dimension.voigt().len().pow(2));
+        print(format!("{}{:6} {weights:12}{matrix:10}{ns}{stiffness}", case.dimension, case.order));
     }
     Ok(())
 }

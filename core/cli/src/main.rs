@@ -6,6 +6,7 @@ mod bench;
 mod messages;
 mod modelling;
 mod plugins;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -19,6 +20,7 @@ fn main() -> ExitCode {
         Command::Run(run) => modelling::run(&run),
         Command::Check(survey) => modelling::check(&survey),
         Command::Plugins(plugins) => plugins::list(&plugins),
+        Command::Verify(verify) => verify::run(&verify),
         Command::Bench(bench) => bench::run(&bench),
     };
     match outcome {

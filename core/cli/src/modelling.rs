@@ -1,5 +1,6 @@
 //! `lithowave run` and `lithowave check`.
 
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -28,7 +29,12 @@ pub fn run(arguments: &Run) -> Result<(), Error> {
             }
         });
         bar.finish_and_clear();
-        files?.iter().for_each(|file| say(format!("wrote      {}", file.display())));
+        let is_frame =
+            |file: &PathBuf| file.extension().is_some_and(|extension| extension == "vtu");
+        files?
+            .iter()
+            .filter(|file| !is_frame(file))
+            .for_each(|file| say(format!("wrote      {}", file.display())));
         say(format!("done in    {}", duration(started.elapsed().as_secs_f64())));
         Ok(())
     })
@@ -70,7 +76,7 @@ fn describe(plan: &Plan, summary: &Summary, backend: &dyn Backend) -> String {
     [
         format!("shots      {}", plan.survey().shots()),
         format!(
-            "mesh       {dimension}, {elements} elements, {varying_elements} with varying material"
+            "mesh       {dimension}, {elements} elements, {varying_elements} with varying material, {} curved", summary.curved_elements
         ),
         format!("order      {order}, with {points:.1} points per wavelength at {frequency:.1} Hz"),
         format!("time step  {}, {steps} steps of {integrator}", duration(summary.time_step)),

@@ -2,10 +2,10 @@
 
 use clap::Args;
 use lithowave_engine::Error;
-use lithowave_solver::Backend;
 use lithowave_verify::{Case, Figure, JUDGED_ABOVE, Run, Verdict, compute};
 
 use crate::arguments::{Hardware, named};
+use crate::backend::{choose, start_threads};
 use crate::messages::{print, say};
 
 #[derive(Args)]
@@ -26,7 +26,10 @@ pub struct Verify {
 /// A published figure and our error.
 type Row = (Figure, f64);
 
-pub fn run(arguments: &Verify, backend: &dyn Backend) -> Result<(), Error> {
+pub fn run(arguments: &Verify) -> Result<(), Error> {
+    let hardware = &arguments.hardware;
+    start_threads(hardware.threads)?;
+    let backend = &*choose(hardware.backend.unwrap_or_default(), hardware.device)?;
     let is_wanted = |case| arguments.problems.is_empty() || arguments.problems.contains(&case);
     let mut figures = Figure::all();
     figures.retain(|figure| is_wanted(figure.run.case) && (arguments.full || figure.is_quick()));

@@ -222,8 +222,7 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
     fn weigh<const N: usize, const GROUP: usize>(&mut self, field: Field) {
         let (isa, problem, index) = (self.isa, self.pass.problem, self.block.index);
         let (kind, packed) = (problem.layout.kinds[index], &problem.fields[field]);
-        let weights = &packed.weights[packed.weight_starts[index]..packed.weight_starts[index + 1]];
-        let weights = V::view::<1>(isa, weights).as_flattened();
+        let weights = V::view::<1>(isa, packed.weights.block(index)).as_flattened();
         let (values, stride) = if kind.varies[field] {
             multiply::<V, N, GROUP>(isa, &problem.operators.interpolation, self.output, self.input);
             let stride = kind.weights_per_point(field, self.sizes.dimension);

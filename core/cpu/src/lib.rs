@@ -15,13 +15,15 @@ mod peak;
 mod pointwise;
 mod product;
 mod stepper;
+mod weighing;
 
-use lithowave_element::Dimension;
+use lithowave_element::{Dimension, ReferenceElement};
 use lithowave_solver::{Backend, BackendError, Precision, Problem, Stepper};
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::lanes::{Doubles, Lanes, Singles};
 use crate::stepper::CpuStepper;
+pub use crate::weighing::WeighingTimes;
 
 /// The CPU with the widest vectors that it has.
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,6 +43,11 @@ impl Cpu {
             4 => "NEON",
             _ => "scalar",
         }
+    }
+
+    /// Times the weight-adjusted mass inverse against a stored one, on one thread.
+    pub fn time_weighing(&self, reference: &ReferenceElement, elements: usize) -> WeighingTimes {
+        self.0.dispatch(weighing::TimeWeighing(reference, elements))
     }
 
     /// One thread's greatest rate of multiplications and additions, measured now, in 1/s.

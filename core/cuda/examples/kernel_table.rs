@@ -3,7 +3,7 @@
 
 use lithowave_cuda::{Architecture, Resources};
 use lithowave_element::{Dimension, ReferenceElement};
-use lithowave_solver::{BackendError, MediumKind, PerField, Precision};
+use lithowave_solver::{BackendError, ElementKind, PerField, Precision};
 
 fn main() -> Result<(), BackendError> {
     println!(
@@ -21,10 +21,10 @@ fn main() -> Result<(), BackendError> {
 }
 
 fn print_row(reference: &ReferenceElement, precision: Precision) -> Result<(), BackendError> {
-    let kind = |varies, anisotropic| MediumKind {
+    let kind = |varies, anisotropic| ElementKind {
         varies: PerField::new(|_| varies),
         anisotropic,
-        ..MediumKind::default()
+        ..ElementKind::default()
     };
     let kinds = [kind(false, false), kind(true, false), kind(false, true), kind(true, true)];
     let on = |architecture: &Architecture| architecture.resources(reference, precision, &kinds);

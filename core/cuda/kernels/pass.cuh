@@ -1,6 +1,6 @@
 // What all stages of one field share: their argument, their shared memory, jumps and traces.
 //
-// The host defines FIELD, the field that is written, and MODAL_LENGTH.
+// The host defines FIELD, the field that is written, CURVED and MODAL_LENGTH.
 
 #pragma once
 
@@ -13,7 +13,7 @@ struct LoadTarget {
     unsigned place, load;
 };
 
-// These three mirror the structs of arguments.rs, and packing/ has the arrays' layouts.
+// These mirror the structs of arguments.rs, and packing/ has the arrays' layouts.
 struct Elements {
     real* normals;
     const unsigned* neighbours;
@@ -21,6 +21,12 @@ struct Elements {
     real* weights;
     const offset* weight_starts;
     Operator residual, trace, interpolation, projection;
+};
+
+struct Curved {
+    real* geometry;
+    const offset* geometry_starts;
+    Operator slopes, residual, face_values, face_interpolation, face_projection;
 };
 
 struct Loads {
@@ -32,6 +38,7 @@ struct Loads {
 
 struct Pass {
     Elements elements;
+    Curved curved;
     Loads loads;
     real *state, *sums, *traces, *jumps;
     real *other, *other_traces;
@@ -74,8 +81,13 @@ inline void tractions(const Pass& pass, offset block, Rows<S> stress) {
     });
 }
 
+// Copies a field to the modal array.
+template <int N> void stage_in(Rows<N> field) {
+    for_each_row(MODES, [&](int mode) { modal<N>().set(mode, field[mode]); });
+}
+
 // Takes the traces of the field in the modal array.
-inline void take_traces(const Pass& pass, offset block) {
+inline void take_straight_traces(const Pass& pass, offset block) {
     if (FIELD == Stress) {
         tractions(pass, block, modal<S>());
         __syncthreads();

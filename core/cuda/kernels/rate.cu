@@ -6,7 +6,7 @@
 //
 // The host defines VARIES and WEIGHTS, the numbers that make up the weight at a point.
 
-#include "pass.cuh"
+#include "curved.cuh"
 
 // Writes the field's fluxes as [face][face mode], and stores the other field's jumps.
 inline void fluxes(const Pass& pass, offset block, Rows<D> output) {
@@ -36,15 +36,18 @@ inline void strains(const Pass& pass, offset block) {
 
 // Leaves the volume and face terms in the modal array.
 inline void residual(const Pass& pass, offset block) {
-    if (FIELD == Velocity) {
+    if (CURVED) {
+        fluxes(pass, block, curved_fluxes());
+        FIELD == Velocity ? curved_velocity_residual(pass, block)
+                          : curved_stress_residual(pass, block);
+    } else if (FIELD == Velocity) {
         fluxes(pass, block, wide<D>().from(FACES * MODES));
         tractions(pass, block, in_block<S>(pass.other, block, MODES));
         __syncthreads();
         multiply(pass.elements.residual, wide<D>(), modal<D>());
     } else {
-        const Rows<D> velocity = in_block<D>(pass.other, block, MODES);
         fluxes(pass, block, modal<D>().from(MODES));
-        for_each_row(MODES, [&](int mode) { modal<D>().set(mode, velocity[mode]); });
+        stage_in(in_block<D>(pass.other, block, MODES));
         __syncthreads();
         multiply(pass.elements.residual, modal<D>(), wide<D>());
         __syncthreads();

@@ -38,6 +38,19 @@ pub struct Elements {
     pub projection: Operator,
 }
 
+/// What they need besides for curved elements.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Curved {
+    pub geometry: Address,
+    pub geometry_starts: Address,
+    pub slopes: Operator,
+    pub residual: Operator,
+    pub face_values: Operator,
+    pub face_interpolation: Operator,
+    pub face_projection: Operator,
+}
+
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Loads {
@@ -53,6 +66,7 @@ pub struct Loads {
 #[repr(C)]
 pub struct Pass {
     pub elements: Elements,
+    pub curved: Curved,
     pub loads: Loads,
     pub state: Address,
     /// 0 unless the stage uses them.
@@ -61,7 +75,7 @@ pub struct Pass {
     pub jumps: Address,
     pub other: Address,
     pub other_traces: Address,
-    /// The blocks to work on, for a kernel that serves one kind.
+    /// The blocks to work on.
     pub blocks: Address,
     pub keep: f64,
     pub weight: f64,

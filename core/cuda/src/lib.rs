@@ -69,7 +69,7 @@ impl Cuda {
         precision: Precision,
         integrator: Integrator,
     ) -> Result<usize, BackendError> {
-        let variant = self.candidates(reference, precision)?[0];
+        let variant = self.candidates(reference, census, precision)?[0];
         Ok(memory::needed(reference, variant, census, integrator))
     }
 
@@ -82,9 +82,11 @@ impl Cuda {
     fn candidates(
         &self,
         reference: &ReferenceElement,
+        census: &Census,
         precision: Precision,
     ) -> Result<Vec<Variant>, BackendError> {
-        let fitting = Variant::fitting(reference, precision, self.device.shared_bytes)?;
+        let has_curves = census.keys().any(|kind| kind.curved);
+        let fitting = Variant::fitting(reference, precision, has_curves, self.device.shared_bytes)?;
         let Some(lanes) = self.lanes else { return Ok(fitting) };
         let choices: Vec<_> = fitting.iter().map(|variant| variant.lanes).collect();
         let fixed = fitting.into_iter().find(|variant| variant.lanes == lanes);

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use lithowave_element::ReferenceElement;
-use lithowave_solver::packing::{Operator, Operators, Sizes};
-use lithowave_solver::{Field, Integrator, MediumKind, PerField, Precision, Problem, Stage};
+use lithowave_solver::packing::{CurvedOperators, Operator, Operators, Sizes};
+use lithowave_solver::{ElementKind, Field, Integrator, PerField, Precision, Problem, Stage};
 
 use crate::arguments::{Peak, Tile};
 use crate::problem::term_bytes;
@@ -14,12 +14,13 @@ use crate::variant::{Variant, WARP};
 const PEAK_WARPS: usize = 2048;
 
 /// How many elements there are of each kind.
-pub type Census = HashMap<MediumKind, usize>;
+pub type Census = HashMap<ElementKind, usize>;
 
 /// That of a problem.
 pub fn census(problem: &Problem) -> Census {
     let mut census = Census::new();
-    problem.media.iter().for_each(|medium| *census.entry(medium.kind()).or_default() += 1);
+    (0..problem.mesh.elements())
+        .for_each(|element| *census.entry(problem.kind(element)).or_default() += 1);
     census
 }
 
@@ -35,7 +36,7 @@ pub struct WavefieldBytes {
 
 impl WavefieldBytes {
     pub fn new(variant: Variant, blocks: usize, integrator: Integrator) -> Self {
-        let Variant { sizes, precision, lanes } = variant;
+        let Variant { sizes, precision, lanes, .. } = variant;
         let state = PerField::new(|field| blocks * lanes * sizes.field(field) * precision.bytes());
         let accumulates = integrator.stages().iter().any(|s| matches!(s, Stage::Accumulate { .. }));
         Self {
@@ -60,11 +61,13 @@ pub fn needed(
     census: &Census,
     integrator: Integrator,
 ) -> usize {
-    let Variant { sizes, precision, lanes } = variant;
+    let Variant { sizes, precision, lanes, .. } = variant;
     let (mut blocks, mut fixed) = (0, 0);
     for (&kind, elements) in census {
         let of_field = |field| sizes.flux() + sizes.weights(field, kind);
-        let numbers = sizes.normals() + Field::BOTH.map(of_field).iter().sum::<usize>();
+        let numbers = sizes.normals()
+            + sizes.geometry(kind)
+            + Field::BOTH.map(of_field).iter().sum::<usize>();
         let count = elements.div_ceil(lanes);
         blocks += count;
         fixed += count * lanes * (numbers * precision.bytes() + neighbour_bytes(sizes));
@@ -72,21 +75,22 @@ pub fn needed(
     // For each field: a block's place in its batch, and where its weights and its loads start.
     let indices = 2 * (blocks * size_of::<u32>() + 2 * (blocks + 1) * size_of::<u64>());
     let wavefield = WavefieldBytes::new(variant, blocks, integrator).total();
-    fixed + indices + operator_bytes(reference, precision) + wavefield
+    let geometry_starts = usize::from(variant.has_curves) * (blocks + 1) * size_of::<u64>();
+    fixed + indices + geometry_starts + operator_bytes(reference, variant) + wavefield
 }
 
 /// The bytes of global memory that a leapfrog step reads and writes for one element.
-pub fn bytes_moved(reference: &ReferenceElement, precision: Precision, kind: MediumKind) -> usize {
+pub fn bytes_moved(reference: &ReferenceElement, precision: Precision, kind: ElementKind) -> usize {
     Field::BOTH.iter().map(|&field| moved(Sizes::of(reference), precision, kind, field)).sum()
 }
 
 /// The bytes of global memory that [`Stage::Leap`] reads and writes for one element. Each access
 /// counts once, and the operators, which stay in cache, not at all.
-pub fn moved(sizes: Sizes, precision: Precision, kind: MediumKind, field: Field) -> usize {
+pub fn moved(sizes: Sizes, precision: Precision, kind: ElementKind, field: Field) -> usize {
     let fields = 2 * sizes.field(field) + sizes.field(field.other());
     // The other field's traces on both sides, the jumps in and out, and the new traces.
     let on_faces = 5 * sizes.traces();
-    let fixed = sizes.normals() + sizes.flux() + sizes.weights(field, kind);
+    let fixed = sizes.normals() + sizes.geometry(kind) + sizes.flux() + sizes.weights(field, kind);
     (fields + on_faces + fixed) * precision.bytes() + neighbour_bytes(sizes)
 }
 
@@ -94,12 +98,23 @@ fn neighbour_bytes(sizes: Sizes) -> usize {
     sizes.dimension.faces() * size_of::<u32>()
 }
 
-fn operator_bytes(reference: &ReferenceElement, precision: Precision) -> usize {
+fn operator_bytes(reference: &ReferenceElement, variant: Variant) -> usize {
     let Operators { residual, trace, interpolation, projection } = Operators::new(reference);
     let bytes = |matrix: Operator<f32>| {
         matrix.tiles.len() * size_of::<Tile>()
-            + matrix.columns.len() * term_bytes(precision.bytes())
+            + matrix.columns.len() * term_bytes(variant.precision.bytes())
     };
     let by_field = [residual, trace].into_iter().flat_map(|both| [both.velocity, both.stress]);
-    by_field.chain([interpolation, projection]).map(bytes).sum()
+    let curved =
+        variant.has_curves.then(|| CurvedOperators::new(reference)).into_iter().flat_map(|c| {
+            [
+                c.slopes,
+                c.residual.velocity,
+                c.residual.stress,
+                c.face_values,
+                c.face_interpolation,
+                c.face_projection,
+            ]
+        });
+    by_field.chain([interpolation, projection]).chain(curved).map(bytes).sum()
 }

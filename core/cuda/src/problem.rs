@@ -2,17 +2,20 @@
 
 use std::collections::BTreeMap;
 
+use bytemuck::Zeroable;
 use lithowave_solver::packing::{self, Layout, PackedProblem, Real, TILE_ROWS};
 use lithowave_solver::{BackendError, Field, PerField};
 
-use crate::arguments::{Address, Elements, Operator, Tile};
+use crate::arguments::{Address, Curved, Elements, Operator, Tile};
 use crate::kernel::{Compiler, Kernel};
 use crate::queue::{Array, Queue};
 use crate::variant::{Program, Variant, Weighing};
 
-/// The blocks whose rates one kernel works out.
+/// The blocks that one set of kernels serves.
 pub struct Batch {
     pub advance: Kernel,
+    pub update: Kernel,
+    pub store_jumps: Kernel,
     pub blocks: Address,
     pub count: usize,
 }
@@ -20,9 +23,8 @@ pub struct Batch {
 /// All that the stages which write one field need.
 pub struct FieldStages {
     pub elements: Elements,
+    pub curved: Curved,
     pub batches: Vec<Batch>,
-    pub update: Kernel,
-    pub store_jumps: Kernel,
 }
 
 pub struct DeviceProblem {
@@ -49,6 +51,28 @@ impl<'a> Uploader<'a> {
         let address = array.address;
         self.arrays.push(array);
         Ok(address)
+    }
+
+    fn curved<T: Real>(
+        &mut self,
+        packed: &PackedProblem<T>,
+    ) -> Result<PerField<Curved>, BackendError> {
+        let Some(operators) = &packed.curved_operators else {
+            return Ok(PerField::new(|_| Curved::zeroed()));
+        };
+        let velocity = Curved {
+            geometry: self.upload(&packed.geometry.values)?,
+            geometry_starts: self.upload(&packed.geometry.starts)?,
+            slopes: self.operator(&operators.slopes)?,
+            residual: self.operator(&operators.residual.velocity)?,
+            face_values: self.operator(&operators.face_values)?,
+            face_interpolation: self.operator(&operators.face_interpolation)?,
+            face_projection: self.operator(&operators.face_projection)?,
+        };
+        Ok(PerField {
+            velocity,
+            stress: Curved { residual: self.operator(&operators.residual.stress)?, ..velocity },
+        })
     }
 
     fn operator<T: Real>(
@@ -97,13 +121,14 @@ impl DeviceProblem {
         let neighbours = uploader.upload(&packed.neighbours)?;
         let interpolation = uploader.operator(&operators.interpolation)?;
         let projection = uploader.operator(&operators.projection)?;
+        let curved = uploader.curved(packed)?;
         let stages = try_per_field(|field| {
             let elements = Elements {
                 normals,
                 neighbours,
                 flux: uploader.upload(&packed.fields[field].flux)?,
-                weights: uploader.upload(&packed.fields[field].weights)?,
-                weight_starts: uploader.upload(&packed.fields[field].weight_starts)?,
+                weights: uploader.upload(&packed.fields[field].weights.values)?,
+                weight_starts: uploader.upload(&packed.fields[field].weights.starts)?,
                 residual: uploader.operator(&operators.residual[field])?,
                 trace: uploader.operator(&operators.trace[field])?,
                 interpolation,
@@ -112,12 +137,13 @@ impl DeviceProblem {
             let mut batches = Vec::new();
             for (weighing, blocks) in blocks_by_weighing(&packed.layout, field) {
                 let advance = load(Program::Rate(field, weighing))?.kernel("advance")?;
+                let module = load(Program::Update(field, weighing.curved))?;
+                let (update, store_jumps) =
+                    (module.kernel("update")?, module.kernel("store_jumps")?);
                 let (blocks, count) = (uploader.upload(&blocks)?, blocks.len());
-                batches.push(Batch { advance, blocks, count });
+                batches.push(Batch { advance, update, store_jumps, blocks, count });
             }
-            let module = load(Program::Update(field))?;
-            let (update, store_jumps) = (module.kernel("update")?, module.kernel("store_jumps")?);
-            Ok(FieldStages { elements, batches, update, store_jumps })
+            Ok(FieldStages { elements, curved: curved[field], batches })
         })?;
         let observe = load(Program::Observe)?;
         let (record, find_peaks) = (observe.kernel("record")?, observe.kernel("find_peaks")?);

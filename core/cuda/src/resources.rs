@@ -1,7 +1,7 @@
 //! What the kernels take of a multiprocessor, from ptxas's report. It needs NVRTC but no device.
 
 use lithowave_element::ReferenceElement;
-use lithowave_solver::{BackendError, Field, MediumKind, Precision};
+use lithowave_solver::{BackendError, ElementKind, Field, Precision};
 
 use crate::kernel::Compiler;
 use crate::variant::{Program, Shape, Variant, WARP, Weighing};
@@ -73,10 +73,10 @@ impl Architecture {
         self,
         reference: &ReferenceElement,
         precision: Precision,
-        kinds: &[MediumKind],
+        kinds: &[ElementKind],
     ) -> Result<Resources, BackendError> {
         let compiler = Compiler::new(self.number, u32::MAX)?;
-        let variant = self.variant(reference, precision)?;
+        let variant = self.variant(reference, precision, kinds.iter().any(|kind| kind.curved))?;
         let mut most = Resources {
             lanes: variant.lanes,
             threads: variant.threads(),
@@ -105,8 +105,14 @@ impl Architecture {
         self,
         reference: &ReferenceElement,
         precision: Precision,
+        has_curves: bool,
     ) -> Result<Variant, BackendError> {
-        Ok(Variant::fitting(reference, precision, self.shared_bytes - self.reserved_bytes)?[0])
+        Ok(Variant::fitting(
+            reference,
+            precision,
+            has_curves,
+            self.shared_bytes - self.reserved_bytes,
+        )?[0])
     }
 
     fn occupancy(self, shape: Shape, registers: usize) -> f64 {
@@ -121,12 +127,13 @@ impl Architecture {
 }
 
 /// The programs of a run with these kinds of medium.
-fn programs(variant: Variant, kinds: &[MediumKind]) -> Vec<Program> {
+fn programs(variant: Variant, kinds: &[ElementKind]) -> Vec<Program> {
     let mut programs = vec![Program::Observe];
     for field in Field::BOTH {
-        let rate =
-            |&kind: &MediumKind| Program::Rate(field, Weighing::of(kind, field, variant.sizes));
-        programs.extend(kinds.iter().map(rate).chain([Program::Update(field)]));
+        for &kind in kinds {
+            programs.push(Program::Rate(field, Weighing::of(kind, field, variant.sizes)));
+            programs.push(Program::Update(field, kind.curved));
+        }
     }
     programs
 }
@@ -148,8 +155,11 @@ mod tests {
         for dimension in [Dimension::Two, Dimension::Three] {
             for order in 1..=dimension.max_order() {
                 let reference = ReferenceElement::new(dimension, order);
-                for precision in [Precision::Single, Precision::Double] {
-                    let variant = Architecture::ALL[0].variant(&reference, precision).unwrap();
+                for (precision, has_curves) in
+                    Precision::NAMES.into_iter().flat_map(|(_, p)| [(p, false), (p, true)])
+                {
+                    let variant =
+                        Architecture::ALL[0].variant(&reference, precision, has_curves).unwrap();
                     assert!(variant.threads().is_multiple_of(WARP), "{variant:?}");
                 }
             }

@@ -45,8 +45,9 @@ impl<'p, T: Real> CudaStepper<'p, T> {
         // From here on the host needs only the layout and the units.
         for field in Field::BOTH {
             packed.fields[field].flux = Buffer::zeros(0);
-            packed.fields[field].weights = Buffer::zeros(0);
+            packed.fields[field].weights.values = Buffer::zeros(0);
         }
+        packed.geometry.values = Buffer::zeros(0);
         Ok(Self { problem, variant, packed, queue, resident, shot: None })
     }
 
@@ -70,6 +71,7 @@ impl<'p, T: Real> CudaStepper<'p, T> {
         let loads = stage.rate().map(|(field, evaluation)| shot.loads(field, step, evaluation));
         Ok(Pass {
             elements: self.resident.stages[field].elements,
+            curved: self.resident.stages[field].curved,
             loads: loads.transpose()?.unwrap_or_else(Zeroable::zeroed),
             state: shot.state[field].address,
             sums,
@@ -85,19 +87,16 @@ impl<'p, T: Real> CudaStepper<'p, T> {
 
     fn launch(&self, stage: Stage, step: usize) -> Result<(), BackendError> {
         let (pass, kernels) = (self.pass(stage, step)?, &self.resident.stages[stage.writable()]);
-        let launch = |kernel, count, blocks| {
+        kernels.batches.iter().try_for_each(|batch| {
+            let kernel = match stage {
+                Stage::Leap(_) | Stage::Accumulate { .. } => &batch.advance,
+                Stage::Trace(_) | Stage::Update { .. } => &batch.update,
+                Stage::Jump(_) => &batch.store_jumps,
+            };
             // SAFETY: every stage takes a `Pass`. The kernels, the arrays and the lists of blocks
             // were all made for `self.variant` and this layout.
-            unsafe { self.queue.launch(kernel, count, Pass { blocks, ..pass }) }
-        };
-        let all = self.packed.layout.blocks();
-        match stage {
-            Stage::Leap(_) | Stage::Accumulate { .. } => {
-                kernels.batches.iter().try_for_each(|b| launch(&b.advance, b.count, b.blocks))
-            }
-            Stage::Trace(_) | Stage::Update { .. } => launch(&kernels.update, all, 0),
-            Stage::Jump(_) => launch(&kernels.store_jumps, all, 0),
-        }
+            unsafe { self.queue.launch(kernel, batch.count, Pass { blocks: batch.blocks, ..pass }) }
+        })
     }
 }
 

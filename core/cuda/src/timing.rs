@@ -2,7 +2,7 @@
 
 use lithowave_solver::packing::operations;
 use lithowave_solver::{
-    BackendError, Clock, Field, Integrator, MediumKind, PerField, Precision, Problem, Shot,
+    BackendError, Clock, ElementKind, Field, Integrator, PerField, Precision, Problem, Shot,
 };
 
 use crate::sample::box_mesh;
@@ -39,7 +39,7 @@ impl Cuda {
         let variant = self.choose_variant(problem, precision)?;
         let seconds = self.time_leaps(problem, variant)?;
         let (census, elements) = (memory::census(problem), problem.mesh.elements());
-        let mean = |cost: &dyn Fn(MediumKind) -> usize| {
+        let mean = |cost: &dyn Fn(ElementKind) -> usize| {
             census.iter().map(|(&kind, count)| count * cost(kind)).sum::<usize>() / elements
         };
         let timing = |field: Field| KernelTiming {
@@ -58,7 +58,7 @@ impl Cuda {
         precision: Precision,
     ) -> Result<Variant, BackendError> {
         let (reference, census) = (&problem.reference, memory::census(problem));
-        let candidates = self.candidates(reference, precision)?;
+        let candidates = self.candidates(reference, &census, precision)?;
         let usual = candidates[0];
         self.device.check_room(memory::needed(reference, usual, &census, Integrator::Leapfrog))?;
         let sample_size = ELEMENTS_A_MULTIPROCESSOR * self.device.multiprocessors;
@@ -66,8 +66,11 @@ impl Cuda {
             return Ok(usual);
         }
 
-        let commonest = problem.media.iter().max_by_key(|medium| census[&medium.kind()]);
-        let Some(medium) = commonest else { return Ok(usual) };
+        let commonest =
+            (0..problem.mesh.elements()).max_by_key(|&element| census[&problem.kind(element)]);
+        let Some(medium) = commonest.map(|element| &problem.media[element]) else {
+            return Ok(usual);
+        };
         let (cache, version) = (&self.compiler.cache, self.compiler.nvrtc.version);
         let key = ("lanes", &self.device.name, version, PROGRAMS, HEADERS, usual, medium.kind());
         let entry = |variant: &Variant| variant.lanes.to_le_bytes().to_vec();

@@ -2,7 +2,7 @@
 
 use lithowave_element::ReferenceElement;
 use lithowave_solver::packing::{Sizes, TILE_ROWS};
-use lithowave_solver::{BackendError, Field, MediumKind, Precision};
+use lithowave_solver::{BackendError, ElementKind, Field, Precision};
 
 use crate::nvrtc::Source;
 
@@ -18,20 +18,26 @@ macro_rules! sources {
     };
 }
 
-pub const HEADERS: [Source; 4] = sources!["block.cuh", "pointwise.cuh", "product.cuh", "pass.cuh"];
+pub const HEADERS: [Source; 5] =
+    sources!["block.cuh", "pointwise.cuh", "product.cuh", "pass.cuh", "curved.cuh"];
 pub const PROGRAMS: [Source; 3] = sources!["rate.cu", "update.cu", "observe.cu"];
 
 /// All that a field's rate depends on of a block's kind. Blocks that agree in it share a launch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Weighing {
+    pub curved: bool,
     pub varies: bool,
     /// The numbers that make up the weight at a point.
     pub weights: usize,
 }
 
 impl Weighing {
-    pub fn of(kind: MediumKind, field: Field, sizes: Sizes) -> Self {
-        Self { varies: kind.varies[field], weights: kind.weights_per_point(field, sizes.dimension) }
+    pub fn of(kind: ElementKind, field: Field, sizes: Sizes) -> Self {
+        Self {
+            curved: kind.curved,
+            varies: kind.varies[field],
+            weights: kind.weights_per_point(field, sizes.dimension),
+        }
     }
 }
 
@@ -39,7 +45,8 @@ impl Weighing {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Program {
     Rate(Field, Weighing),
-    Update(Field),
+    /// With whether the elements are curved.
+    Update(Field, bool),
     Observe,
 }
 
@@ -48,7 +55,7 @@ impl Program {
         let [rate, update, observe] = PROGRAMS;
         match self {
             Self::Rate(..) => rate,
-            Self::Update(_) => update,
+            Self::Update(..) => update,
             Self::Observe => observe,
         }
     }
@@ -69,6 +76,8 @@ pub struct Variant {
     pub precision: Precision,
     /// Elements in a block.
     pub lanes: usize,
+    /// Whether any are curved. Those need more shared memory, and have work for more threads.
+    pub has_curves: bool,
 }
 
 impl Variant {
@@ -76,11 +85,12 @@ impl Variant {
     pub fn fitting(
         reference: &ReferenceElement,
         precision: Precision,
+        has_curves: bool,
         shared_bytes: usize,
     ) -> Result<Vec<Self>, BackendError> {
         let sizes = Sizes::of(reference);
         let mut all: Vec<_> =
-            [32, 16, 8, 4, 2, 1].map(|lanes| Self { sizes, precision, lanes }).into();
+            [32, 16, 8, 4, 2, 1].map(|lanes| Self { sizes, precision, lanes, has_curves }).into();
         all.retain(|v| v.threads() <= MOST_THREADS && v.most_shared_bytes() <= shared_bytes);
         all.sort_by_key(|variant| variant.threads().ilog2().abs_diff(USUAL_THREADS.ilog2()));
         if all.is_empty() {
@@ -95,7 +105,7 @@ impl Variant {
 
     /// Threads for each element: enough to do a product onto the modes in one round.
     fn workers(self) -> usize {
-        self.sizes.modes.div_ceil(2).next_power_of_two().max(4)
+        self.sizes.modes.div_ceil(2).next_power_of_two().max(4) << u8::from(self.has_curves)
     }
 
     pub fn threads(self) -> usize {
@@ -112,7 +122,9 @@ impl Variant {
     }
 
     fn most_shared_bytes(self) -> usize {
-        let rate = |field| Program::Rate(field, Weighing { varies: true, weights: 1 });
+        let rate = |field| {
+            Program::Rate(field, Weighing { curved: self.has_curves, varies: true, weights: 1 })
+        };
         Field::BOTH.iter().map(|&field| self.shape(rate(field)).shared_bytes).fold(0, usize::max)
     }
 
@@ -123,8 +135,14 @@ impl Variant {
         let by_face = sizes.normals() * sizes.modes;
         match program {
             Program::Observe => (0, 0),
-            Program::Update(Field::Velocity) => (velocity, 0),
-            Program::Update(Field::Stress) => (stress, by_face),
+            Program::Update(field, true) => {
+                (sizes.field(field), sizes.normals() * sizes.face_points)
+            }
+            Program::Update(Field::Velocity, false) => (velocity, 0),
+            Program::Update(Field::Stress, false) => (stress, by_face),
+            Program::Rate(_, Weighing { curved: true, .. }) => {
+                (stress + sizes.traces(), sizes.integrands())
+            }
             Program::Rate(field, weighing) => {
                 let points = if weighing.varies { sizes.points } else { 0 };
                 let by_point = points * field.components(sizes.dimension).len();
@@ -143,18 +161,25 @@ impl Variant {
             ["--std=c++17", "--device-as-default-execution-space", "--ftz=true", "--fmad=false"];
         let mut options: Vec<_> = flags.map(String::from).into();
         options.push(format!("-DREAL={real}"));
-        let (Program::Rate(field, _) | Program::Update(field)) = program else { return options };
+        let (Program::Rate(field, Weighing { curved, .. }) | Program::Update(field, curved)) =
+            program
+        else {
+            return options;
+        };
 
         let mut numbers = vec![
             ("DIMENSION", self.sizes.dimension.count()),
             ("MODES", self.sizes.modes),
             ("FACE_MODES", self.sizes.face_modes),
+            ("POINTS", self.sizes.points),
+            ("FACE_POINTS", self.sizes.face_points),
+            ("CURVED", curved.into()),
             ("TILE_ROWS", TILE_ROWS),
             ("LANES", self.lanes),
             ("WORKERS", self.workers()),
             ("MODAL_LENGTH", self.shared_lengths(program).0),
         ];
-        if let Program::Rate(_, Weighing { varies, weights }) = program {
+        if let Program::Rate(_, Weighing { varies, weights, .. }) = program {
             numbers.extend([("VARIES", varies.into()), ("WEIGHTS", weights)]);
         }
         options.push(format!("-DFIELD={field:?}"));

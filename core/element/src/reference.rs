@@ -59,7 +59,9 @@ impl ReferenceElement {
             without_round_off(&projection * slopes / -(d as f64))
         });
 
-        let face_quadrature = Quadrature::new(d - 1, degree);
+        // No penalty controls the jump in stress along a curved face, so an error of degree 2N + 1
+        // there would cost a whole order.
+        let face_quadrature = Quadrature::new(d - 1, degree.max(2 * order + 1));
         let face_interpolation = face_basis.values(&face_quadrature.points);
         let face_projection = face_quadrature.projection(&face_interpolation);
         let trace = (0..=d).map(|face| {

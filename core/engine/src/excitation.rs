@@ -6,7 +6,7 @@ use lithowave_solver::{Clock, Coefficients, Field, Footprint, Load};
 use rayon::prelude::*;
 
 use crate::sampling::in_order;
-use crate::survey::{Blame, ShotSpec, SideRule};
+use crate::survey::{Blame, BoundaryRule, ShotSpec};
 use crate::{Plan, Survey};
 
 /// A wavelet, later by a delay.
@@ -70,7 +70,7 @@ impl Timing {
         let emitters = shot.emitters()?;
         let fired =
             emitters.iter().map(|emitter| Signal::of_emitter(emitter).timing().blame(&shot.place));
-        let driven = survey.sides.iter().flat_map(|rule| {
+        let driven = survey.boundaries.iter().flat_map(|rule| {
             rule.drives
                 .iter()
                 .map(|drive| Signal::of_drive(drive).timing().blame(&rule.entry.place))
@@ -122,7 +122,7 @@ impl Plan<'_> {
         for emitter in shot.emitters()? {
             loads.extend(self.emitter_loads(shot, &emitter, clock).blame(&shot.place)?);
         }
-        for rule in &self.survey.sides {
+        for rule in &self.survey.boundaries {
             for drive in &rule.drives {
                 loads.extend(self.drive_loads(rule, drive, clock).blame(&rule.entry.place)?);
             }
@@ -208,16 +208,13 @@ impl Plan<'_> {
         }
     }
 
-    fn drive_loads(&self, rule: &SideRule, drive: &Drive, clock: &Clock) -> Result<Vec<Load>> {
+    fn drive_loads(&self, rule: &BoundaryRule, drive: &Drive, clock: &Clock) -> Result<Vec<Load>> {
         let (problem, extent) = (&self.problem, extent(drive.profile())?);
         let shape_on = |id| {
             Ok((id, problem.project_on_face(id, extent, |p| profile_values(drive.profile(), p))?))
         };
-        let shapes: Vec<_> = problem
-            .mesh
-            .boundary_faces(rule.side.boundary())
-            .map(shape_on)
-            .collect::<Result<_>>()?;
+        let shapes: Vec<_> =
+            problem.mesh.boundary_faces(rule.number).map(shape_on).collect::<Result<_>>()?;
         let data = [
             (Field::Velocity, Vector::from(drive.velocity)),
             (Field::Stress, drive.traction.into()),

@@ -12,18 +12,20 @@
 //! catalog.load("plugins".as_ref())?;
 //! let survey = Survey::load("survey.yaml".as_ref(), &[], catalog)?;
 //! let plan = Plan::new(&survey)?;
-//! let record = Modeller::new(&plan, &Cpu::default())?.shot(0, &mut |_| {})?;
+//! let record = Modeller::new(&plan, &Cpu::default())?.shot(0, &mut ())?;
 //! println!("{:?}", record.gather(0).trace(0, 0));
 //! # Ok(())
 //! # }
 //! ```
 
 pub mod bench;
+mod discretise;
 mod error;
 mod excitation;
 mod limits;
 mod meshing;
 mod modeller;
+mod near_field;
 mod output;
 mod placement;
 mod plan;
@@ -31,12 +33,14 @@ mod provenance;
 mod recording;
 mod resolution;
 mod sampling;
+mod snapshot;
 mod survey;
 
 pub use error::Error;
 pub use lithowave_cpu::Cpu;
 pub use lithowave_host::Catalog;
-pub use modeller::{Modeller, ShotRecord};
+pub use modeller::{Modeller, Observer, ShotRecord};
 pub use output::run_to_folder;
 pub use plan::{Plan, Summary};
+pub use snapshot::Snapshot;
 pub use survey::{BackendChoice, Survey};

@@ -1,17 +1,15 @@
 //! The built-in mesh: a grid that follows the model's flat interfaces and its wavelengths.
 
 use lithowave_mesh::{Grid, Mesh, Vector, graded_lines};
-use lithowave_sdk::{Interface, Result, Treatment};
+use lithowave_sdk::{Interface, Result};
 use rayon::prelude::*;
 
+use crate::resolution::cell_size;
 use crate::sampling::{in_order, sample};
 use crate::{Survey, limits};
 
 /// The most points at which the model is scanned for its speeds.
 const MOST_SCAN_POINTS: f64 = 2e6;
-
-/// Surface and interface waves travel at about this share of the slowest body wave's speed.
-const SURFACE_WAVE_SHARE: f64 = 0.9;
 
 /// The model as seen along one axis.
 struct AxisProfile {
@@ -80,9 +78,7 @@ impl Scan {
     /// size. It is refused if its elements, at `bytes_each`, would not fit in memory.
     pub fn mesh(&self, survey: &Survey, crossing_time: f64, bytes_each: f64) -> Result<Mesh> {
         let given = survey.options.size.as_ref();
-        let size = |speed: f64| {
-            given.map_or(SURFACE_WAVE_SHARE * speed * crossing_time, |size| size.value)
-        };
+        let size = |speed: f64| given.map_or(cell_size(speed, crossing_time), |size| size.value);
         let place = given.map_or(survey.place_of("domain"), |size| &size.place);
 
         let cells = self.0.iter().map(|profile| {
@@ -100,22 +96,7 @@ impl Scan {
             .0
             .each_ref()
             .map(|profile| graded_lines(&profile.stops, |x| size(profile.slowest_at(x))));
-        let located = |error: lithowave_mesh::MeshError| {
-            place.error(format!(
-                "{error} near {}",
-                survey.setting.dimension.describe(error.position.into())
-            ))
-        };
-        let mut mesh = Grid { lines }.mesh().map_err(located)?;
-        for rule in survey
-            .sides
-            .iter()
-            .filter(|rule| rule.side.high && rule.treatment == Treatment::Periodic)
-        {
-            mesh.join_periodic(rule.side.opposite().boundary(), rule.side.boundary())
-                .map_err(located)?;
-        }
-        Ok(mesh)
+        Grid { lines }.mesh().map_err(|error| survey.mesh_error(place, &error))
     }
 }
 

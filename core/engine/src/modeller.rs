@@ -5,10 +5,24 @@ use std::time::{Duration, Instant};
 use lithowave_sdk::Gather;
 use lithowave_solver::{Backend, Failure, Simulation, Stepper};
 
-use crate::{Error, Plan, Survey};
+use crate::snapshot::Camera;
+use crate::{Error, Plan, Snapshot, Survey};
 
 /// Steps between reports of progress.
 const REPORT_EVERY: usize = 8;
+
+/// Whoever follows a shot as it runs. `()` ignores everything.
+pub trait Observer {
+    /// Some more steps have been taken.
+    fn stepped(&mut self, _steps: usize) {}
+
+    /// One of the survey's snapshots is ready. An error stops the shot.
+    fn snapshot(&mut self, _snapshot: &Snapshot) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+impl Observer for () {}
 
 /// A plan laid out on a backend, ready for any of its shots.
 pub struct Modeller<'p> {
@@ -42,24 +56,30 @@ impl<'p> Modeller<'p> {
         Ok(Self { plan, stepper: backend.stepper(&plan.problem, plan.survey.options.precision)? })
     }
 
-    /// Models the shot with this index. `progress` is told of each few steps taken.
+    /// Models the shot with this index.
     pub fn shot(
         &mut self,
         index: usize,
-        progress: &mut dyn FnMut(usize),
+        observer: &mut dyn Observer,
     ) -> Result<ShotRecord<'p>, Error> {
-        let (plan, shot) = (self.plan, self.plan.shot(index)?);
-        let started = Instant::now();
-        let mut step_through = || {
-            let mut simulation = Simulation::start(&plan.problem, &mut *self.stepper, &shot)?;
-            while simulation.steps_left() > 0 {
-                let steps = REPORT_EVERY.min(simulation.steps_left());
-                simulation.advance(steps)?;
-                progress(steps);
-            }
-            simulation.recordings()
-        };
-        let recordings = step_through().map_err(|failure| plan.failure(index, failure))?;
+        let (plan, shot, started) = (self.plan, self.plan.shot(index)?, Instant::now());
+        let failed = |failure| plan.failure(index, failure);
+        let mut simulation =
+            Simulation::start(&plan.problem, &mut *self.stepper, &shot).map_err(failed)?;
+        let mut camera = Camera::new(&plan.problem, &plan.survey.snapshots, &shot.clock);
+        while simulation.steps_left() > 0 {
+            let to_snapshot =
+                camera.next_step().map_or(usize::MAX, |step| step - simulation.steps_done());
+            let steps = REPORT_EVERY.min(to_snapshot).min(simulation.steps_left());
+            simulation.advance(steps).map_err(failed)?;
+            observer.stepped(steps);
+            camera
+                .look(&mut simulation)
+                .map_err(failed)?
+                .iter()
+                .try_for_each(|taken| observer.snapshot(taken))?;
+        }
+        let recordings = simulation.recordings().map_err(failed)?;
         let (stepping, emitters) = (started.elapsed(), plan.survey.shots[index].emitters()?);
         let traces =
             plan.spread.traces(plan, &shot.clock, &recordings, &emitters).map_err(Error::run)?;

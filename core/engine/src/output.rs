@@ -7,12 +7,13 @@ use std::time::Instant;
 
 use lithowave_sdk::{AnyWriter, Place};
 use lithowave_solver::Backend;
+use lithowave_vtk::write_collection;
 
 use crate::provenance::{self, Timings};
 use crate::survey::Group;
-use crate::{Error, Modeller, Plan};
+use crate::{Error, Modeller, Observer, Plan, Snapshot};
 
-/// Models every shot and writes the receivers' files and `run.json` to `path`, whose files it
+/// Models every shot and writes the receivers' files, any snapshots and `run.json` to `path`, whose files it
 /// returns. `progress` is told of each few steps taken.
 pub fn run_to_folder(
     plan: &Plan,
@@ -29,7 +30,10 @@ pub fn run_to_folder(
 
     let mut stepping = Vec::new();
     for shot in 0..survey.shots() {
-        let record = modeller.shot(shot, progress)?;
+        let mut album =
+            Album { folder: &mut folder, progress, shot: shot + 1, entries: Vec::new() };
+        let record = modeller.shot(shot, &mut album)?;
+        album.finish()?;
         for (group, writer) in writers.iter_mut().enumerate() {
             writer.write(&record.gather(group)).map_err(Error::run)?;
         }
@@ -38,10 +42,43 @@ pub fn run_to_folder(
     writers.into_iter().try_for_each(AnyWriter::finish).map_err(Error::run)?;
 
     let timings = Timings { set_up, stepping, total: set_up + shots_started.elapsed() };
-    let record = provenance::record(plan, &backend.describe(), &timings);
+    let record = provenance::record(plan, &backend.describe(), &folder.staged, &timings);
     let written =
         fs::write(folder.stage(provenance::FILE_NAME), record).and_then(|()| folder.publish());
-    written.map_err(|cause| Error::Run(format!("cannot write to {}: {cause}", path.display())))
+    written.map_err(|cause| folder.failure(cause))
+}
+
+/// One shot's snapshots, and the file that makes them a time series.
+struct Album<'a, 'p> {
+    folder: &'a mut Folder,
+    progress: &'a mut (dyn FnMut(usize) + 'p),
+    shot: usize,
+    entries: Vec<(f64, String)>,
+}
+
+impl Observer for Album<'_, '_> {
+    fn stepped(&mut self, steps: usize) {
+        (self.progress)(steps);
+    }
+
+    fn snapshot(&mut self, snapshot: &Snapshot) -> Result<(), Error> {
+        let name = format!("shot{}_{:04}.vtu", self.shot, snapshot.index);
+        let written =
+            File::create(self.folder.stage(&name)).and_then(|file| snapshot.write_vtu(file));
+        self.entries.push((snapshot.time, name));
+        written.map_err(|cause| self.folder.failure(cause))
+    }
+}
+
+impl Album<'_, '_> {
+    fn finish(self) -> Result<(), Error> {
+        if self.entries.is_empty() {
+            return Ok(());
+        }
+        let file = File::create(self.folder.stage(&format!("shot{}.pvd", self.shot)));
+        file.and_then(|file| write_collection(file, self.entries))
+            .map_err(|cause| self.folder.failure(cause))
+    }
 }
 
 /// A folder with files in the making. Those that are never published are removed.
@@ -84,6 +121,10 @@ impl Folder {
     fn stage(&mut self, name: &str) -> PathBuf {
         self.staged.push(name.to_owned());
         self.partial(name)
+    }
+
+    fn failure(&self, cause: io::Error) -> Error {
+        Error::Run(format!("cannot write to {}: {cause}", self.path.display()))
     }
 
     fn partial(&self, name: &str) -> PathBuf {

@@ -1,19 +1,16 @@
 //! A plan: the discrete problem for a survey, and the numerics chosen for it.
 
-use lithowave_element::{Dimension, ReferenceElement};
+use lithowave_element::Dimension;
 use lithowave_mesh::Locator;
-use lithowave_sdk::{Band, Face, Result};
-use lithowave_solver::packing::Sizes;
-use lithowave_solver::{
-    Clock, Field, Flux, Integrator, MediumKind, PerField, Precision, Problem, Reflection, Shot,
-};
+use lithowave_sdk::{Band, Result};
+use lithowave_solver::{Clock, ElementKind, Flux, PerField, Precision, Problem, Shot};
 use rayon::prelude::*;
 
+use crate::discretise::{discretise, element_bytes};
 use crate::excitation::Timing;
-use crate::meshing::Scan;
 use crate::recording::Spread;
-use crate::survey::{Blame, Options};
-use crate::{Survey, limits, resolution, sampling};
+use crate::survey::Options;
+use crate::{Survey, limits, near_field};
 
 /// A survey that has passed every check and is ready to be stepped.
 pub struct Plan<'s> {
@@ -35,6 +32,8 @@ pub struct Summary {
     pub elements: usize,
     /// How many of them have a material that varies inside.
     pub varying_elements: usize,
+    /// How many of them are curved.
+    pub curved_elements: usize,
     /// The polynomials' degree.
     pub order: usize,
     /// The floating-point type for stepping.
@@ -64,7 +63,9 @@ impl<'s> Plan<'s> {
             .map(|shot| Timing::of_shot(survey, shot))
             .collect::<Result<Vec<_>>>()?;
         let overall = Timing::covering(&timings);
-        let problem = discretise(survey, overall)?;
+        let mut problem = discretise(survey, overall.band)?;
+        let locator = Locator::new(&problem.mesh);
+        near_field::damp(survey, &locator, &mut problem)?;
         let (step, end) = (time_step(survey, &problem, overall.band)?, survey.duration());
         let interval = survey.setting.sampling.interval;
         warn_of_coarse_sampling(survey, overall.band);
@@ -72,7 +73,7 @@ impl<'s> Plan<'s> {
         let clock = |timing: &Timing| {
             Clock::covering(survey.options.integrator, timing.start, end, step, interval)
         };
-        let (locator, clocks) = (Locator::new(&problem.mesh), timings.iter().map(clock).collect());
+        let clocks = timings.iter().map(clock).collect();
         let mut plan = Self {
             survey,
             problem,
@@ -100,16 +101,19 @@ impl<'s> Plan<'s> {
     /// What was chosen.
     pub fn summary(&self) -> Summary {
         let (problem, options) = (&self.problem, &self.survey.options);
-        let varies = |kind: MediumKind| kind.varies != PerField::default();
+        let varies = |kind: ElementKind| kind.varies != PerField::default();
         let integrator = Options::INTEGRATORS.into_iter().find(|&(_, i)| i == options.integrator);
         Summary {
             dimension: problem.dimension(),
             elements: problem.mesh.elements(),
             varying_elements: problem.media.iter().filter(|medium| varies(medium.kind())).count(),
+            curved_elements: (0..problem.mesh.elements())
+                .filter(|&element| problem.kind(element).curved)
+                .count(),
             order: problem.reference.order,
             precision: options.precision,
             integrator: integrator.map_or("", |(name, _)| name),
-            flux: match options.flux {
+            flux: match problem.flux {
                 Flux::Impedance { penalty } => ("impedance", penalty),
                 Flux::ScaledPenalty { penalty } if penalty > 0.0 => ("penalty", penalty),
                 _ => ("central", 0.0),
@@ -151,7 +155,9 @@ impl<'s> Plan<'s> {
 
     fn bytes(&self) -> f64 {
         let of_element = |kind| element_bytes(&self.survey.options, &self.problem.reference, kind);
-        let elements: f64 = self.problem.media.iter().map(|medium| of_element(medium.kind())).sum();
+        let elements: f64 = (0..self.problem.mesh.elements())
+            .map(|element| of_element(self.problem.kind(element)))
+            .sum();
         let steps = self.clocks.iter().map(|clock| clock.steps).max().unwrap_or(0) as f64;
         let samples = self.survey.setting.sampling.count as f64;
         // Recordings are held twice as they leave the backend; resampling needs a dozen series more.
@@ -160,45 +166,6 @@ impl<'s> Plan<'s> {
                 * (steps * (2 * self.spread.probes.len() + 48) as f64
                     + samples * self.spread.channels() as f64)
     }
-}
-
-fn discretise(survey: &Survey, timing: Timing) -> Result<Problem> {
-    let (options, dimension) = (&survey.options, survey.dimension());
-    let varies = survey.model.value.detail()?.is_finite();
-    let order = options.order.unwrap_or(resolution::usual_order(dimension, varies));
-    let reference = ReferenceElement::new(dimension, order);
-    let crossing_time =
-        resolution::crossing_time(order, options.accuracy, timing.band, survey.duration());
-    let kind = MediumKind { varies: PerField::new(|_| varies), ..MediumKind::default() };
-    let mesh =
-        Scan::new(survey)?.mesh(survey, crossing_time, element_bytes(options, &reference, kind))?;
-    let media = sampling::media(survey, &mesh, &reference)?;
-    let mut problem = Problem::new(reference, mesh, media, options.flux);
-    apply_boundaries(survey, &mut problem)?;
-    Ok(problem)
-}
-
-fn apply_boundaries(survey: &Survey, problem: &mut Problem) -> Result<()> {
-    for rule in &survey.sides {
-        for id in problem.mesh.boundary_faces(rule.side.boundary()).collect::<Vec<_>>() {
-            let (simplex, impedance) = (problem.mesh.simplex(id.element), problem.impedance(id));
-            let normal = simplex.normal(id.face).normalize();
-            let normal_impedance = normal.dot(&(impedance * normal));
-            let tangents = (problem.dimension().count() - 1) as f64;
-            let face = Face {
-                centre: simplex.face_centre(id.face).into(),
-                normal: normal.into(),
-                normal_impedance,
-                tangential_impedance: (impedance.trace() - normal_impedance).max(0.0) / tangents,
-            };
-            let r = rule.boundary.reflection(&face).blame(&rule.entry.place)?;
-            if !(r.normal.abs() <= 1.0 && r.tangential.abs() <= 1.0) {
-                return Err(rule.entry.error(format!("the boundary's {r:?} would create energy")));
-            }
-            problem.set_reflection(id, Reflection { normal: r.normal, tangential: r.tangential });
-        }
-    }
-    Ok(())
 }
 
 fn time_step(survey: &Survey, problem: &Problem, band: Band) -> Result<f64> {
@@ -230,15 +197,4 @@ fn warn_of_coarse_sampling(survey: &Survey, band: Band) {
             band.high
         )));
     }
-}
-
-/// One element's share of the backend's arrays and of the problem behind them.
-fn element_bytes(options: &Options, reference: &ReferenceElement, kind: MediumKind) -> f64 {
-    const MESH_AND_FACES: usize = 700;
-    let sizes = Sizes::of(reference);
-    let both = |of: &dyn Fn(Field) -> usize| of(Field::Velocity) + of(Field::Stress);
-    let sums =
-        if options.integrator == Integrator::Rk4 { both(&|field| sizes.field(field)) } else { 0 };
-    let medium = size_of::<f64>() * both(&|field| sizes.weights(field, kind));
-    (options.precision.bytes() * (sizes.total(kind) + sums) + medium + MESH_AND_FACES) as f64
 }

@@ -20,7 +20,7 @@ pub struct Timings {
 }
 
 /// The file's text.
-pub fn record(plan: &Plan, backend: &str, timings: &Timings) -> String {
+pub fn record(plan: &Plan, backend: &str, files: &[String], timings: &Timings) -> String {
     let (survey, summary) = (plan.survey(), plan.summary());
     let plugins = survey.catalog.plugins().iter().map(|loaded| {
         let library = loaded.library.as_ref().map(|path| path.to_string_lossy());
@@ -46,7 +46,7 @@ pub fn record(plan: &Plan, backend: &str, timings: &Timings) -> String {
             "points_per_wavelength": summary.points_per_wavelength,
         },
         "shots": survey.shots(),
-        "files": survey.groups.iter().flat_map(|group| group.files.clone()).collect::<Json>(),
+        "files": files,
         "warnings": survey.warnings().iter().map(ToString::to_string).collect::<Json>(),
         "seconds": {
             "set_up": timings.set_up.as_secs_f64(),
@@ -61,7 +61,7 @@ pub fn record(plan: &Plan, backend: &str, timings: &Timings) -> String {
 fn resolved(survey: &Survey) -> Json {
     let mut tree = to_json(&survey.tree);
     tree["boundaries"] =
-        survey.sides.iter().map(|rule| (rule.name(), to_json(&rule.entry))).collect();
+        survey.boundaries.iter().map(|rule| (&rule.name, to_json(&rule.entry))).collect();
     tree
 }
 

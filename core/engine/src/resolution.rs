@@ -11,6 +11,19 @@ const TELLING_SHARE_OF_BAND: f64 = 0.75;
 /// The extent of a cell's simplices along a typical direction, in sides of the cell.
 const EXTENT_IN_CELLS: f64 = 1.2;
 
+/// Surface and interface waves travel at about this share of the slowest body wave's speed.
+const SURFACE_WAVE_SHARE: f64 = 0.9;
+
+/// The side of a cell that is crossed in the given time, where the slowest body wave has `speed`.
+pub fn cell_size(speed: f64, crossing_time: f64) -> f64 {
+    SURFACE_WAVE_SHARE * speed * crossing_time
+}
+
+/// The crossing time of the cell whose simplices have the given diameter.
+pub fn crossing_time_of(dimension: Dimension, diameter: f64, speed: f64) -> f64 {
+    diameter / (dimension.count() as f64).sqrt() / cell_size(speed, 1.0)
+}
+
 /// The order that is usually cheapest. Varying material makes high orders dearer.
 pub fn usual_order(dimension: Dimension, varies: bool) -> usize {
     match (dimension, varies) {

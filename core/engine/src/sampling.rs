@@ -34,10 +34,19 @@ pub fn sample(
 
 /// Every element's material, from its quadrature points.
 pub fn media(survey: &Survey, mesh: &Mesh, reference: &ReferenceElement) -> Result<Vec<Medium>> {
+    let sampler = mesh.sampler(reference.quadrature.points.clone());
     let of_element = |element| {
-        let simplex = mesh.simplex(element);
-        let points = reference.quadrature.points.iter().map(|&point| simplex.point(point));
-        Ok(Medium::new(mesh.dimension(), &sample(survey, points, mesh.region(element))?))
+        let mut samples =
+            sample(survey, mesh.shape(element).points(&sampler).into_iter(), mesh.region(element))?;
+        if survey.options.element_mean && samples.iter().any(|sample| *sample != samples[0]) {
+            let weighted = || samples.iter().zip(&reference.quadrature.weights);
+            let density = weighted().map(|(sample, weight)| sample.density * weight).sum();
+            samples = vec![Material {
+                density,
+                stiffness: weighted().map(|(sample, &weight)| sample.stiffness * weight).sum(),
+            }];
+        }
+        Ok(Medium::new(mesh.dimension(), &samples))
     };
     let media: Vec<_> = in_order((0..mesh.elements()).into_par_iter().map(of_element))?;
     if let Some(element) = media.iter().position(Medium::is_mixed) {

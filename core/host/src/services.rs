@@ -34,6 +34,16 @@ impl Journal {
         push_once(&mut self.entries().warnings, warning);
     }
 
+    /// The absolute path of the file that `node` names, relative to `folder`, noted as an input.
+    pub fn input(&self, node: &Node, folder: &Path) -> Result<PathBuf> {
+        let path = existing_file(node, folder)?;
+        if !path.is_file() {
+            return Err(node.error(format!("{} is not a file", path.display())));
+        }
+        push_once(&mut self.entries().inputs, path.clone());
+        Ok(path)
+    }
+
     /// The warnings so far.
     pub fn warnings(&self) -> Vec<Error> {
         self.entries().warnings.clone()
@@ -120,14 +130,8 @@ impl Host for Services {
     }
 
     fn file(&self, node: &Node) -> Result<String> {
-        let path = existing_file(node, &self.folder)?;
-        if !path.is_file() {
-            return Err(node.error(format!("{} is not a file", path.display())));
-        }
-        let text =
-            path.to_str().ok_or_else(|| node.error("this file's path is not Unicode"))?.into();
-        push_once(&mut self.journal.entries().inputs, path);
-        Ok(text)
+        let path = self.journal.input(node, &self.folder)?;
+        Ok(path.to_str().ok_or_else(|| node.error("this file's path is not Unicode"))?.into())
     }
 
     fn warn(&self, warning: Error) {

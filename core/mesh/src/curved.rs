@@ -168,14 +168,17 @@ impl Shape<'_> {
         self.tangent(lambda).point(lambda)
     }
 
+    /// The tangent at a point inside that is near `lambda`: far outside, the polynomial means nothing.
+    pub(crate) fn nearest_tangent(&self, lambda: Barycentric) -> Simplex {
+        let inside = lambda.map(|l| l.max(0.0));
+        self.tangent(inside.map(|l| l / inside.iter().sum::<f64>()))
+    }
+
     /// The coordinates of a point in or near the element, by Newton's method.
     pub fn barycentric(&self, point: Vector) -> Option<Barycentric> {
         let mut lambda = self.straight.barycentric(point);
         for _ in 0..30 {
-            // The polynomial means nothing far outside, so linearise it at a point inside.
-            let inside = lambda.map(|l| l.max(0.0));
-            let next =
-                self.tangent(inside.map(|l| l / inside.iter().sum::<f64>())).barycentric(point);
+            let next = self.nearest_tangent(lambda).barycentric(point);
             if (0..4).all(|k| (next[k] - lambda[k]).abs() < 1e-8) {
                 return Some(next);
             }

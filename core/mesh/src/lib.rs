@@ -10,12 +10,14 @@ mod locator;
 mod mesh;
 mod periodic;
 mod simplex;
+mod surface;
 
 pub use curved::{Sampler, Shape};
 pub use grid::{BoxSide, Grid, graded_lines};
 pub use locator::{Location, Locator};
 pub use mesh::{Cell, FaceId, Link, Mesh, MeshError};
 pub use simplex::Simplex;
+pub use surface::Surface;
 
 /// A position or a direction. In 2D its y is zero.
 pub type Vector = nalgebra::Vector3<f64>;

@@ -4,11 +4,11 @@ use lithowave_element::{Barycentric, Quadrature, face_to_volume};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
-use crate::{Mesh, Vector};
+use crate::{Mesh, Sampler, Vector};
 
 /// How far outside an element a point may lie and still be on its face, as a share of its size.
 /// It allows for round-off in map coordinates, and is far below what a wave can tell.
-const ON_FACE: f64 = 1e-7;
+pub(crate) const ON_FACE: f64 = 1e-7;
 
 /// A point as one element sees it.
 #[derive(Clone, Copy, Debug)]
@@ -25,10 +25,7 @@ pub struct Locator(RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>);
 impl Locator {
     /// Indexes a mesh.
     pub fn new(mesh: &Mesh) -> Self {
-        let on_face = Quadrature::new(mesh.dimension().count() - 1, 12).points;
-        let faces = (0..mesh.dimension().faces())
-            .flat_map(|face| on_face.iter().map(move |&p| face_to_volume(face, p)));
-        let outline = mesh.sampler(faces.collect());
+        let outline = outline(mesh);
         let boxed = |element| {
             let (low, high) = mesh.shape(element).bounds(&outline);
             // The margin also gives a 2D mesh's boxes the volume that the tree sorts by.
@@ -55,4 +52,11 @@ impl Locator {
         let candidates = self.overlapping(point, point).into_iter().filter_map(seen_from);
         candidates.filter(|location| location.lambda.iter().all(|&l| l >= -ON_FACE)).collect()
     }
+}
+
+/// Points all over an element's faces.
+pub(crate) fn outline(mesh: &Mesh) -> Sampler {
+    let on_face = Quadrature::new(mesh.dimension().count() - 1, 12).points;
+    let of_face = |face| on_face.iter().map(move |&point| face_to_volume(face, point));
+    mesh.sampler((0..mesh.dimension().faces()).flat_map(of_face).collect())
 }

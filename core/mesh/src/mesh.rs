@@ -4,8 +4,9 @@ use lithowave_element::Dimension;
 use rayon::prelude::*;
 
 use crate::curved::Curves;
+use crate::locator::outline;
 use crate::simplex::bounds;
-use crate::{Simplex, Vector};
+use crate::{BoxSide, Simplex, Vector};
 
 /// An element as a mesher or a file gives it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +18,7 @@ pub struct Cell {
 }
 
 /// One face of one element.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FaceId {
     /// The element.
     pub element: usize,
@@ -91,7 +92,10 @@ impl Mesh {
 
     /// The low and high corners of the box around the mesh.
     pub fn bounds(&self) -> (Vector, Vector) {
-        bounds(self.vertices.iter().copied())
+        let outline = outline(self);
+        let curved =
+            (0..self.elements()).filter(|_| self.has_curves()).map(|element| self.shape(element));
+        bounds(self.vertices.iter().copied().chain(curved.flat_map(|shape| shape.points(&outline))))
     }
 
     /// The straight element on an element's vertices.
@@ -124,6 +128,22 @@ impl Mesh {
     /// The faces on one boundary.
     pub fn boundary_faces(&self, boundary: usize) -> impl Iterator<Item = FaceId> {
         self.faces().filter(move |&id| self.link(id) == Link::Boundary(boundary))
+    }
+
+    /// Moves an outer face to another boundary.
+    pub fn set_boundary(&mut self, id: FaceId, boundary: usize) {
+        if let Link::Boundary(number) = &mut self.links[id.element][id.face] {
+            *number = boundary;
+        }
+    }
+
+    /// The side of a box on which a face's vertices lie, if there is one.
+    pub fn box_side(&self, id: FaceId, (low, high): (Vector, Vector)) -> Option<BoxSide> {
+        let (corners, near) = (self.face_corners(id), 1e-7 * (high - low).norm());
+        BoxSide::all(self.dimension).find(|side| {
+            let plane = if side.high { high } else { low }[side.axis];
+            corners.iter().all(|corner| (corner[side.axis] - plane).abs() < near)
+        })
     }
 
     /// The same mesh with every vertex moved. Curved elements keep their departures from straight.

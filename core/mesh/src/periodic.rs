@@ -5,7 +5,7 @@ use rstar::primitives::GeomWithData;
 
 use crate::{FaceId, Mesh, MeshError, Vector};
 
-const MISMATCH: &str = "periodic boundaries must be copies of each other, numbered alike";
+const MISMATCH: &str = "periodic boundaries must be meshed alike, face for face";
 
 impl Mesh {
     /// Makes neighbours of the faces on two boundaries, one of which is the other shifted.
@@ -17,6 +17,9 @@ impl Mesh {
         let (near, far) = (centred(first), centred(second));
         if near.len() != far.len() {
             return Err(self.error_at(near.first().unwrap_or_else(|| &far[0]).1, MISMATCH));
+        }
+        if near.is_empty() {
+            return Ok(());
         }
         let shift =
             near.iter().zip(&far).map(|(a, b)| b.0 - a.0).sum::<Vector>() / near.len() as f64;

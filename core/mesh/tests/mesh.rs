@@ -48,7 +48,7 @@ fn periodic_sides_leave_no_boundary() {
 #[test]
 fn unlike_sides_are_not_joined() {
     let [(mut mesh, _), _] = boxes();
-    assert!(mesh.join_periodic(0, 4).unwrap_err().cause.contains("copies"));
+    assert!(mesh.join_periodic(0, 4).unwrap_err().cause.contains("alike"));
 }
 
 #[test]

@@ -33,6 +33,9 @@ pub enum Flux {
 }
 
 impl Flux {
+    /// The exact solution of the Riemann problem on each face.
+    pub const UPWIND: Self = Self::Impedance { penalty: 1.0 };
+
     /// The paper's flux with no penalty.
     pub const CENTRAL: Self = Self::ScaledPenalty { penalty: 0.0 };
 }
@@ -108,8 +111,7 @@ impl Flux {
         let mut flux = match beyond {
             Beyond::Element(outside) => self.between(dimension, n, inside, outside),
             Beyond::Boundary(r) => {
-                let flux =
-                    if r.is_free_or_rigid() { self } else { Self::Impedance { penalty: 1.0 } };
+                let flux = if r.is_free_or_rigid() { self } else { Self::UPWIND };
                 let factor = |sign: f64| {
                     across_and_along(dimension, n, 1.0 + sign * r.normal, 1.0 + sign * r.tangential)
                 };

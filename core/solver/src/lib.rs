@@ -43,7 +43,7 @@ pub use footprint::Footprint;
 pub use integrator::{Integrator, Stage};
 pub use material::Material;
 pub use measure::Norms;
-pub use medium::{Medium, MediumKind};
+pub use medium::{ElementKind, Medium};
 pub use plain::Plain;
 pub use problem::Problem;
 pub use shot::{Load, Probe, Shot};

@@ -5,9 +5,9 @@ use nalgebra::{DMatrix, Matrix6};
 
 use crate::{Field, Material, PerField};
 
-/// What an element's material costs to apply. Backends batch elements of one kind.
+/// What it takes to step an element. Backends batch elements of one kind.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct MediumKind {
+pub struct ElementKind {
     /// Whether the density, and the stiffness, differ between the quadrature points.
     pub varies: PerField<bool>,
     /// Whether the stiffness needs more than λ and μ.
@@ -16,7 +16,7 @@ pub struct MediumKind {
     pub curved: bool,
 }
 
-impl MediumKind {
+impl ElementKind {
     /// How many numbers make up a field's weight at one point.
     pub fn weights_per_point(self, field: Field, dimension: Dimension) -> usize {
         let n = dimension.voigt().len();
@@ -32,7 +32,7 @@ impl MediumKind {
 #[derive(Clone, Debug)]
 pub struct Medium {
     dimension: Dimension,
-    kind: MediumKind,
+    kind: ElementKind,
     weights: PerField<Box<[f64]>>,
 }
 
@@ -47,7 +47,7 @@ impl Medium {
         let kept = PerField::new(|field| if varies[field] { samples } else { &samples[..1] });
         let lame: Option<Vec<_>> =
             kept.stress.iter().map(|sample| sample.lame(dimension)).collect();
-        let kind = MediumKind { varies, anisotropic: lame.is_none(), curved: false };
+        let kind = ElementKind { varies, anisotropic: lame.is_none(), curved: false };
         let entries =
             |m: &Material| upper_triangle(dimension).map(|at| m.stiffness[at]).collect::<Vec<_>>();
         let weights = PerField {
@@ -61,7 +61,7 @@ impl Medium {
     }
 
     /// Its kind.
-    pub fn kind(&self) -> MediumKind {
+    pub fn kind(&self) -> ElementKind {
         self.kind
     }
 

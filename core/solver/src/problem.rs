@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::curved::Samplers;
 use crate::flux::{Beyond, FaceSide};
-use crate::{FaceFlux, Flux, Medium, MediumKind, PerField, Reflection};
+use crate::{ElementKind, FaceFlux, Flux, Medium, PerField, Reflection};
 
 /// A mesh with its material, its flux and its boundaries' rules, in SI units.
 pub struct Problem {
@@ -22,6 +22,7 @@ pub struct Problem {
     pub(crate) samplers: Samplers,
     sides: Vec<FaceSide>,
     reflections: Vec<Reflection>,
+    upwinded: Vec<bool>,
 }
 
 impl Problem {
@@ -39,7 +40,7 @@ impl Problem {
         };
         let faces = mesh.elements() * dimension.faces();
         let sides = (0..faces).into_par_iter().map(side).collect();
-        let samplers = Samplers::new(&mesh, &reference);
+        let (samplers, upwinded) = (Samplers::new(&mesh, &reference), vec![false; mesh.elements()]);
         Self {
             reference,
             mesh,
@@ -47,6 +48,7 @@ impl Problem {
             flux,
             samplers,
             sides,
+            upwinded,
             reflections: vec![Reflection::FREE; faces],
         }
     }
@@ -62,6 +64,12 @@ impl Problem {
         self.reflections[index] = reflection;
     }
 
+    /// Gives an element's faces the full upwind flux, whatever the others have. It can halve the
+    /// element's stable step.
+    pub fn upwind(&mut self, element: usize) {
+        self.upwinded[element] = true;
+    }
+
     /// The rule of one outer face.
     pub fn reflection(&self, id: FaceId) -> Reflection {
         self.reflections[self.index(id)]
@@ -74,19 +82,21 @@ impl Problem {
 
     /// Both fields' fluxes on a face.
     pub fn face_flux(&self, id: FaceId) -> PerField<FaceFlux> {
-        let beyond = match self.mesh.link(id) {
-            Link::Neighbour(twin) => Beyond::Element(self.sides[self.index(twin)]),
-            Link::Boundary(_) => Beyond::Boundary(self.reflection(id)),
+        let (beyond, across) = match self.mesh.link(id) {
+            Link::Neighbour(twin) => (Beyond::Element(self.sides[self.index(twin)]), twin),
+            Link::Boundary(_) => (Beyond::Boundary(self.reflection(id)), id),
         };
+        let is_upwind = self.upwinded[id.element] || self.upwinded[across.element];
+        let flux = if is_upwind { Flux::UPWIND } else { self.flux };
         let normal = self.mesh.simplex(id.element).normal(id.face);
-        self.flux.on_face(self.dimension(), normal, self.sides[self.index(id)], beyond)
+        flux.on_face(self.dimension(), normal, self.sides[self.index(id)], beyond)
     }
 
     /// What it takes to step an element.
-    pub fn kind(&self, element: usize) -> MediumKind {
+    pub fn kind(&self, element: usize) -> ElementKind {
         let kind = self.media[element].kind();
         match self.mesh.has_curves() && self.mesh.shape(element).is_curved() {
-            true => MediumKind { varies: PerField::new(|_| true), curved: true, ..kind },
+            true => ElementKind { varies: PerField::new(|_| true), curved: true, ..kind },
             false => kind,
         }
     }

@@ -101,10 +101,14 @@ impl<'a> Simulation<'a> {
         Ok(self.stepper.wait()?)
     }
 
-    /// A snapshot of the wavefield.
+    /// A snapshot of one field.
+    pub fn field(&mut self, field: Field) -> Result<Vec<Coefficients>, Failure> {
+        Ok(self.stepper.field(field)?)
+    }
+
+    /// A snapshot of both.
     pub fn fields(&mut self) -> Result<PerField<Vec<Coefficients>>, Failure> {
-        let velocity = self.stepper.field(Field::Velocity)?;
-        Ok(PerField { velocity, stress: self.stepper.field(Field::Stress)? })
+        Ok(PerField { velocity: self.field(Field::Velocity)?, stress: self.field(Field::Stress)? })
     }
 
     /// For each probe, its value after each step.

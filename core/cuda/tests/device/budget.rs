@@ -6,12 +6,12 @@ use lithowave_element::ReferenceElement;
 use lithowave_scheme_tests::{clock, cube, patchwork, problem, rock};
 use lithowave_solver::Precision::{Double, Single};
 use lithowave_solver::packing::operations;
-use lithowave_solver::{Backend, Field, Integrator, MediumKind, PerField, Shot};
+use lithowave_solver::{Backend, ElementKind, Field, Integrator, PerField, Shot};
 
 use crate::{FLUX, cuda};
 
-fn varying(anisotropic: bool) -> MediumKind {
-    MediumKind { varies: PerField::new(|_| true), anisotropic, ..MediumKind::default() }
+fn varying(anisotropic: bool) -> ElementKind {
+    ElementKind { varies: PerField::new(|_| true), anisotropic, ..ElementKind::default() }
 }
 
 #[test]
@@ -59,7 +59,7 @@ fn the_costliest_kernels_of_order_five_spill_nothing_and_fill_a_quarter_of_a_mul
 #[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
 fn the_kernels_timings_add_up_to_a_step() {
     let problem = problem(cube(Two, 8), 2, FLUX, |_, _| rock());
-    let (reference, kind) = (&problem.reference, MediumKind::default());
+    let (reference, kind) = (&problem.reference, ElementKind::default());
     let timings = cuda().time_kernels(&problem, Single).unwrap();
     assert_eq!(timings.iter().map(|t| &t.name).collect::<Vec<_>>(), ["velocity", "stress"]);
     assert_eq!(

@@ -1,15 +1,15 @@
 //! The device gives what the plain backend gives.
 
 use fastrand::Rng;
-use lithowave_element::Dimension::{self, Three, Two};
-use lithowave_scheme_tests::{noise, patchwork, run};
+use lithowave_element::Dimension::{Three, Two};
+use lithowave_scheme_tests::{curved_patchwork, noise, patchwork, run};
 use lithowave_solver::Precision::{self, Double, Single};
-use lithowave_solver::{Integrator, Plain};
+use lithowave_solver::{Integrator, Plain, Problem};
 
 use crate::{FLUX, cuda, shot};
 
-fn assert_matches_the_plain_backend(dimension: Dimension, order: usize, precision: Precision) {
-    let problem = patchwork(dimension, if dimension == Two { 12 } else { 2 }, order, FLUX);
+fn assert_matches_the_plain_backend(problem: Problem, precision: Precision) {
+    let (dimension, order) = (problem.dimension(), problem.reference.order);
     let initial = noise(&problem, &mut Rng::with_seed(1));
     let tolerance = if precision == Double { 1e-12 } else { 2e-5 };
     for (integrator, steps) in [(Integrator::Leapfrog, 6), (Integrator::Rk4, 2)] {
@@ -29,8 +29,16 @@ fn every_kind_of_medium_and_boundary_matches_the_plain_backend() {
     for (dimension, order, precision) in
         [(Two, 2, Single), (Two, 8, Double), (Three, 5, Single), (Three, 7, Double)]
     {
-        assert_matches_the_plain_backend(dimension, order, precision);
+        let problem = patchwork(dimension, if dimension == Two { 12 } else { 2 }, order, FLUX);
+        assert_matches_the_plain_backend(problem, precision);
     }
+}
+
+#[test]
+#[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
+fn curved_elements_match_the_plain_backend() {
+    assert_matches_the_plain_backend(curved_patchwork(Two, 4, 4, FLUX), Single);
+    assert_matches_the_plain_backend(curved_patchwork(Three, 2, 2, FLUX), Double);
 }
 
 #[test]

@@ -11,11 +11,24 @@ const DOMAIN: &[Key] = &[
     Key::optional("crs", Shape::Text, "The reference system of x and y, such as EPSG:32632"),
 ];
 
-const MESH: &[Key] = &[Key::optional(
-    "size",
-    Shape::Number,
-    "The longest side of a grid cell, m; else from the accuracy",
-)];
+const MESH: &[Key] = &[
+    Key::optional(
+        "size",
+        Shape::Number,
+        "The longest side of a grid cell, m; else from the accuracy",
+    ),
+    Key::optional("file", Shape::Path, "A Gmsh mesh, in place of the built-in one"),
+];
+
+const SNAPSHOTS: &[Key] = &[
+    Key::required(
+        "fields",
+        Shape::List(&Shape::Text),
+        "Any of velocity, stress, p, vx, sxx and the like",
+    ),
+    Key::optional("times", Shape::List(&Shape::Number), "When to take them, s"),
+    Key::optional("interval", Shape::Number, "The time between them, s; in place of `times`"),
+];
 
 const TIME: &[Key] = &[
     Key::required("duration", Shape::Number, "The time of the last sample, s"),
@@ -48,18 +61,6 @@ const GROUP: Shape =
     Shape::typed(Kind::Receiver, &[NAME, POSITION, POINTS, ON_LINE, ON_GRID, IN_FILE]);
 const BOUNDARY: Shape = Shape::typed(Kind::Boundary, &[]);
 
-const BOUNDARIES: &[Key] = &[
-    Key::optional("top", BOUNDARY, "The top; a free surface if absent"),
-    Key::optional("bottom", BOUNDARY, "The bottom; open if absent"),
-    Key::optional("sides", BOUNDARY, "The vertical sides; open if absent"),
-    Key::optional("xmin", BOUNDARY, "The west side, in place of `sides`"),
-    Key::optional("xmax", BOUNDARY, "The east side, in place of `sides`"),
-    Key::optional("ymin", BOUNDARY, "The south side, in place of `sides`"),
-    Key::optional("ymax", BOUNDARY, "The north side, in place of `sides`"),
-    Key::optional("zmin", BOUNDARY, "The same as `bottom`"),
-    Key::optional("zmax", BOUNDARY, "The same as `top`"),
-];
-
 const SOLVER: &[Key] = &[
     Key::optional(
         "accuracy",
@@ -72,18 +73,28 @@ const SOLVER: &[Key] = &[
     Key::optional("integrator", Shape::Text, "leapfrog or rk4"),
     Key::optional("flux", Shape::Text, "impedance, penalty or central"),
     Key::optional("penalty", Shape::Number, "The flux's damping, from 0 (none) to 1 (upwind)"),
+    Key::optional("material_sampling", Shape::Text, "quadrature or element_mean"),
     Key::optional("backend", Shape::Text, "auto, cpu or cuda"),
 ];
 
 /// A whole survey.
 pub const SURVEY: Shape = Shape::map(&[
-    Key::required("domain", Shape::map(DOMAIN), "The region of interest"),
+    Key::optional(
+        "domain",
+        Shape::map(DOMAIN),
+        "The region of interest; needed unless there is a mesh file",
+    ),
     Key::optional("mesh", Shape::map(MESH), "Overrides of the built-in mesh"),
     Key::required("model", Shape::typed(Kind::Material, &[]), "The earth"),
-    Key::optional("boundaries", Shape::map(BOUNDARIES), "What lies beyond the domain"),
+    Key::optional(
+        "boundaries",
+        Shape::Named(&BOUNDARY),
+        "For top, bottom, sides, one side such as xmin, or a group of a Gmsh mesh",
+    ),
     Key::required("time", Shape::map(TIME), "The traces' sampling"),
     Key::optional("sources", Shape::List(&SOURCE), "One shot for each point of each entry"),
     Key::required("receivers", Shape::List(&GROUP), "Named groups of instruments"),
+    Key::optional("snapshots", Shape::map(SNAPSHOTS), "Pictures of the wavefield, for ParaView"),
     Key::optional("solver", Shape::map(SOLVER), "The accuracy, and overrides of the numerics"),
     Key::optional(
         "plugins",

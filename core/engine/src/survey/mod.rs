@@ -7,19 +7,24 @@ mod layout;
 mod options;
 mod setting;
 mod shots;
+mod snapshots;
 mod table;
+mod user_mesh;
 
 use std::path::Path;
 use std::time::Instant;
 
 use lithowave_host::{Catalog, Journal, existing_file, read_yaml, set_key};
+use lithowave_mesh::MeshError;
 use lithowave_sdk::{AnyMaterial, Dimension, Node, Place, Result, Setting};
 
-pub(crate) use boundaries::SideRule;
+pub(crate) use boundaries::BoundaryRule;
 pub(crate) use groups::Group;
 pub use options::BackendChoice;
 pub(crate) use options::Options;
 pub(crate) use shots::ShotSpec;
+pub(crate) use snapshots::{Quantity, SnapshotSpec};
+use user_mesh::UserMesh;
 
 /// Something from the survey, with the place where it was written.
 #[derive(Clone, Debug)]
@@ -53,7 +58,9 @@ pub struct Survey {
     pub(crate) journal: Journal,
     pub(crate) setting: Setting,
     pub(crate) model: Placed<AnyMaterial>,
-    pub(crate) sides: Vec<SideRule>,
+    pub(crate) mesh: Option<UserMesh>,
+    pub(crate) boundaries: Vec<BoundaryRule>,
+    pub(crate) snapshots: SnapshotSpec,
     pub(crate) shots: Vec<ShotSpec>,
     pub(crate) groups: Vec<Group>,
     pub(crate) options: Options,
@@ -77,16 +84,37 @@ impl Survey {
         catalog.check(&tree, &keys::SURVEY)?;
 
         let journal = Journal::default();
-        let setting = setting::read(&tree, &journal)?;
+        let mut mesh = match tree.optional("mesh", |mesh| mesh.one_of(&["file", "size"]))?.flatten()
+        {
+            Some(("file", file)) => Some(UserMesh::read(&journal.input(file, folder)?)?),
+            _ => None,
+        };
+        let setting = setting::read(&tree, mesh.as_ref(), &journal)?;
+        let snapshots = tree
+            .optional("snapshots", |section| snapshots::read(section, &setting))?
+            .unwrap_or_default();
         let context = lithowave_host::context(&catalog, setting.clone(), folder, &journal);
         let options = Options::read(&tree, setting.dimension)?;
-        let sides = boundaries::read(&tree, &catalog, &context)?;
-        let shots = shots::read(&tree, &sides, &context)?;
+        let boundaries = boundaries::read(&tree, &catalog, &context, mesh.as_mut())?;
+        let shots = shots::read(&tree, &boundaries, &context)?;
         let groups = groups::read(tree.require("receivers")?, &shots, &context)?;
         // Last, so that a slip elsewhere is reported without waiting for large files.
         let model = tree.require("model")?;
         let model = Placed::at(model, context.material(model)?);
-        Ok(Self { started, tree, catalog, journal, setting, model, sides, shots, groups, options })
+        Ok(Self {
+            started,
+            tree,
+            catalog,
+            journal,
+            setting,
+            model,
+            mesh,
+            boundaries,
+            snapshots,
+            shots,
+            groups,
+            options,
+        })
     }
 
     /// The plugins that it was built with.
@@ -119,6 +147,13 @@ impl Survey {
         solver_dimension(self.setting.dimension)
     }
 
+    pub(crate) fn mesh_error(&self, place: &Place, error: &MeshError) -> lithowave_sdk::Error {
+        place.error(format!(
+            "{error} near {}",
+            self.setting.dimension.describe(error.position.into())
+        ))
+    }
+
     /// The place of a section, or of the whole survey if it has no such section.
     pub(crate) fn place_of(&self, section: &str) -> &Place {
         &self.tree.get(section).unwrap_or(&self.tree).place
@@ -129,5 +164,12 @@ fn solver_dimension(dimension: Dimension) -> lithowave_element::Dimension {
     match dimension {
         Dimension::Two => lithowave_element::Dimension::Two,
         Dimension::Three => lithowave_element::Dimension::Three,
+    }
+}
+
+fn sdk_dimension(dimension: lithowave_element::Dimension) -> Dimension {
+    match dimension {
+        lithowave_element::Dimension::Two => Dimension::Two,
+        lithowave_element::Dimension::Three => Dimension::Three,
     }
 }

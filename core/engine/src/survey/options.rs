@@ -23,9 +23,6 @@ impl BackendChoice {
         [("auto", Self::Auto), ("cpu", Self::Cpu), ("cuda", Self::Cuda)];
 }
 
-/// Enough to damp spurious modes, and little enough to cost leapfrog under a tenth of its step.
-const WEAK_PENALTY: f64 = 0.1;
-
 /// Below this accuracy, round-off in `f32` would be a noticeable part of the error.
 const SINGLE_PRECISION_FLOOR: f64 = 1e-4;
 
@@ -37,11 +34,16 @@ pub struct Options {
     pub time_step: Option<Placed<f64>>,
     pub precision: Precision,
     pub integrator: Integrator,
-    pub flux: Flux,
+    pub flux: Option<Flux>,
     pub backend: BackendChoice,
+    /// Whether each element gets one material, the mean of its samples.
+    pub element_mean: bool,
 }
 
 impl Options {
+    /// Enough penalty to damp spurious modes, and little enough to cost a tenth of leapfrog's step.
+    pub const USUAL_FLUX: Flux = Flux::Impedance { penalty: 0.1 };
+
     pub const INTEGRATORS: [(&str, Integrator); 2] =
         [("leapfrog", Integrator::Leapfrog), ("rk4", Integrator::Rk4)];
 
@@ -69,7 +71,15 @@ impl Options {
                 &Self::INTEGRATORS,
                 Integrator::Leapfrog,
             )?,
-            flux: flux(key("solver", "flux"), key("solver", "penalty"))?,
+            flux: match (key("solver", "flux"), key("solver", "penalty")) {
+                (None, None) => None,
+                (name, penalty) => Some(flux(name, penalty)?),
+            },
+            element_mean: choice(
+                key("solver", "material_sampling"),
+                &[("quadrature", false), ("element_mean", true)],
+                false,
+            )?,
             backend: choice(key("solver", "backend"), &BackendChoice::NAMES, BackendChoice::Auto)?,
         })
     }
@@ -87,7 +97,7 @@ fn order(node: &Node, dimension: Dimension) -> Result<usize> {
 }
 
 fn flux(name: Option<&Node>, penalty: Option<&Node>) -> Result<Flux> {
-    let impedance = Flux::Impedance { penalty: WEAK_PENALTY };
+    let impedance = Options::USUAL_FLUX;
     let fluxes = [
         ("impedance", impedance),
         ("penalty", Flux::ScaledPenalty { penalty: 0.5 }),

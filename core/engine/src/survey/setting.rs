@@ -3,19 +3,50 @@
 use lithowave_host::Journal;
 use lithowave_sdk::{AnyHorizon, Bounds, Dimension, Node, Result, Sampling, Setting};
 
-pub fn read(survey: &Node, journal: &Journal) -> Result<Setting> {
-    let node = survey.require("domain")?;
+use super::sdk_dimension;
+use super::user_mesh::UserMesh;
+
+pub fn read(survey: &Node, user: Option<&UserMesh>, journal: &Journal) -> Result<Setting> {
+    let (dimension, domain, surface) = match user {
+        None => {
+            let (dimension, domain) = domain(survey.require("domain")?)?;
+            (dimension, domain, AnyHorizon::new(domain.high[2]))
+        }
+        Some(user) => {
+            let (dimension, (low, high)) =
+                (sdk_dimension(user.mesh.dimension()), user.mesh.bounds());
+            if survey.optional("domain", domain)?.is_some_and(|(given, _)| given != dimension) {
+                return Err(survey
+                    .require("domain")?
+                    .error(format!("the mesh is {}, and this is not", user.mesh.dimension())));
+            }
+            (dimension, Bounds { low: low.into(), high: high.into() }, user.surface())
+        }
+    };
+    let crs =
+        survey.get("domain").and_then(|domain| domain.get("crs")).map(Node::text).transpose()?;
+    Ok(Setting {
+        dimension,
+        domain,
+        surface,
+        sampling: sampling(survey.require("time")?, journal)?,
+        crs: crs.unwrap_or_default().into(),
+        regions: user
+            .iter()
+            .flat_map(|user| &user.regions)
+            .map(|name| name.as_str().into())
+            .collect(),
+    })
+}
+
+fn domain(node: &Node) -> Result<(Dimension, Bounds)> {
     let (x, z) = (range(node.require("x")?)?, range(node.require("z")?)?);
     let y = node.optional("y", range)?;
     let corner = |end: usize| [x[end], y.map_or(0.0, |y| y[end]), z[end]];
-    Ok(Setting {
-        dimension: if y.is_some() { Dimension::Three } else { Dimension::Two },
-        domain: Bounds { low: corner(0), high: corner(1) },
-        surface: AnyHorizon::new(z[1]),
-        sampling: sampling(survey.require("time")?, journal)?,
-        crs: node.optional("crs", Node::text)?.unwrap_or_default().into(),
-        regions: Default::default(),
-    })
+    Ok((
+        if y.is_some() { Dimension::Three } else { Dimension::Two },
+        Bounds { low: corner(0), high: corner(1) },
+    ))
 }
 
 fn range(node: &Node) -> Result<[f64; 2]> {

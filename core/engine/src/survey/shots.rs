@@ -2,7 +2,7 @@
 
 use lithowave_sdk::{AnySource, Context, Emitter, Node, Place, Result, Station};
 
-use super::{Blame, Placed, SideRule, layout};
+use super::{Blame, BoundaryRule, Placed, layout};
 
 /// One shot as the survey gives it.
 pub struct ShotSpec {
@@ -30,7 +30,11 @@ impl ShotSpec {
     }
 }
 
-pub fn read(survey: &Node, sides: &[SideRule], context: &Context) -> Result<Vec<ShotSpec>> {
+pub fn read(
+    survey: &Node,
+    boundaries: &[BoundaryRule],
+    context: &Context,
+) -> Result<Vec<ShotSpec>> {
     let mut shots = Vec::new();
     for entry in survey.optional("sources", Node::items)?.unwrap_or_default() {
         let source = context.source(entry)?;
@@ -50,11 +54,13 @@ pub fn read(survey: &Node, sides: &[SideRule], context: &Context) -> Result<Vec<
                 .unwrap_or(survey)
                 .error("there are no `sources`, and no boundary drives")
         };
-        let driven = sides.iter().find(|rule| !rule.drives.is_empty()).ok_or_else(missing)?;
-        // The headers need a source's position: give them the middle of that side.
-        let (domain, side) = (context.setting().domain, driven.side);
+        let driven = boundaries.iter().find(|rule| !rule.drives.is_empty()).ok_or_else(missing)?;
+        // The headers need a source's position: give them the middle of that side, or of the box.
+        let domain = context.setting().domain;
         let mut middle = [0, 1, 2].map(|axis| (domain.low[axis] + domain.high[axis]) / 2.0);
-        middle[side.axis] = if side.high { domain.high } else { domain.low }[side.axis];
+        if let Some(side) = driven.side {
+            middle[side.axis] = if side.high { domain.high } else { domain.low }[side.axis];
+        }
         let station = layout::station(0, middle, context)?;
         shots.push(ShotSpec { station, place: driven.entry.place.clone(), source: None });
     }

@@ -3,11 +3,11 @@
 use lithowave_element::ReferenceElement;
 
 use super::{Operators, Sizes};
-use crate::{Field, MediumKind, PerField};
+use crate::{ElementKind, Field, PerField};
 
-/// The multiplications and additions in each half of a leapfrog step of one element. Zeros that
-/// only pad a matrix's tiles are not counted.
-pub fn operations(reference: &ReferenceElement, kind: MediumKind) -> PerField<usize> {
+/// The multiplications and additions in each half of a leapfrog step of a straight element. Zeros
+/// that only pad a matrix's tiles are not counted.
+pub fn operations(reference: &ReferenceElement, kind: ElementKind) -> PerField<usize> {
     let (operators, sizes) = (Operators::<f32>::new(reference), Sizes::of(reference));
     let (d, s) = (sizes.dimension.count(), sizes.dimension.voigt().len());
     PerField::new(|field| {

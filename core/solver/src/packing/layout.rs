@@ -3,7 +3,7 @@
 use lithowave_element::{Dimension, ReferenceElement};
 
 use super::Real;
-use crate::{Coefficients, Field, MediumKind, Problem};
+use crate::{Coefficients, ElementKind, Field, Problem};
 
 /// The sizes of one element's arrays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -54,14 +54,14 @@ impl Sizes {
     }
 
     /// Numbers in a field's weights: `[point][weight]`, with one point if they are constant.
-    pub fn weights(&self, field: Field, kind: MediumKind) -> usize {
+    pub fn weights(&self, field: Field, kind: ElementKind) -> usize {
         kind.weights_per_point(field, self.dimension)
             * if kind.varies[field] { self.points } else { 1 }
     }
 
     /// Numbers in a curved element's geometry: Mₖ as `[k][point][axis]`, then N and the rows of Q
     /// as `[face][face point][1 + row][axis]`.
-    pub fn geometry(&self, kind: MediumKind) -> usize {
+    pub fn geometry(&self, kind: ElementKind) -> usize {
         let (d, faces) = (self.dimension.count(), self.dimension.faces());
         if kind.curved { d * (d * self.points + faces * self.face_points * (1 + d)) } else { 0 }
     }
@@ -73,7 +73,7 @@ impl Sizes {
     }
 
     /// All the numbers that leapfrog keeps for one element.
-    pub fn total(&self, kind: MediumKind) -> usize {
+    pub fn total(&self, kind: ElementKind) -> usize {
         let of_field = |f| self.field(f) + self.traces() + self.flux() + self.weights(f, kind);
         Field::BOTH.map(of_field).iter().sum::<usize>()
             + self.traces()
@@ -90,7 +90,7 @@ pub struct Layout {
     /// The sizes of an element's arrays.
     pub sizes: Sizes,
     /// Each block's kind.
-    pub kinds: Vec<MediumKind>,
+    pub kinds: Vec<ElementKind>,
     /// Each element's slot.
     pub slots: Vec<usize>,
     /// Each slot's element, unless it is spare.

@@ -1,6 +1,6 @@
 //! A problem as flat arrays with elements in the lanes, for vector units and GPUs alike.
 //!
-//! Elements of one [`MediumKind`](crate::MediumKind) form *blocks* of `lanes` elements. In every
+//! Elements of one [`ElementKind`](crate::ElementKind) form *blocks* of `lanes` elements. In every
 //! array the lane is the fastest index, so one instruction, or one warp, treats a whole block.
 //! Spare lanes hold zeros and stay at rest.
 //!

@@ -27,9 +27,7 @@ pub struct PackedField<T> {
     /// `[block][face][central, penalty][row][column][lane]`.
     pub flux: Buffer<T>,
     /// For each block, `[point][weight][lane]`: its medium's weights over the element's volume.
-    pub weights: Buffer<T>,
-    /// Where each block's weights start, and where the last end.
-    pub weight_starts: Vec<usize>,
+    pub weights: ByBlock<T>,
 }
 
 /// All that stays fixed while a backend steps.
@@ -96,7 +94,7 @@ impl Packer<'_> {
                 out.extend(dimension.axes().iter().map(|&axis| normal[axis]));
             }
         };
-        self.interleave(|_| self.layout.sizes.normals(), &write).0
+        self.interleave(|_| self.layout.sizes.normals(), &write).values
     }
 
     fn geometry<T: Real>(&self) -> ByBlock<T> {
@@ -119,9 +117,7 @@ impl Packer<'_> {
                 dimension.axes().iter().for_each(|&row| push(point.turn.row(row).transpose()));
             }
         };
-        let (values, starts) =
-            self.interleave(|block| self.layout.sizes.geometry(self.layout.kinds[block]), &write);
-        ByBlock { values, starts }
+        self.interleave(|block| self.layout.sizes.geometry(self.layout.kinds[block]), &write)
     }
 
     fn neighbours(&self) -> Vec<u32> {
@@ -165,21 +161,17 @@ impl Packer<'_> {
                 );
             }
         };
-        let (weights, weight_starts) =
+        let weights =
             self.interleave(|block| sizes.weights(field, self.layout.kinds[block]), &write_weights);
-        PackedField {
-            flux: self.interleave(|_| sizes.flux(), &write_flux).0,
-            weights,
-            weight_starts,
-        }
+        PackedField { flux: self.interleave(|_| sizes.flux(), &write_flux).values, weights }
     }
 
-    /// Lays out what `write` gives for each element as `[block][item][lane]`, with the blocks' starts.
+    /// Lays out what `write` gives for each element as `[block][item][lane]`.
     fn interleave<T: Real>(
         &self,
         length: impl Fn(usize) -> usize,
         write: &(dyn Fn(usize, &mut Vec<f64>) + Sync),
-    ) -> (Buffer<T>, Vec<usize>) {
+    ) -> ByBlock<T> {
         let (lanes, blocks) = (self.layout.lanes, self.layout.blocks());
         let mut starts = vec![0];
         (0..blocks).for_each(|block| starts.push(starts[block] + length(block) * lanes));
@@ -198,6 +190,6 @@ impl Packer<'_> {
                     .for_each(|(to, &x)| *to = T::of(x));
             }
         });
-        (buffer, starts)
+        ByBlock { values: buffer, starts }
     }
 }

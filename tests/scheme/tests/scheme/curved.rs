@@ -17,7 +17,7 @@ use crate::stability::{growth, power};
 fn plane_waves_converge_on_warped_meshes() {
     let cases = [
         (Dimension::Two, 2..=6, [8, 12], Vector::new(1.0, 0.0, -1.0)),
-        (Dimension::Three, 2..=3, [7, 9], Vector::x()),
+        (Dimension::Three, 2..=3, [4, 6], Vector::x()),
     ];
     for (dimension, orders, cells, direction) in cases {
         let [rock, _, water, _, crystal] = waves(dimension, direction);

@@ -1,0 +1,104 @@
+// The stages that differ in curved elements, whose geometry is given point by point. The scheme
+// is that of curved.rs in the solver.
+//
+// The host defines POINTS and FACE_POINTS.
+
+#pragma once
+
+#include "pass.cuh"
+
+constexpr int FACE_POINT_ROWS = FACES * FACE_POINTS;
+
+// One element's M_k as [k][point], then N and the rows of Q for each face point.
+struct Geometry {
+    Rows<D> rows;
+
+    Geometry(const Pass& pass, offset block)
+        : rows(in_lane<D>(pass.curved.geometry + pass.curved.geometry_starts[block])) {}
+
+    Vector<D> metric(int row) const { return rows[row]; }
+    Rows<D> face_point(int point) const { return rows.from(D * POINTS + point * (1 + D)); }
+    Vector<D> normal(int point) const { return face_point(point)[0]; }
+
+    // Q u.
+    Vector<D> turned(int point, const Vector<D>& u) const {
+        Vector<D> result;
+        for (int i = 0; i < D; i++) result[i] = dot(face_point(point)[1 + i], u);
+        return result;
+    }
+
+    // Q^T u.
+    Vector<D> turned_back(int point, const Vector<D>& u) const {
+        Vector<D> result = {};
+        for (int i = 0; i < D; i++) result = add_scaled(result, u[i], face_point(point)[1 + i]);
+        return result;
+    }
+};
+
+inline Vector<S> strain_of(const Vector<D>& u, const Vector<D>& normal) {
+    Vector<S> strain = {};
+    add_strain(strain, u, normal);
+    return strain;
+}
+
+// Where a curved residual expects the fluxes: in the modal array, past the room for either field.
+inline Rows<D> curved_fluxes() { return in_lane<D>(shared + MODES * S * LANES); }
+
+// From the fluxes to the velocity's residual in the modal array.
+inline void curved_velocity_residual(const Pass& pass, offset block) {
+    const Geometry geometry(pass, block);
+    const Rows<D> integrands = wide<D>(), terms = integrands.from(POINTS + FACE_POINT_ROWS);
+    stage_in(in_block<S>(pass.other, block, MODES));
+    __syncthreads();
+    multiply(pass.curved.face_interpolation, curved_fluxes(), [&](int p, const Vector<D>& flux) {
+        integrands.set(POINTS + p, geometry.turned(p, flux));
+    });
+    multiply(pass.curved.slopes, modal<S>(), [&](int row, const Vector<S>& slope) {
+        terms.set(row, traction(slope, geometry.metric(row)));
+    });
+    __syncthreads();
+    for_each_row(POINTS, [&](int point) {
+        Vector<D> divergence = {};
+        for (int k = 0; k < D; k++) divergence = add_scaled(divergence, 1, terms[k * POINTS + point]);
+        integrands.set(point, divergence);
+    });
+    __syncthreads();
+    multiply(pass.curved.residual, integrands, modal<D>());
+}
+
+// From the fluxes to the stress's residual in the modal array.
+inline void curved_stress_residual(const Pass& pass, offset block) {
+    const Geometry geometry(pass, block);
+    // Integration by parts puts the whole velocity on the face, not just its correction.
+    const Rows<D> fluxes = curved_fluxes(), inside = in_block<D>(pass.other_traces, block, FACE_ROWS);
+    for_each_row(FACE_ROWS, [&](int row) { fluxes.set(row, add_scaled(fluxes[row], 1, inside[row])); });
+    stage_in(in_block<D>(pass.other, block, MODES));
+    __syncthreads();
+    multiply(pass.curved.face_interpolation, fluxes, [&](int p, const Vector<D>& flux) {
+        wide<S>().set(D * POINTS + p, strain_of(geometry.turned(p, flux), geometry.normal(p)));
+    });
+    multiply(pass.elements.interpolation, modal<D>(), [&](int point, const Vector<D>& velocity) {
+        for (int row = point; row < D * POINTS; row += POINTS) {
+            wide<S>().set(row, strain_of(velocity, geometry.metric(row)));
+        }
+    });
+    __syncthreads();
+    multiply(pass.curved.residual, wide<S>(), modal<S>());
+}
+
+// Takes the traces of the field in the modal array, whether its elements are curved or not.
+inline void take_traces(const Pass& pass, offset block) {
+    if (!CURVED) return take_straight_traces(pass, block);
+    const Geometry geometry(pass, block);
+    if (FIELD == Velocity) {
+        multiply(pass.curved.face_values, modal<D>(), [&](int p, const Vector<D>& velocity) {
+            wide<D>().set(p, geometry.turned_back(p, velocity));
+        });
+    } else {
+        multiply(pass.curved.face_values, modal<S>(), [&](int p, const Vector<S>& stress) {
+            wide<D>().set(p, geometry.turned_back(p, traction(stress, geometry.normal(p))));
+        });
+    }
+    __syncthreads();
+    multiply(pass.curved.face_projection, wide<D>(), in_block<D>(pass.traces, block, FACE_ROWS));
+}

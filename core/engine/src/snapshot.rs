@@ -1,0 +1,158 @@
+//! Snapshots: the wavefield at given times, at the solution's full order.
+
+use std::collections::VecDeque;
+use std::io::{self, Write};
+
+use lithowave_element::Barycentric;
+use lithowave_solver::{Clock, Coefficients, Failure, Field, Problem, Simulation};
+use lithowave_vtk as vtk;
+use nalgebra::DMatrix;
+use rayon::prelude::*;
+
+use crate::survey::{Quantity, SnapshotSpec};
+
+/// Some quantities at one time, at every element's equally spaced nodes.
+pub struct Snapshot<'p> {
+    /// Its place among the shot's snapshots, from 0.
+    pub index: usize,
+    /// Seconds.
+    pub time: f64,
+    problem: &'p Problem,
+    quantities: &'p [Quantity],
+    /// For each quantity, `[element][node][component]`.
+    values: Vec<Vec<f32>>,
+}
+
+impl Snapshot<'_> {
+    /// The nodes' positions in one element.
+    pub fn positions(&self, element: usize) -> Vec<[f64; 3]> {
+        let points = self
+            .problem
+            .mesh
+            .shape(element)
+            .points(&self.problem.mesh.sampler(nodes(self.problem)));
+        points.into_iter().map(Into::into).collect()
+    }
+
+    /// One of the survey's snapshot fields, as `[element][node][component]`.
+    pub fn values(&self, name: &str) -> Option<&[f32]> {
+        Some(&self.values[self.quantities.iter().position(|quantity| quantity.name == name)?])
+    }
+
+    /// Writes it as a VTK file of Lagrange cells.
+    pub fn write_vtu(&self, out: impl Write) -> io::Result<()> {
+        let (mesh, order) = (&self.problem.mesh, self.problem.reference.order);
+        let (sampler, per_cell) =
+            (mesh.sampler(nodes(self.problem)), self.problem.reference.modes());
+        let arrays = self.quantities.iter().zip(&self.values).map(|(quantity, values)| {
+            let length = per_cell * quantity.rows.len();
+            vtk::Array::new(&quantity.name, quantity.rows.len(), move |cells, out| {
+                out.copy_from_slice(&values[cells.start * length..cells.end * length]);
+            })
+        });
+        let grid = vtk::Grid {
+            dimension: mesh.dimension().count(),
+            order,
+            cells: mesh.elements(),
+            time: self.time,
+        };
+        let positions = |cells: std::ops::Range<usize>, out: &mut [[f64; 3]]| {
+            let points = cells.flat_map(|element| mesh.shape(element).points(&sampler));
+            out.iter_mut().zip(points).for_each(|(out, point)| *out = point.into());
+        };
+        grid.write(out, positions, &mut arrays.collect::<Vec<_>>())
+    }
+
+    fn add(&mut self, field: Field, weight: f64, coefficients: &[Coefficients]) {
+        let (dimension, modes) = (self.problem.dimension(), self.problem.reference.modes());
+        let to_nodes = self.problem.reference.basis.values(&nodes(self.problem)).transpose();
+        for (quantity, values) in
+            self.quantities.iter().zip(&mut self.values).filter(|(q, _)| q.field == field)
+        {
+            let used = field.components(dimension);
+            let mix = DMatrix::from_fn(quantity.rows.len(), used.len(), |row, c| {
+                weight * quantity.rows[row][used[c]]
+            });
+            values.resize(coefficients.len() * modes * mix.nrows(), 0.0);
+            values.par_chunks_mut(modes * mix.nrows()).zip(coefficients).for_each(|(values, u)| {
+                values
+                    .iter_mut()
+                    .zip(&(&mix * u * &to_nodes))
+                    .for_each(|(sum, &term)| *sum += term as f32);
+            });
+        }
+    }
+}
+
+fn nodes(problem: &Problem) -> Vec<Barycentric> {
+    let order = problem.reference.order;
+    let lattice = vtk::lattice(problem.dimension().count(), order);
+    lattice.into_iter().map(|steps| steps.map(|step| step as f64 / order as f64)).collect()
+}
+
+/// One field's share of one snapshot.
+struct Exposure {
+    step: usize,
+    snapshot: usize,
+    field: Field,
+    weight: f64,
+}
+
+/// Takes a shot's snapshots as it goes. Each field is interpolated between the two steps around
+/// the time, which differ for velocity and stress under leapfrog.
+pub(crate) struct Camera<'p> {
+    /// In the order of their steps.
+    exposures: VecDeque<Exposure>,
+    /// The snapshots that are not complete.
+    pending: VecDeque<Snapshot<'p>>,
+}
+
+impl<'p> Camera<'p> {
+    pub fn new(problem: &'p Problem, spec: &'p SnapshotSpec, clock: &Clock) -> Self {
+        let (mut exposures, quantities) = (Vec::new(), &spec.quantities[..]);
+        let fields =
+            || Field::BOTH.into_iter().filter(|&field| quantities.iter().any(|q| q.field == field));
+        for ((snapshot, time), field) in
+            spec.times.iter().enumerate().flat_map(|at| fields().map(move |f| (at, f)))
+        {
+            let steps = ((time - clock.start) / clock.step - clock.integrator.lead(field)).max(0.0);
+            for (step, weight) in
+                [(steps as usize, 1.0 - steps.fract()), (steps as usize + 1, steps.fract())]
+            {
+                exposures.push(Exposure { step, snapshot, field, weight });
+            }
+        }
+        exposures.sort_by_key(|exposure| exposure.step);
+        let blank = |(index, &time)| Snapshot {
+            index,
+            time,
+            problem,
+            quantities,
+            values: vec![Vec::new(); quantities.len()],
+        };
+        Self {
+            exposures: exposures.into(),
+            pending: spec.times.iter().enumerate().map(blank).collect(),
+        }
+    }
+
+    /// The number of steps at which it must next look.
+    pub fn next_step(&self) -> Option<usize> {
+        self.exposures.front().map(|exposure| exposure.step)
+    }
+
+    /// Takes what is due now, and returns the snapshots that this completes.
+    pub fn look(&mut self, simulation: &mut Simulation) -> Result<Vec<Snapshot<'p>>, Failure> {
+        while self.next_step() == Some(simulation.steps_done())
+            && let Some(Exposure { snapshot, field, weight, .. }) = self.exposures.pop_front()
+        {
+            let place = snapshot - self.pending[0].index;
+            self.pending[place].add(field, weight, &simulation.field(field)?);
+        }
+        let is_complete = |taken: &&Snapshot| {
+            self.exposures.iter().all(|exposure| exposure.snapshot != taken.index)
+        };
+        let complete = self.pending.iter().take_while(is_complete).count();
+        Ok(self.pending.drain(..complete).collect())
+    }
+}
