@@ -105,8 +105,11 @@ pub fn element_bytes(options: &Options, reference: &ReferenceElement, kind: Elem
     const MESH_AND_FACES: usize = 700;
     let sizes = Sizes::of(reference);
     let both = |of: &dyn Fn(Field) -> usize| of(Field::Velocity) + of(Field::Stress);
-    let sums =
-        if options.integrator == Integrator::Rk4 { both(&|field| sizes.field(field)) } else { 0 };
+    let sums = if options.integrator == Some(Integrator::Rk4) {
+        both(&|field| sizes.field(field))
+    } else {
+        0
+    };
     let medium = size_of::<f64>() * both(&|field| sizes.weights(field, kind));
     (options.precision.bytes() * (sizes.total(kind) + sums) + medium + MESH_AND_FACES) as f64
 }

@@ -3,7 +3,7 @@
 use lithowave_element::Dimension;
 use lithowave_mesh::Locator;
 use lithowave_sdk::{Band, Result};
-use lithowave_solver::{Clock, ElementKind, Flux, PerField, Precision, Problem, Shot};
+use lithowave_solver::{Clock, ElementKind, Flux, Integrator, PerField, Precision, Problem, Shot};
 use rayon::prelude::*;
 
 use crate::discretise::{discretise, element_bytes};
@@ -66,13 +66,14 @@ impl<'s> Plan<'s> {
         let mut problem = discretise(survey, overall.band)?;
         let locator = Locator::new(&problem.mesh);
         near_field::damp(survey, &locator, &mut problem)?;
-        let (step, end) = (time_step(survey, &problem, overall.band)?, survey.duration());
+        let integrator = survey.options.integrator.unwrap_or_else(|| problem.usual_integrator());
+        let (step, end) =
+            (time_step(survey, &problem, integrator, overall.band)?, survey.duration());
         let interval = survey.setting.sampling.interval;
         warn_of_coarse_sampling(survey, overall.band);
 
-        let clock = |timing: &Timing| {
-            Clock::covering(survey.options.integrator, timing.start, end, step, interval)
-        };
+        let clock =
+            |timing: &Timing| Clock::covering(integrator, timing.start, end, step, interval);
         let clocks = timings.iter().map(clock).collect();
         let mut plan = Self {
             survey,
@@ -102,7 +103,8 @@ impl<'s> Plan<'s> {
     pub fn summary(&self) -> Summary {
         let (problem, options) = (&self.problem, &self.survey.options);
         let varies = |kind: ElementKind| kind.varies != PerField::default();
-        let integrator = Options::INTEGRATORS.into_iter().find(|&(_, i)| i == options.integrator);
+        let integrator =
+            Options::INTEGRATORS.into_iter().find(|&(_, i)| i == self.clocks[0].integrator);
         Summary {
             dimension: problem.dimension(),
             elements: problem.mesh.elements(),
@@ -168,9 +170,13 @@ impl<'s> Plan<'s> {
     }
 }
 
-fn time_step(survey: &Survey, problem: &Problem, band: Band) -> Result<f64> {
-    let (stable, faithful) =
-        (problem.stable_step(survey.options.integrator), Clock::longest_step(band.high));
+fn time_step(
+    survey: &Survey,
+    problem: &Problem,
+    integrator: Integrator,
+    band: Band,
+) -> Result<f64> {
+    let (stable, faithful) = (problem.stable_step(integrator), Clock::longest_step(band.high));
     let Some(given) = &survey.options.time_step else { return Ok(stable.step.min(faithful)) };
     if given.value > stable.step {
         let place =

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::curved::Samplers;
 use crate::flux::{Beyond, FaceSide};
-use crate::{ElementKind, FaceFlux, Flux, Medium, PerField, Reflection};
+use crate::{ElementKind, FaceFlux, Flux, Integrator, Medium, PerField, Reflection};
 
 /// A mesh with its material, its flux and its boundaries' rules, in SI units.
 pub struct Problem {
@@ -110,6 +110,13 @@ impl Problem {
                 Link::Neighbour(twin) => is_fluid(twin),
                 Link::Boundary(_) => !self.reflection(id).is_free_or_rigid(),
             }
+    }
+
+    /// The faster integrator that is right. Leapfrog's lagged penalty gives a boundary that
+    /// reflects only part of a wave an error of first order in time; it cancels at R = 0 and ±1.
+    pub fn usual_integrator(&self) -> Integrator {
+        let is_whole = |r: &Reflection| r.normal.fract() == 0.0 && r.tangential.fract() == 0.0;
+        if self.reflections.iter().all(is_whole) { Integrator::Leapfrog } else { Integrator::Rk4 }
     }
 
     /// The geometric mean of the P impedances: the usual ratio of stress to velocity.

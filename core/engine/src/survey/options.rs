@@ -33,7 +33,7 @@ pub struct Options {
     pub size: Option<Placed<f64>>,
     pub time_step: Option<Placed<f64>>,
     pub precision: Precision,
-    pub integrator: Integrator,
+    pub integrator: Option<Integrator>,
     pub flux: Option<Flux>,
     pub backend: BackendChoice,
     /// Whether each element gets one material, the mean of its samples.
@@ -66,11 +66,9 @@ impl Options {
             size: key("mesh", "size").map(placed).transpose()?,
             time_step: key("solver", "time_step").map(placed).transpose()?,
             precision: choice(key("solver", "precision"), &Precision::NAMES, usual_precision)?,
-            integrator: choice(
-                key("solver", "integrator"),
-                &Self::INTEGRATORS,
-                Integrator::Leapfrog,
-            )?,
+            integrator: key("solver", "integrator")
+                .map(|node| node.choice(&Self::INTEGRATORS))
+                .transpose()?,
             flux: match (key("solver", "flux"), key("solver", "penalty")) {
                 (None, None) => None,
                 (name, penalty) => Some(flux(name, penalty)?),

@@ -1,0 +1,225 @@
+//! What each command does when all is well, and when it is cut short.
+
+use std::path::Path;
+use std::process::Stdio;
+
+use serde_json::Value;
+
+use crate::*;
+
+const CPU: [&str; 2] = ["--backend", "cpu"];
+
+#[test]
+fn run_writes_every_shot_with_its_geometry_and_a_record() {
+    let project = Project::new(SURVEY);
+    let outcome = project.run(
+        "out",
+        &["--set", "snapshots={fields: [p], interval: 0.25}", "--set", "solver.backend=cpu"],
+    );
+    assert_eq!(outcome.out, "");
+    let record: Value =
+        serde_json::from_slice(&fs::read(project.path("out/run.json")).unwrap()).unwrap();
+    let mut listed: Vec<_> = record["files"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|name| name.as_str().unwrap())
+        .chain(["run.json"])
+        .collect();
+    listed.sort_unstable();
+    assert_eq!(project.names("out"), listed);
+    assert_eq!(
+        listed[..6],
+        [
+            "nodes_vx.sgy",
+            "nodes_vz.sgy",
+            "run.json",
+            "shot1.pvd",
+            "shot1_0000.vtu",
+            "shot1_0001.vtu"
+        ]
+    );
+    assert_eq!((&record["format_version"], &record["numerics"]["order"]), (&1.into(), &4.into()));
+    assert_eq!(record["survey"]["boundaries"]["zmax"], "free_surface");
+    assert!(record["inputs"][0].as_str().unwrap().ends_with("streamer.csv"));
+
+    let nodes = lithowave_segy::read(&project.path("out/nodes_vz.sgy")).unwrap();
+    assert_eq!((nodes.sampling.count(), nodes.traces.len()), (126, 12));
+    let trace = &nodes.traces[10];
+    assert_eq!(
+        (trace.shot, trace.channel, trace.source, trace.receiver),
+        (2, 5, [150.0, 0.0, -20.0], [450.0, 0.0, -200.0])
+    );
+}
+
+#[test]
+fn files_do_not_depend_on_the_threads_or_on_earlier_shots() {
+    let project = Project::new(SURVEY);
+    let fine = ["--set", "mesh.size=15", "--set", "solver.penalty=0.5"];
+    for threads in ["1", "3"] {
+        project.run(threads, &[&CPU[..], &fine, &["--threads", threads]].concat());
+    }
+    let [one, three] =
+        ["1", "3"].map(|folder| fs::read(project.path(folder).join("streamer_p.sgy")).unwrap());
+    assert!(one == three);
+
+    let second_alone = ["--set", "sources.0.line={from: &p {x: 150, depth: 20}, to: *p, count: 1}"];
+    project.run("alone", &[&CPU[..], &fine, &second_alone].concat());
+    let [both, alone] = ["1", "alone"]
+        .map(|folder| lithowave_segy::read(&project.path(folder).join("streamer_p.sgy")).unwrap());
+    assert_eq!(both.traces[3].samples, alone.traces[1].samples);
+}
+
+#[test]
+fn text_is_read_as_spreadsheets_and_windows_save_it() {
+    let project = Project::new(SURVEY);
+    project.run("clean", &CPU);
+    project.write("survey.yaml", format!("\u{feff}{}", SURVEY.replace('\n', "\r\n")));
+    let table =
+        "\u{feff}Line 7\r\n\r\nName; X ;Depth;\r\n\"a;1\";350,25;1,5D1;\r\n;;;\r\nb;450;15;\r\n";
+    project
+        .write("streamer.csv", table.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    project.run("saved", &CPU);
+    let [clean, saved] = ["clean", "saved"]
+        .map(|folder| fs::read(project.path(folder).join("streamer_p.sgy")).unwrap());
+    assert!(clean == saved);
+}
+
+#[test]
+fn a_killed_or_failed_run_leaves_the_last_results_alone() {
+    let project = Project::new(SURVEY);
+    project.run("out", &CPU);
+    let (names, before) =
+        (project.names("out"), fs::read(project.path("out/streamer_p.sgy")).unwrap());
+
+    let endless = [
+        "run",
+        "survey.yaml",
+        "-o",
+        "out",
+        "--backend",
+        "cpu",
+        "--set",
+        "sources.0.line.count=500",
+        "--set",
+        "mesh.size=20",
+    ];
+    let mut child = project.command(&endless).stderr(Stdio::null()).spawn().unwrap();
+    while !project.path("out/.nodes_vz.sgy.partial").exists() {
+        assert!(child.try_wait().unwrap().is_none());
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    project
+        .call(&["run", "survey.yaml", "-o", "out", "--backend", "cpu"])
+        .assert_says(2, &["another run is using this folder"]);
+    child.kill().unwrap();
+    child.wait().unwrap();
+
+    let too_loud =
+        ["run", "survey.yaml", "-o", "out", "--backend", "cpu", "--set", "sources.0.moment=1e60"];
+    project.call(&too_loud).assert_says(1, &["cannot write traces"]);
+    assert_eq!(project.names("out"), names);
+    assert!(fs::read(project.path("out/streamer_p.sgy")).unwrap() == before);
+}
+
+#[test]
+fn check_prints_the_plan_and_writes_nothing() {
+    let project = Project::new(SURVEY);
+    let outcome = project.call(&["check", "survey.yaml", "--backend", "cpu"]);
+    outcome.assert_says(
+        0,
+        &[
+            "elements",
+            "order      4, with",
+            "points per wavelength",
+            "time step",
+            "MB",
+            "time       about",
+        ],
+    );
+    assert_eq!(project.names("."), ["streamer.csv", "survey.yaml"]);
+}
+
+#[test]
+fn likely_slips_are_warned_of() {
+    let cases = [
+        (
+            "sources.0.line={from: {x: 9, depth: 0}, to: {x: 19, depth: 0}, count: 2}",
+            "radiates nothing",
+        ),
+        (
+            "receivers.0={name: s, type: hydrophone, position: {x: 400, depth: 0}}",
+            "pressure vanishes",
+        ),
+        (
+            "receivers.0={name: s, type: hydrophone, position: {x: 105, depth: 20}}",
+            "of a point source like this",
+        ),
+        ("time.sample_interval=0.05", "anti-alias filter starts at 8.0 Hz"),
+        ("time.duration=0.501", "traces end at 0.504 s"),
+        ("sources.0.width=30", "of this smoothed source lies inside the mesh"),
+        ("mesh.size=200", "times smaller than the coarsest"),
+    ];
+    for (assignment, warning) in cases {
+        Project::new(SURVEY)
+            .call(&["check", "survey.yaml", "--backend", "cpu", "--set", assignment])
+            .assert_says(0, &["warning: ", warning]);
+    }
+}
+
+#[test]
+fn plugins_lists_types_and_keys() {
+    let project = Project::new(SURVEY);
+    project.call(&["plugins"]).assert_says(
+        0,
+        &["materials 0.1.0 (compiled in)", "wavelet   ricker", "boundary  periodic"],
+    );
+    project.call(&["plugins", "thomsen"]).assert_says(0, &["epsilon", "required: a number"]);
+    project.call(&["plugins", "thompson"]).assert_says(2, &["did you mean `thomsen`?"]);
+    project
+        .call(&["plugins", "--plugin-dir", "nowhere"])
+        .assert_says(2, &["nowhere: cannot load plugins"]);
+}
+
+#[test]
+fn bench_and_verify_print_their_tables() {
+    let project = Project::new(SURVEY);
+    let small = ["bench", "--order", "2", "--elements", "100", "--rounds", "1"];
+    project
+        .call(&small)
+        .assert_says(0, &["measured FMA peak", "GFLOP/s", "\n2D     2 ", "\n3D     2 "]);
+    project
+        .call(&[&small[..], &["--mass-inverse"]].concat())
+        .assert_says(0, &["3D     2           44       400"]);
+    let csv = project.call(&["verify", "lamb", "--csv", "--backend", "cpu"]);
+    assert!(
+        csv.status == 0 && csv.out.starts_with("problem,flux,N,h,mu,quantity,error\nlamb,"),
+        "{}",
+        csv.out
+    );
+}
+
+/// Coarser than they are shipped, so that this stays quick.
+#[test]
+fn every_shipped_survey_passes_its_check() {
+    let (project, configs) =
+        (Project::new(SURVEY), Path::new(env!("CARGO_MANIFEST_DIR")).join("../../configs"));
+    let rippled = Path::new(env!("CARGO_BIN_EXE_lithowave")).with_file_name("deps/librippled.so");
+    let plugins = format!("plugins=[{}]", rippled.display());
+    let surveys: Vec<_> = configs.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    assert!(surveys.len() >= 4);
+    for survey in surveys {
+        let coarse = if survey.ends_with("cube.yaml") { "mesh.size=0.2" } else { "solver.order=3" };
+        let arguments = [
+            "check",
+            survey.to_str().unwrap(),
+            "--backend",
+            "cpu",
+            "--set",
+            &plugins,
+            "--set",
+            coarse,
+        ];
+        project.call(&arguments).assert_says(0, &["time       about"]);
+    }
+}

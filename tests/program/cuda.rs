@@ -1,0 +1,137 @@
+//! Whole surveys on a CUDA device, real or emulated, against the CPU.
+
+use lithowave_scheme_tests::misfit;
+use lithowave_segy::read;
+
+use crate::*;
+
+/// Constant, fluid, anisotropic and varying material, and every boundary but `periodic`.
+const SECTION: &str = "
+domain: {x: [0, 600], z: [-400, 0]}
+mesh: {size: 100}
+model:
+  type: layered
+  layers:
+    - {top: 0, type: isotropic, vp: 1500, vs: 0, rho: 1000}
+    - {top: -100, type: isotropic, vp: 2400, vs: 1300, rho: 2100}
+    - {top: -200, type: thomsen, vp: 2600, vs: 1400, rho: 2200, epsilon: 0.2, delta: 0.1, tilt: 20}
+    - {top: -300, type: rippled, rho: 2300, lambda: 7e9, mu: 5e9, amplitude: 1e9, wavelength: 330}
+boundaries:
+  xmin: {type: velocity, velocity: {x: 1e-4, z: 2e-4}, wavelet: &w {type: ricker, frequency: 7}}
+  xmax: {type: traction, traction: {x: 500}, wavelet: *w}
+time: {duration: 0.4, sample_interval: 0.004}
+sources:
+  - {type: explosion, moment: 1e8, position: {x: 170, y: 0, depth: 40}, wavelet: *w}
+  - {type: force, force: {x: 1e6, z: 2e6}, width: 30, position: {x: 300, y: 0, depth: 250}, wavelet: *w}
+receivers:
+  - {name: v, type: geophone, line: {from: {x: 250, y: 0, depth: 100}, to: {x: 280, y: 0, depth: 390}, count: 4}}
+  - {name: p, type: hydrophone, line: {from: {x: 90, y: 0, depth: 60}, to: {x: 280, y: 0, depth: 350}, count: 4}}
+";
+
+fn assert_backends_agree(overrides: &[&str]) {
+    let project = Project::new(SECTION);
+    let rippled =
+        std::path::Path::new(env!("CARGO_BIN_EXE_lithowave")).with_file_name("deps/librippled.so");
+    let plugins = format!("plugins=[{}]", rippled.display());
+    for (integrator, bottom) in [("leapfrog", "absorbing"), ("rk4", "rigid")] {
+        for (precision, tolerance) in [("f32", 1e-4), ("f64", 1e-10)] {
+            let choices = [
+                format!("solver.integrator={integrator}"),
+                format!("solver.precision={precision}"),
+                format!("boundaries.bottom={bottom}"),
+            ];
+            let all = overrides
+                .iter()
+                .copied()
+                .chain(choices.iter().map(String::as_str))
+                .chain([&*plugins]);
+            let assignments: Vec<_> = all.map(str::to_owned).collect();
+            let [cpu, cuda] = both_backends(&project, &assignments);
+            for (found, expected) in cuda.iter().zip(&cpu) {
+                let misfit = misfit(found, expected);
+                assert!(misfit < tolerance, "{integrator} {precision}: {misfit:e}");
+            }
+        }
+    }
+}
+
+/// Each shot's and group's traces on the CPU and on the device, before they are rounded for SEG-Y.
+fn both_backends(project: &Project, overrides: &[String]) -> [Vec<Vec<f64>>; 2] {
+    use lithowave_engine::{Catalog, Cpu, Modeller, Plan, Survey};
+    let plugins = [
+        lithowave_materials::plugin,
+        lithowave_sources::plugin,
+        lithowave_boundaries::plugin,
+        lithowave_receivers::plugin,
+    ];
+    let survey = Survey::load(
+        &project.path("survey.yaml"),
+        overrides,
+        Catalog::of(plugins.map(|make| make())).unwrap(),
+    )
+    .unwrap();
+    let (plan, cuda) = (Plan::new(&survey).unwrap(), lithowave_cuda::Cuda::open(0).unwrap());
+    [&Cpu::default() as &dyn lithowave_solver::Backend, &cuda].map(|backend| {
+        let (mut modeller, mut traces) = (Modeller::new(&plan, backend).unwrap(), Vec::new());
+        for record in (0..survey.shots()).map(|shot| modeller.shot(shot, &mut ()).unwrap()) {
+            for (group, components) in [plan.summary().dimension.count(), 1].into_iter().enumerate()
+            {
+                traces.push(
+                    (0..4 * components)
+                        .flat_map(|n| record.gather(group).trace(n / 4, n % 4))
+                        .copied()
+                        .collect(),
+                );
+            }
+        }
+        traces
+    })
+}
+
+#[test]
+#[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
+fn surveys_in_2d_match_the_cpu() {
+    assert_backends_agree(&["solver.order=2"]);
+}
+
+#[test]
+#[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
+fn surveys_in_3d_match_the_cpu() {
+    let slab = [
+        "domain={x: [0, 400], y: [-120, 80], z: [-400, 0]}",
+        "boundaries.ymin=periodic",
+        "boundaries.ymax=periodic",
+    ];
+    assert_backends_agree(
+        &[&slab[..], &["solver.order=2", "mesh.size=200", "time.duration=0.2"]].concat(),
+    );
+}
+
+#[test]
+#[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
+fn the_program_takes_the_device_when_it_works() {
+    let project = Project::new(SURVEY);
+    let small = ["--set", "mesh.size=100", "--set", "solver.order=2"];
+    project.run("auto", &small).assert_says(0, &["backend    CUDA device 0"]);
+    project
+        .run("cpu", &[&small[..], &["--device", "999"]].concat())
+        .assert_says(0, &["using the CPU: ", "999", "backend    CPU"]);
+    let [cuda, cpu] = ["auto", "cpu"].map(|folder| {
+        let traces = read(&project.path(folder).join("nodes_vz.sgy")).unwrap().traces;
+        traces.into_iter().flat_map(|trace| trace.samples).map(f64::from).collect::<Vec<_>>()
+    });
+    assert!(misfit(&cuda, &cpu) < 1e-4);
+    let bench =
+        ["bench", "--backend", "cuda", "--dimension", "2", "--order", "2", "--elements", "64"];
+    project.call(&bench).assert_says(0, &["GB/s", "weight-adjusted  stress"]);
+}
+
+/// With a driver or without, there is no such device.
+#[test]
+fn a_missing_device_is_an_error_with_a_remedy() {
+    let project = Project::new(SURVEY);
+    project
+        .call(&["run", "survey.yaml", "--backend", "cuda", "--device", "999"])
+        .assert_says(1, &["error: ", "CUDA", "--"]);
+    assert_eq!(project.names("output"), [""; 0]);
+}
