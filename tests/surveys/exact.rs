@@ -21,6 +21,8 @@ fn forces_and_moments_in_3d_match_stokes() {
     let survey = "
 domain: {x: [-720, 900], y: [-800, 680], z: [-750, 860]}
 model: {type: isotropic, vp: 2600, vs: 1700, rho: 2300}
+mesh: {size: 165}
+solver: {order: 6}
 time: {duration: 0.52, sample_interval: 0.004}
 sources:
   - {type: force, force: {x: 3e9, y: -4e9, z: 7e9}, position: &p {x: 0, y: 0, z: 0}, wavelet: &w {type: ricker, frequency: 5, delay: 0.2}}
