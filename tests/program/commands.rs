@@ -43,7 +43,7 @@ fn run_writes_every_shot_with_its_geometry_and_a_record() {
     assert_eq!(record["survey"]["boundaries"]["zmax"], "free_surface");
     assert!(record["inputs"][0].as_str().unwrap().ends_with("streamer.csv"));
 
-    let nodes = lithowave_segy::read(&project.path("out/nodes_vz.sgy")).unwrap();
+    let nodes = lithowave_segy::read(project.path("out/nodes_vz.sgy")).unwrap();
     assert_eq!((nodes.sampling.count(), nodes.traces.len()), (126, 12));
     let trace = &nodes.traces[10];
     assert_eq!(
@@ -66,7 +66,7 @@ fn files_do_not_depend_on_the_threads_or_on_earlier_shots() {
     let second_alone = ["--set", "sources.0.line={from: &p {x: 150, depth: 20}, to: *p, count: 1}"];
     project.run("alone", &[&CPU[..], &fine, &second_alone].concat());
     let [both, alone] = ["1", "alone"]
-        .map(|folder| lithowave_segy::read(&project.path(folder).join("streamer_p.sgy")).unwrap());
+        .map(|folder| lithowave_segy::read(project.path(folder).join("streamer_p.sgy")).unwrap());
     assert_eq!(both.traces[3].samples, alone.traces[1].samples);
 }
 

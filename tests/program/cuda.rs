@@ -117,7 +117,7 @@ fn the_program_takes_the_device_when_it_works() {
         .run("cpu", &[&small[..], &["--device", "999"]].concat())
         .assert_says(0, &["using the CPU: ", "999", "backend    CPU"]);
     let [cuda, cpu] = ["auto", "cpu"].map(|folder| {
-        let traces = read(&project.path(folder).join("nodes_vz.sgy")).unwrap().traces;
+        let traces = read(project.path(folder).join("nodes_vz.sgy")).unwrap().traces;
         traces.into_iter().flat_map(|trace| trace.samples).map(f64::from).collect::<Vec<_>>()
     });
     assert!(misfit(&cuda, &cpu) < 1e-4);

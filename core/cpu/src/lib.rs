@@ -107,3 +107,45 @@ impl<'p> WithSimd for MakeStepper<'p> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use lithowave_scheme_tests::{busy_shot, clock, curved_patchwork, run};
+    use lithowave_solver::{Flux, Integrator, Plain};
+
+    use super::*;
+
+    /// AVX-512's sixteen lanes, in plain arithmetic that any processor can run.
+    struct Wide;
+
+    impl Backend for Wide {
+        fn describe(&self) -> String {
+            String::new()
+        }
+
+        fn stepper<'p>(
+            &self,
+            problem: &'p Problem,
+            _: Precision,
+        ) -> Result<Box<dyn Stepper + 'p>, BackendError> {
+            let kernel = |pass: &kernel::Pass<f32>, block: kernel::Block<f32>, scratch: &mut _| {
+                kernel::run::<Singles<pulp::Scalar512b>, 2, 3>(
+                    pulp::Scalar512b,
+                    pass,
+                    block,
+                    scratch,
+                );
+            };
+            Ok(Box::new(CpuStepper::new(problem, 16, Box::new(kernel))))
+        }
+    }
+
+    #[test]
+    fn the_widest_blocks_match_the_plain_backend() {
+        let problem = curved_patchwork(Dimension::Two, 6, 2, Flux::UPWIND);
+        let step = problem.stable_step(Integrator::Leapfrog).step;
+        let shot = busy_shot(&problem, clock(Integrator::Leapfrog, step, 30));
+        let expected = run(&Plain, Precision::Double, &problem, &shot, None);
+        assert!(run(&Wide, Precision::Single, &problem, &shot, None).distance(&expected) < 2e-5);
+    }
+}

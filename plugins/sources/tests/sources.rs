@@ -129,6 +129,24 @@ fn a_ricker_s_band_ends_at_a_hundredth_of_its_spectrum() {
 }
 
 #[test]
+fn a_half_sine_is_one_lobe_whose_band_ends_at_a_hundredth() {
+    let yaml = "{type: half_sine, duration: 0.03, delay: 0.2}";
+    let wavelet = sandbox(Dimension::Two).wavelet(yaml).unwrap();
+    let values = wavelet.values(&[0.199, 0.205, 0.215, 0.231, 0.275]).unwrap();
+    assert!(values.iter().zip([0.0, 0.5, 1.0, 0.0, 0.0]).all(|(a, b)| (a - b).abs() < 1e-12));
+    assert_eq!(wavelet.onset(), Ok(0.2));
+
+    let times: Vec<_> = (0..3000).map(|n| 0.2 + 1e-5 * (f64::from(n) + 0.5)).collect();
+    let lobe = wavelet.values(&times).unwrap();
+    let amplitude = |f: f64| {
+        lobe.iter().zip(&times).map(|(w, t)| w * (TAU * f * (t - 0.215)).cos()).sum::<f64>().abs()
+    };
+    let high = wavelet.band().unwrap().high;
+    assert!((0..200).all(|k| amplitude(high + f64::from(k)) < 0.01 * amplitude(0.0)));
+    assert!(amplitude(0.98 * high) > 0.01 * amplitude(0.0));
+}
+
+#[test]
 fn a_delay_beyond_the_record_gets_a_warning() {
     let sandbox = sandbox(Dimension::Two);
     for (delay, warnings) in [(0.12, 0), (120.0, 1)] {

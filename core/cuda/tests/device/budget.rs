@@ -3,7 +3,7 @@
 use lithowave_cuda::{Architecture, Census, bytes_moved, census};
 use lithowave_element::Dimension::{Three, Two};
 use lithowave_element::ReferenceElement;
-use lithowave_scheme_tests::{clock, cube, patchwork, problem, rock};
+use lithowave_scheme_tests::{clock, cube, curved_patchwork, patchwork, problem, rock};
 use lithowave_solver::Precision::{Double, Single};
 use lithowave_solver::packing::operations;
 use lithowave_solver::{Backend, ElementKind, Field, Integrator, PerField, Shot};
@@ -29,8 +29,10 @@ fn the_papers_3d_example_needs_under_two_and_a_half_gigabytes() {
 #[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
 fn a_run_allocates_what_was_predicted_and_frees_it() {
     let cuda = cuda();
-    for (order, precision) in [(2, Single), (8, Double)] {
-        let problem = patchwork(Two, 7, order, FLUX);
+    let straight = |order| patchwork(Two, 7, order, FLUX);
+    for (problem, precision) in
+        [(straight(2), Single), (straight(8), Double), (curved_patchwork(Two, 4, 4, FLUX), Single)]
+    {
         let mut stepper = cuda.stepper(&problem, precision).unwrap();
         for integrator in [Integrator::Rk4, Integrator::Leapfrog] {
             stepper.start(&Shot::silent(clock(integrator, 1e-3, 10))).unwrap();
@@ -49,8 +51,13 @@ fn the_costliest_kernels_of_order_five_spill_nothing_and_fill_a_quarter_of_a_mul
     for dimension in [Two, Three] {
         let reference = ReferenceElement::new(dimension, 5);
         for architecture in Architecture::ALL {
-            let resources = architecture.resources(&reference, Single, &[varying(true)]).unwrap();
-            assert!(resources.is_within_budget(), "{dimension} {architecture:?}: {resources:?}");
+            for kind in [varying(true), ElementKind { curved: true, ..varying(true) }] {
+                let resources = architecture.resources(&reference, Single, &[kind]).unwrap();
+                assert!(
+                    resources.is_within_budget(),
+                    "{dimension} {architecture:?} {kind:?}: {resources:?}"
+                );
+            }
         }
     }
 }
