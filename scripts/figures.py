@@ -98,7 +98,10 @@ def panels(count: int, size: tuple[float, float], title: str) -> tuple[Figure, l
 
 
 def with_colour_bar(figure: Figure, label: str) -> Figure:
-    figure.colorbar(figure.axes[-1].collections[0], ax=figure.axes, label=label, shrink=0.8)
+    shading = figure.axes[-1].collections[0]
+    decade = 10 ** np.floor(np.log10(shading.get_clim()[1]))
+    ticks = decade * np.array([-1, -0.1, 0, 0.1, 1])
+    figure.colorbar(shading, ax=figure.axes, label=label, shrink=0.8, ticks=ticks)
     return figure
 
 
@@ -113,9 +116,9 @@ def inclusion(data: Path) -> Figure:
 def crystal(data: Path) -> Figure:
     figure, both = panels(2, (11, 5), "Zinc (x < 0) beside an isotropic solid; lengths in m")
     snapshots = [Snapshot.read(data / f"crystal/shot1_000{n}.vtu", "vz") for n in range(2)]
-    for axes, snapshot, time in zip(both, snapshots, (30, 60), strict=True):
-        snapshot.draw(axes, snapshots[0].scale(0.03))
-        axes.set_title(f"{time} µs")
+    for axes, snapshot, time, reach in zip(both, snapshots, (30, 60), (0.16, 0.3), strict=True):
+        snapshot.draw(axes, snapshots[0].scale(0.02))
+        axes.set(title=f"{time} µs", xlim=(-reach, reach), ylim=(-reach, reach))
     return with_colour_bar(figure, "vz, m/s")
 
 
@@ -128,11 +131,15 @@ def cube(data: Path) -> Figure:
 
 
 def sampling(data: Path) -> Figure:
-    figure, both = panels(2, (11, 5), "The cube's section y = 0 as a 2D model, at t = 0.5")
-    names = {"quadrature": "weight-adjusted", "element_mean": "piecewise constant"}
-    snapshots = [Snapshot.read(data / name / "shot1_0000.vtu", "vx") for name in names]
-    for axes, snapshot, title in zip(both, snapshots, names.values(), strict=True):
-        snapshot.draw(axes, snapshots[0].scale(0.02))
+    figure, three = panels(3, (13, 4.3), "The cube's section y = 0 as a 2D model, at t = 0.5")
+    smooth, blocky = (
+        Snapshot.read(data / name / "shot1_0000.vtu", "vx")
+        for name in ("quadrature", "element_mean")
+    )
+    spurious = Snapshot(smooth.nodes, blocky.values - smooth.values)
+    shown = {"weight-adjusted": smooth, "piecewise constant": blocky, "difference": spurious}
+    for axes, (title, snapshot) in zip(three, shown.items(), strict=True):
+        snapshot.draw(axes, smooth.scale(0.01))
         axes.set_title(title)
     return with_colour_bar(figure, "vx")
 
@@ -141,7 +148,7 @@ def main() -> None:
     data, pictures, *only = sys.argv[1:]
     for draw in (convergence, inclusion, crystal, cube, sampling):
         if not only or draw.__name__ in only:
-            draw(Path(data)).savefig(Path(pictures, f"{draw.__name__}.png"), dpi=80)
+            draw(Path(data)).savefig(Path(pictures, f"{draw.__name__}.png"), dpi=100)
 
 
 if __name__ == "__main__":

@@ -53,6 +53,20 @@ fn run_writes_every_shot_with_its_geometry_and_a_record() {
 }
 
 #[test]
+fn a_shorter_series_of_snapshots_replaces_a_longer_one() {
+    let project = Project::new(SURVEY);
+    for series in
+        ["snapshots={fields: [p], interval: 0.1}", "snapshots={fields: [p], times: [0.1]}"]
+    {
+        project.run("out", &[&CPU[..], &["--set", "receivers=[]", "--set", series]].concat());
+    }
+    assert_eq!(
+        project.names("out"),
+        ["run.json", "shot1.pvd", "shot1_0000.vtu", "shot2.pvd", "shot2_0000.vtu"]
+    );
+}
+
+#[test]
 fn files_do_not_depend_on_the_threads_or_on_earlier_shots() {
     let project = Project::new(SURVEY);
     let fine = ["--set", "mesh.size=15", "--set", "solver.penalty=0.5"];
@@ -75,8 +89,7 @@ fn text_is_read_as_spreadsheets_and_windows_save_it() {
     let project = Project::new(SURVEY);
     project.run("clean", &CPU);
     project.write("survey.yaml", format!("\u{feff}{}", SURVEY.replace('\n', "\r\n")));
-    let table =
-        "\u{feff}Line 7\r\n\r\nName; X ;Depth;\r\n\"a;1\";350,25;1,5D1;\r\n;;;\r\nb;450;15;\r\n";
+    let table = "\u{feff}Line 7\r\n\r\nName; X ;Depth;\r\n\"a;\n1\";350,25;1,5D1;\r\n;;;\r\n# a remark\r\n#2;450;15;\r\n";
     project
         .write("streamer.csv", table.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
     project.run("saved", &CPU);
@@ -158,6 +171,8 @@ fn likely_slips_are_warned_of() {
         ("time.sample_interval=0.05", "anti-alias filter starts at 8.0 Hz"),
         ("time.duration=0.501", "traces end at 0.504 s"),
         ("sources.0.width=30", "of this smoothed source lies inside the mesh"),
+        ("model.layers.1.top=-0.05", "which is 5.00e-2 m thick"),
+        ("sources.0.wavelet.frequency=0.1", "shorter than half a period"),
         ("mesh.size=200", "times smaller than the coarsest"),
     ];
     for (assignment, warning) in cases {

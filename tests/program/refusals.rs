@@ -87,7 +87,16 @@ fn slips_in_the_survey_are_located() {
             "from 0 to `duration`",
         ),
         ("frequency: 6", "frequency: 6e6", "1:9", "are the units m, m/s and Hz?"),
-        ("frequency: 6", "frequency: 6, delay: -1e300", "7:7", "GB of memory"),
+        ("frequency: 6", "frequency: 6, delay: -1e300", "7:7", "the limit is 1e7"),
+        ("order: 4", "time_step: 1e-30", "20:21", "the limit is 1e7"),
+        ("rho: 2300", "rho: 1e40", "6:", "outside 1e-20 to 1e20"),
+        ("x: 100, depth: 20", "x: 100, depth: 1e30", "11:11", "lies outside the mesh"),
+        (
+            "solver: {order: 4}",
+            "boundaries: {ymin: rigid}",
+            "20:14",
+            "a 2D survey has no such side",
+        ),
     ];
     for (right, wrong, place, cause) in cases {
         assert!(SURVEY.contains(right), "{right}");
@@ -101,8 +110,10 @@ fn slips_in_the_survey_are_located() {
 
 #[test]
 fn slips_in_a_table_are_located() {
-    let cases: [(&[u8], _); 7] = [
-        (b"x,depth\n350,15\n450,1S\n", "streamer.csv:3: expected a number, found `1S`"),
+    let cases: [(&[u8], _); 9] = [
+        (b"x,depth\n350,15\n450,1S\n", "streamer.csv:3: `1S` under `depth` is not a number"),
+        (b"x,depth\n\n\n#REF!,15\n", "streamer.csv:4: `#REF!` under `x` is not a number"),
+        (b"x;depth\n1.200;15\n", "streamer.csv:2: `1.200` under `x` could be thousands"),
         (b"x,depth\n350,15\n450,5,15\n", "streamer.csv:3: this row has 3 cells"),
         (
             b"x,depth\n350,15\n950,15\n",
@@ -139,5 +150,9 @@ fn slips_on_the_command_line_are_named() {
     project
         .call(&["run", "survey.yaml", "--backend", "cpu", "-o", "streamer.csv"])
         .assert_says(2, &["streamer.csv: cannot write here"]);
+    fs::create_dir_all(project.path("blocked/run.json")).unwrap();
+    project
+        .call(&["run", "survey.yaml", "--backend", "cpu", "-o", "blocked"])
+        .assert_says(2, &["a folder has the name"]);
     assert_refused(&Project::new(""), &[], &["survey.yaml", "expected a map"]);
 }

@@ -144,7 +144,11 @@ fn depths_are_measured_from_a_curved_top() {
     let (_file, mesh) = saved(&gmsh_text(FLAT, [4, 0, 2], 3, |p| {
         p + Vector::z() * hill(p.x) * (1.0 + p.z / 400.0)
     }));
-    let survey = load(ON_GROUPS, &[&mesh, "time.duration=0.1", "solver.order=2"]).unwrap();
+    let survey = load(
+        ON_GROUPS,
+        &[&mesh, "time.duration=0.1", "domain={crs: EPSG:32632}", "solver.order=2"],
+    )
+    .unwrap();
     let plan = Plan::new(&survey).unwrap();
     let record = Modeller::new(&plan, &Cpu::default()).unwrap().shot(0, &mut ()).unwrap();
     assert!((record.gather(0).stations()[0].position[2] - hill(590.0)).abs() < 1e-6);

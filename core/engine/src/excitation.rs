@@ -51,7 +51,8 @@ impl<'a> Signal<'a> {
         {
             true => Ok(Timing { start: start.min(0.0), band }),
             false => Err(Error::new(format!(
-                "a wavelet that starts at {start} s with {band:?} cannot be modelled"
+                "a wavelet that starts at {start:?} s and peaks at {:?} Hz cannot be modelled",
+                band.dominant
             ))),
         }
     }

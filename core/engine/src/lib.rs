@@ -35,6 +35,7 @@ mod resolution;
 mod sampling;
 mod snapshot;
 mod survey;
+mod time_step;
 
 pub use error::Error;
 pub use lithowave_cpu::Cpu;

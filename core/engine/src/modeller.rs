@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use lithowave_sdk::Gather;
-use lithowave_solver::{Backend, Failure, Simulation, Stepper};
+use lithowave_solver::{Backend, Failure, Shot, Simulation, Stepper};
 
 use crate::snapshot::Camera;
 use crate::{Error, Plan, Snapshot, Survey};
@@ -86,9 +86,9 @@ impl<'p> Modeller<'p> {
         Ok(ShotRecord { survey: plan.survey, shot: index, traces, stepping })
     }
 
-    /// The seconds that one step takes, measured on the first few of the first shot.
+    /// The seconds that one step takes, measured on a few with no sources.
     pub fn time_one_step(&mut self) -> Result<f64, Error> {
-        let shot = self.plan.shot(0)?;
+        let shot = Shot::silent(self.plan.clocks[0]);
         let seconds = crate::bench::time_steps(&self.plan.problem, &mut *self.stepper, &shot, 0.2);
         seconds.map_err(|failure| self.plan.failure(0, failure))
     }

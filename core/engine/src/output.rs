@@ -25,6 +25,7 @@ pub fn run_to_folder(
     let mut folder = Folder::open(path)?;
     let mut writers =
         survey.groups.iter().map(|group| folder.writer(group)).collect::<Result<Vec<_>, _>>()?;
+    let record_path = folder.stage(provenance::FILE_NAME)?;
     let mut modeller = Modeller::new(plan, backend)?;
     let (set_up, shots_started) = (survey.started.elapsed(), Instant::now());
 
@@ -43,8 +44,7 @@ pub fn run_to_folder(
 
     let timings = Timings { set_up, stepping, total: set_up + shots_started.elapsed() };
     let record = provenance::record(plan, &backend.describe(), &folder.staged, &timings);
-    let written =
-        fs::write(folder.stage(provenance::FILE_NAME), record).and_then(|()| folder.publish());
+    let written = fs::write(record_path, record).and_then(|()| folder.publish());
     written.map_err(|cause| folder.failure(cause))
 }
 
@@ -62,20 +62,29 @@ impl Observer for Album<'_, '_> {
     }
 
     fn snapshot(&mut self, snapshot: &Snapshot) -> Result<(), Error> {
-        let name = format!("shot{}_{:04}.vtu", self.shot, snapshot.index);
-        let written =
-            File::create(self.folder.stage(&name)).and_then(|file| snapshot.write_vtu(file));
+        let name = self.frame(snapshot.index);
+        let written = File::create(self.folder.stage(&name).map_err(Error::run)?)
+            .and_then(|file| snapshot.write_vtu(file));
         self.entries.push((snapshot.time, name));
         written.map_err(|cause| self.folder.failure(cause))
     }
 }
 
 impl Album<'_, '_> {
+    fn frame(&self, index: usize) -> String {
+        format!("shot{}_{index:04}.vtu", self.shot)
+    }
+
     fn finish(self) -> Result<(), Error> {
         if self.entries.is_empty() {
             return Ok(());
         }
-        let file = File::create(self.folder.stage(&format!("shot{}.pvd", self.shot)));
+        let file =
+            File::create(self.folder.stage(&format!("shot{}.pvd", self.shot)).map_err(Error::run)?);
+        // Frames past the end of a longer, earlier series would pass for part of this one.
+        let later = (self.entries.len()..).map(|index| self.folder.path.join(self.frame(index)));
+        let outdated: Vec<_> = later.take_while(|path| path.is_file()).collect();
+        self.folder.outdated.extend(outdated);
         file.and_then(|file| write_collection(file, self.entries))
             .map_err(|cause| self.folder.failure(cause))
     }
@@ -86,6 +95,8 @@ struct Folder {
     path: PathBuf,
     handle: File,
     staged: Vec<String>,
+    /// Old files that the new ones supersede under other names.
+    outdated: Vec<PathBuf>,
 }
 
 impl Folder {
@@ -101,16 +112,12 @@ impl Folder {
         if let Err(TryLockError::WouldBlock) = handle.try_lock() {
             return Err(refuse(&"another run is using this folder"));
         }
-        Ok(Self { path: path.to_owned(), handle, staged: Vec::new() })
+        Ok(Self { path: path.to_owned(), handle, staged: Vec::new(), outdated: Vec::new() })
     }
 
     fn writer(&mut self, group: &Group) -> lithowave_sdk::Result<AnyWriter> {
-        if let Some(blocked) =
-            group.files.iter().map(|name| self.path.join(name)).find(|path| path.is_dir())
-        {
-            return Err(Place::file(blocked).error("a folder has the name of an output file"));
-        }
-        let paths: Vec<_> = group.files.iter().map(|name| self.stage(name)).collect();
+        let paths =
+            group.files.iter().map(|name| self.stage(name)).collect::<Result<Vec<_>, _>>()?;
         group
             .receiver
             .value
@@ -118,9 +125,14 @@ impl Folder {
     }
 
     /// Where to write the file that will be called `name`.
-    fn stage(&mut self, name: &str) -> PathBuf {
+    fn stage(&mut self, name: &str) -> lithowave_sdk::Result<PathBuf> {
+        if self.path.join(name).is_dir() {
+            return Err(
+                Place::file(self.path.join(name)).error("a folder has the name of an output file")
+            );
+        }
         self.staged.push(name.to_owned());
-        self.partial(name)
+        Ok(self.partial(name))
     }
 
     fn failure(&self, cause: io::Error) -> Error {
@@ -133,6 +145,7 @@ impl Folder {
 
     /// An old `run.json` goes first and the new one comes last, so it never describes other files.
     fn publish(&mut self) -> io::Result<Vec<PathBuf>> {
+        self.staged.sort_by_key(|name| name == provenance::FILE_NAME);
         self.staged.iter().try_for_each(|name| File::open(self.partial(name))?.sync_all())?;
         if self.path.join(provenance::FILE_NAME).exists() {
             fs::remove_file(self.path.join(provenance::FILE_NAME))?;
@@ -140,6 +153,7 @@ impl Folder {
         self.staged
             .iter()
             .try_for_each(|name| fs::rename(self.partial(name), self.path.join(name)))?;
+        self.outdated.iter().try_for_each(fs::remove_file)?;
         self.handle.sync_all()?;
         Ok(self.staged.drain(..).map(|name| self.path.join(name)).collect())
     }

@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use crate::discretise::{discretise, element_bytes};
 use crate::excitation::Timing;
 use crate::recording::Spread;
-use crate::survey::Options;
-use crate::{Survey, limits, near_field};
+use crate::survey::{Blame, Group, Options};
+use crate::{Survey, limits, near_field, time_step};
 
 /// A survey that has passed every check and is ready to be stepped.
 pub struct Plan<'s> {
@@ -68,9 +68,9 @@ impl<'s> Plan<'s> {
         near_field::damp(survey, &locator, &mut problem)?;
         let integrator = survey.options.integrator.unwrap_or_else(|| problem.usual_integrator());
         let (step, end) =
-            (time_step(survey, &problem, integrator, overall.band)?, survey.duration());
+            (time_step::choose(survey, &problem, integrator, overall)?, survey.duration());
         let interval = survey.setting.sampling.interval;
-        warn_of_coarse_sampling(survey, overall.band);
+        time_step::warn_of_sampling(survey, overall.band);
 
         let clock =
             |timing: &Timing| Clock::covering(integrator, timing.start, end, step, interval);
@@ -84,14 +84,27 @@ impl<'s> Plan<'s> {
             band: overall.band,
         };
         plan.spread = Spread::new(&plan)?;
-        let steps = || format!("{:.2e} steps of {step:.2e} s", (end - overall.start) / step);
-        limits::require_memory(plan.bytes(), steps, survey.place_of("time"))?;
-        survey
-            .shots
-            .iter()
-            .zip(&plan.clocks)
-            .try_for_each(|(shot, clock)| plan.loads(shot, clock).map(drop))?;
+        limits::require_memory(
+            plan.bytes(),
+            || "the mesh and the traces".into(),
+            survey.place_of("time"),
+        )?;
+        plan.check_shots()?;
         Ok(plan)
+    }
+
+    /// Finds what is wrong with any shot now, and not when its turn comes.
+    fn check_shots(&self) -> Result<()> {
+        for (shot, clock) in self.survey.shots.iter().zip(&self.clocks) {
+            // A sketch of the time axis shows a faulty wavelet at little cost.
+            let steps = clock.steps.min(1000);
+            let step = clock.step * clock.steps as f64 / steps as f64;
+            self.loads(shot, &Clock { integrator: Integrator::Rk4, step, steps, ..*clock })?;
+            for Group { receiver, stations, .. } in &self.survey.groups {
+                receiver.value.check(&shot.station, stations).blame(&receiver.place)?;
+            }
+        }
+        Ok(())
     }
 
     /// The survey.
@@ -167,40 +180,5 @@ impl<'s> Plan<'s> {
             + 8.0
                 * (steps * (2 * self.spread.probes.len() + 48) as f64
                     + samples * self.spread.channels() as f64)
-    }
-}
-
-fn time_step(
-    survey: &Survey,
-    problem: &Problem,
-    integrator: Integrator,
-    band: Band,
-) -> Result<f64> {
-    let (stable, faithful) = (problem.stable_step(integrator), Clock::longest_step(band.high));
-    let Some(given) = &survey.options.time_step else { return Ok(stable.step.min(faithful)) };
-    if given.value > stable.step {
-        let place =
-            survey.setting.dimension.describe(problem.mesh.simplex(stable.element).centre().into());
-        let limit = format!(
-            "the longest safe step is {:.4e} s, set by the element at {place}",
-            stable.step * 0.9999
-        );
-        return Err(given.place.error(format!("this step may be unstable: {limit}")));
-    }
-    if given.value > faithful {
-        return Err(given
-            .place
-            .error(format!("the wavelet needs a step under {:.4e} s", faithful * 0.9999)));
-    }
-    Ok(given.value)
-}
-
-fn warn_of_coarse_sampling(survey: &Survey, band: Band) {
-    let passed = Clock::highest_frequency(survey.setting.sampling.interval);
-    if passed < band.high {
-        survey.journal.warn(survey.place_of("time").error(format!(
-            "the wavelet reaches {:.1} Hz, but at this `sample_interval` the anti-alias filter starts at {passed:.1} Hz",
-            band.high
-        )));
     }
 }

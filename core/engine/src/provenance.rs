@@ -46,7 +46,7 @@ pub fn record(plan: &Plan, backend: &str, files: &[String], timings: &Timings) -
             "points_per_wavelength": summary.points_per_wavelength,
         },
         "shots": survey.shots(),
-        "files": files,
+        "files": files.iter().filter(|&name| name != FILE_NAME).cloned().collect::<Json>(),
         "warnings": survey.warnings().iter().map(ToString::to_string).collect::<Json>(),
         "seconds": {
             "set_up": timings.set_up.as_secs_f64(),

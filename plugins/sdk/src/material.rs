@@ -72,8 +72,13 @@ impl Properties {
             Some("the density is not a positive number")
         } else if !(self.qp > 0.0 && self.qs > 0.0) {
             Some("Q is not a positive number")
+        } else if let Some(fault) = self.stiffness.fault(dimension) {
+            Some(fault)
         } else {
-            self.stiffness.fault(dimension)
+            // Wide enough for any units, and narrow enough that products of these stay finite.
+            let is_usable = |value: f64| (1e-20..1e20).contains(&value);
+            let usable = is_usable(self.density) && is_usable(self.stiffness.0[0][0]);
+            (!usable).then_some("the density or the stiffness is outside 1e-20 to 1e20")
         }
     }
 }

@@ -60,6 +60,9 @@ impl Firing {
 
 fn read_width(node: &Node) -> Result<f64> {
     // The Gaussian's peak divides by the cube, which must neither vanish nor overflow.
-    let is_usable = |width: f64| width > 0.0 && width.powi(3).is_normal();
-    node.number_that(is_usable, "a width above 0 (leave it out for a point)")
+    let is_usable = |width: f64| (1e-100..=1e100).contains(&width);
+    node.number_that(
+        is_usable,
+        "a width above 0, from 1e-100 to 1e100 m (leave it out for a point)",
+    )
 }

@@ -79,6 +79,9 @@ pub fn read(
     }
     for entry in section.entries()? {
         match known.iter().position(|name| entry.key == **name) {
+            None if matches!(&*entry.key, "ymin" | "ymax") => {
+                return Err(entry.place.error("a 2D survey has no such side"));
+            }
             None => return Err(entry.place.error(unknown(&entry.key, &known))),
             Some(index) if index < box_keys => {}
             Some(_) => rules.push(build(
@@ -130,7 +133,9 @@ fn check_treatment(rule: &BoundaryRule, rules: &[BoundaryRule]) -> Result<()> {
         (Treatment::Plain, _) => return Ok(()),
         (Treatment::Periodic, Some(opposite)) if is_periodic(opposite) => return Ok(()),
         (Treatment::Periodic, Some(opposite)) => {
-            format!("`{}` is periodic, so `{}` must be too", rule.name, side_name(opposite))
+            let name =
+                if opposite.axis == 2 { family_name(opposite).into() } else { side_name(opposite) };
+            format!("this side is periodic, so `{name}` must be too")
         }
         (Treatment::Periodic, None) => {
             "only opposite sides of the box, such as `xmin` and `xmax`, can be periodic".into()

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use lithowave_sdk::{AnyReceiver, Component, Context, Kind, Node, Place, Result, Station};
 
-use super::{Blame, Placed, ShotSpec, layout};
+use super::{Blame, Placed, layout};
 use crate::provenance;
 
 /// A named group of like receivers.
@@ -19,9 +19,13 @@ pub struct Group {
     pub files: Vec<String>,
 }
 
-pub fn read(section: &Node, shots: &[ShotSpec], context: &Context) -> Result<Vec<Group>> {
-    if section.items()?.is_empty() {
-        return Err(section.expected("at least one group of receivers"));
+pub fn read(survey: &Node, context: &Context) -> Result<Vec<Group>> {
+    let entries = survey.optional("receivers", Node::items)?.unwrap_or_default();
+    if entries.is_empty() && survey.get("snapshots").is_none() {
+        return Err(survey
+            .get("receivers")
+            .unwrap_or(survey)
+            .error("there are no `receivers` and no `snapshots`"));
     }
     // Some file systems do not tell letter cases apart.
     let mut taken = HashSet::from([provenance::FILE_NAME.to_owned()]);
@@ -37,11 +41,9 @@ pub fn read(section: &Node, shots: &[ShotSpec], context: &Context) -> Result<Vec
                     .error(format!("another group also writes {file}")));
             }
         }
-        let check = |shot: &ShotSpec| group.receiver.value.check(&shot.station, &group.stations);
-        shots.iter().try_for_each(check).blame(&entry.place)?;
         Ok(group)
     };
-    section.items()?.iter().map(read_entry).collect()
+    entries.iter().map(read_entry).collect()
 }
 
 fn read_group(entry: &Node, context: &Context) -> Result<Group> {
@@ -72,6 +74,8 @@ fn read_group(entry: &Node, context: &Context) -> Result<Group> {
 
 /// Whether a name can only mean a visible file inside the output folder.
 fn is_plain_name(name: &str) -> bool {
-    let is_plain = |c: char| c.is_alphanumeric() || "-_. ".contains(c);
+    let is_plain = |c: char| {
+        c.is_ascii_alphanumeric() || "-_. ".contains(c) || !(c.is_ascii() || c.is_control())
+    };
     !name.is_empty() && !name.starts_with('.') && name.chars().all(is_plain)
 }

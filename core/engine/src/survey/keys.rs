@@ -5,9 +5,9 @@ use lithowave_sdk::{Key, Kind, Shape};
 const RANGE: Shape = Shape::List(&Shape::Number);
 
 const DOMAIN: &[Key] = &[
-    Key::required("x", RANGE, "[low, high], m"),
+    Key::optional("x", RANGE, "[low, high], m; needed unless there is a mesh file"),
     Key::optional("y", RANGE, "[low, high], m; without it the survey is 2D"),
-    Key::required("z", RANGE, "[low, high], m, z up"),
+    Key::optional("z", RANGE, "[low, high], m, z up; needed unless there is a mesh file"),
     Key::optional("crs", Shape::Text, "The reference system of x and y, such as EPSG:32632"),
 ];
 
@@ -93,7 +93,11 @@ pub const SURVEY: Shape = Shape::map(&[
     ),
     Key::required("time", Shape::map(TIME), "The traces' sampling"),
     Key::optional("sources", Shape::List(&SOURCE), "One shot for each point of each entry"),
-    Key::required("receivers", Shape::List(&GROUP), "Named groups of instruments"),
+    Key::optional(
+        "receivers",
+        Shape::List(&GROUP),
+        "Named groups of instruments; needed unless there are snapshots",
+    ),
     Key::optional("snapshots", Shape::map(SNAPSHOTS), "Pictures of the wavefield, for ParaView"),
     Key::optional("solver", Shape::map(SOLVER), "The accuracy, and overrides of the numerics"),
     Key::optional(

@@ -97,7 +97,7 @@ impl Survey {
         let options = Options::read(&tree, setting.dimension)?;
         let boundaries = boundaries::read(&tree, &catalog, &context, mesh.as_mut())?;
         let shots = shots::read(&tree, &boundaries, &context)?;
-        let groups = groups::read(tree.require("receivers")?, &shots, &context)?;
+        let groups = groups::read(&tree, &context)?;
         // Last, so that a slip elsewhere is reported without waiting for large files.
         let model = tree.require("model")?;
         let model = Placed::at(model, context.material(model)?);

@@ -15,7 +15,8 @@ pub fn read(survey: &Node, user: Option<&UserMesh>, journal: &Journal) -> Result
         Some(user) => {
             let (dimension, (low, high)) =
                 (sdk_dimension(user.mesh.dimension()), user.mesh.bounds());
-            if survey.optional("domain", domain)?.is_some_and(|(given, _)| given != dimension) {
+            let ranges = survey.get("domain").filter(|node| node.get("x").is_some());
+            if ranges.map(domain).transpose()?.is_some_and(|(given, _)| given != dimension) {
                 return Err(survey
                     .require("domain")?
                     .error(format!("the mesh is {}, and this is not", user.mesh.dimension())));
@@ -53,7 +54,7 @@ fn range(node: &Node) -> Result<[f64; 2]> {
     let [low, high] = node.items()? else { return Err(node.expected("[low, high]")) };
     let (low, high) = (low.number()?, high.number()?);
     if low >= high {
-        return Err(node.error(format!("write [low, high]: {low} is not below {high}")));
+        return Err(node.error(format!("write [low, high]: {low:?} is not below {high:?}")));
     }
     if !(1e-9..=1e9).contains(&(high - low)) || high - low < 1e-7 * low.abs() {
         return Err(node
@@ -68,8 +69,9 @@ fn sampling(time: &Node, journal: &Journal) -> Result<Sampling> {
     let (duration, interval) = (duration_node.positive()?, interval_node.positive()?);
     let intervals = duration / interval;
     if !(1.0 - 1e-9..1e9).contains(&intervals) {
-        let cause =
-            format!("{duration} s at {interval} s is {intervals:.3e} samples; both are in seconds");
+        let cause = format!(
+            "{duration:?} s at {interval:?} s is not 2 to 1e9 samples; both are in seconds"
+        );
         return Err(interval_node.error(cause));
     }
     let whole = (intervals - 1e-6).ceil();

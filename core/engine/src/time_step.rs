@@ -1,0 +1,81 @@
+//! Choosing the time step, and checking the survey's times against its wavelets.
+
+use lithowave_sdk::{Band, Result};
+use lithowave_solver::{Clock, Integrator, Problem};
+
+use crate::Survey;
+use crate::excitation::Timing;
+
+/// More steps than this in one shot is taken for a slip.
+const MOST_STEPS: f64 = 1e7;
+
+/// On a sound mesh, stability asks for tens of times more steps than the wavelet does, not hundreds.
+const SUSPICIOUS_RATIO: f64 = 300.0;
+
+pub fn choose(
+    survey: &Survey,
+    problem: &Problem,
+    integrator: Integrator,
+    timing: Timing,
+) -> Result<f64> {
+    let (stable, faithful) =
+        (problem.stable_step(integrator), Clock::longest_step(timing.band.high));
+    let simplex = problem.mesh.simplex(stable.element);
+    let thickness = simplex
+        .gradients()
+        .iter()
+        .map(|gradient| gradient.norm().recip())
+        .fold(f64::INFINITY, f64::min);
+    let centre = survey.setting.dimension.describe(simplex.centre().into());
+    let culprit = format!("set by the element at {centre}, which is {thickness:.2e} m thick");
+
+    let (step, place) = match &survey.options.time_step {
+        // The limits are shown a hair short, so that the figure can be typed back in.
+        Some(given) if given.value > stable.step => {
+            let limit = stable.step * 0.9999;
+            return Err(given.place.error(format!(
+                "this step may be unstable: the longest safe step is {limit:.4e} s, {culprit}"
+            )));
+        }
+        Some(given) if given.value > faithful => {
+            return Err(given
+                .place
+                .error(format!("the wavelet needs a step under {:.4e} s", faithful * 0.9999)));
+        }
+        Some(given) => (given.value, &given.place),
+        None => (stable.step.min(faithful), survey.place_of("time")),
+    };
+    if faithful > SUSPICIOUS_RATIO * stable.step {
+        let message = format!(
+            "the time step is very short for this wavelet: {:.2e} s, {culprit}",
+            stable.step
+        );
+        survey.journal.warn(survey.model.place.error(message));
+    }
+    let steps = (survey.duration() - timing.start) / step;
+    if steps > MOST_STEPS {
+        return Err(place.error(format!(
+            "from t = {:.3e} s, steps of {step:.2e} s would number {steps:.2e}; the limit is {MOST_STEPS:e}",
+            timing.start
+        )));
+    }
+    Ok(step)
+}
+
+/// Warns of a record that is too coarse or too short for the wavelets.
+pub fn warn_of_sampling(survey: &Survey, band: Band) {
+    let warn = |message: String| survey.journal.warn(survey.place_of("time").error(message));
+    let passed = Clock::highest_frequency(survey.setting.sampling.interval);
+    if passed < band.high {
+        warn(format!(
+            "the wavelet reaches {:.1} Hz, but at this `sample_interval` the anti-alias filter starts at {passed:.1} Hz",
+            band.high
+        ));
+    }
+    if survey.duration() * band.dominant < 0.5 {
+        warn(format!(
+            "the record is shorter than half a period of the wavelet, at {:?} Hz",
+            band.dominant
+        ));
+    }
+}
