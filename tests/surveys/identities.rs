@@ -39,7 +39,7 @@ fn a_point_on_a_vertex_an_edge_or_the_surface_counts_once() {
                 model(
                     GROUND,
                     &[
-                        "solver.order=8",
+                        "solver.accuracy=0.001",
                         "time.duration=0.6",
                         &format!("{key}.position={{x: {x}, depth: {depth}}}"),
                     ],

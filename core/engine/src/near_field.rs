@@ -11,7 +11,7 @@ use lithowave_solver::Problem;
 
 use crate::Survey;
 
-// All in diameters of the source's element.
+// Distances are in diameters of the source's element.
 /// How far the noise of a force, and of the more singular moment, stays above about 0.3%.
 const FORCE_RANGE: f64 = 1.5;
 const MOMENT_RANGE: f64 = 10.0;
@@ -19,6 +19,10 @@ const MOMENT_RANGE: f64 = 10.0;
 const UPWIND_REACH: f64 = 0.5;
 /// Within this, no flux helps: polynomials cannot follow the true field's singularity.
 const UNRESOLVED: f64 = 0.75;
+
+/// Further out the noise fades slowly, from about 0.1%. For a finer accuracy than this, every
+/// receiver is in range.
+const FINE_ACCURACY: f64 = 0.005;
 
 /// Upwinds the elements around each point source that has a receiver in range, unless the survey
 /// chooses the flux, and warns of receivers that are too close for that to help.
@@ -39,7 +43,8 @@ pub fn damp(survey: &Survey, locator: &Locator, problem: &mut Problem) -> Result
                 .map(|station| (Vector::from(station.position) - source).norm())
                 .fold(f64::INFINITY, f64::min);
             let range = if emitter.moment == [0.0; 6] { FORCE_RANGE } else { MOMENT_RANGE };
-            if nearest < range * diameter && survey.options.flux.is_none() {
+            let is_noticed = nearest < range * diameter || survey.options.accuracy < FINE_ACCURACY;
+            if is_noticed && survey.options.flux.is_none() {
                 let reach = Vector::repeat(UPWIND_REACH * diameter);
                 locator
                     .overlapping(source - reach, source + reach)

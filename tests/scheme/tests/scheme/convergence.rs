@@ -179,7 +179,7 @@ fn every_order_converges_in_3d() {
     };
     for (name, wave) in &waves(Dimension::Three, turn * Vector::x()) {
         for order in 1..=7 {
-            assert_order(order, [6, 9], name, |n| {
+            assert_order(order, [8, 14], name, |n| {
                 error(wave, column(n), order, UPWIND, Integrator::Leapfrog)
             });
         }
