@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use lithowave_engine::{Error, Modeller, Plan, Summary, Survey, run_to_folder};
+use lithowave_engine::{Error, LayerSummary, Modeller, Plan, Summary, Survey, run_to_folder};
 use lithowave_solver::Backend;
 
 use crate::arguments::{Run, SurveyArguments};
@@ -73,11 +73,24 @@ fn describe(plan: &Plan, summary: &Summary, backend: &dyn Backend) -> String {
     } = summary;
     let (flux, penalty) = summary.flux;
     let (points, frequency) = (summary.points_per_wavelength, summary.highest_frequency);
+    let ([smallest, largest], curved) =
+        (summary.element_sizes.map(metres), summary.curved_elements);
+    let layer = |layer: &LayerSummary| {
+        let kind = if layer.is_matched { "" } else { " (sponge)" };
+        format!("{} {}{kind}", layer.side, metres(layer.thickness))
+    };
+    let layers: Vec<_> = summary.layers.iter().map(layer).collect();
     [
         format!("shots      {}", plan.survey().shots()),
-        format!(
-            "mesh       {dimension}, {elements} elements, {varying_elements} with varying material, {} curved", summary.curved_elements
-        ),
+        format!("mesh       {dimension}, {elements} elements of {smallest} to {largest}, {varying_elements} with varying material, {curved} curved"),
+        match summary.layer_elements {
+            0 => "layers     none".into(),
+            count => format!("layers     {count} elements: {}", layers.join(", ")),
+        },
+        match summary.mechanisms {
+            0 => "Q          no attenuation".into(),
+            count => format!("Q          {count} relaxation mechanisms"),
+        },
         format!("order      {order}, with {points:.1} points per wavelength at {frequency:.1} Hz"),
         format!("time step  {}, {steps} steps of {integrator}", duration(summary.time_step)),
         format!("flux       {flux}, penalty {penalty}"),
@@ -85,6 +98,11 @@ fn describe(plan: &Plan, summary: &Summary, backend: &dyn Backend) -> String {
         format!("memory     {:.0} MB", (summary.bytes / 1e6).ceil()),
     ]
     .join("\n")
+}
+
+/// A length to three digits.
+fn metres(length: f64) -> String {
+    format!("{length:.*} m", (2.0 - length.log10().floor()).clamp(0.0, 12.0) as usize)
 }
 
 fn progress_bar(steps: usize) -> ProgressBar {

@@ -5,7 +5,7 @@ use lithowave_solver::packing::{CurvedOperators, Real};
 
 use crate::kernel::Kernel;
 use crate::lanes::Lanes;
-use crate::pointwise::{add_strain, traction, turned, turned_back};
+use crate::pointwise::{add_strain, add_traction, traction, turned, turned_back};
 use crate::product::multiply;
 
 /// A block's geometry: Mₖ as `[k][point]`, and N then the rows of Q for each face point.
@@ -42,11 +42,8 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
         {
             *divergence = traction(&slopes[point], &geometry.metric[point]);
             for k in 1..D {
-                let term =
-                    traction(&slopes[k * points + point], &geometry.metric[k * points + point]);
-                for i in 0..D {
-                    divergence[i] = divergence[i] + term[i];
-                }
+                let row = k * points + point;
+                *divergence = add_traction(*divergence, &slopes[row], &geometry.metric[row]);
             }
         }
         multiply::<V, D, D>(isa, &operators.residual.velocity, self.input, self.output);

@@ -4,11 +4,12 @@
 //! [`run`], which is where the instruction set is enabled.
 
 use lithowave_solver::packing::{Buffer, CurvedOperators, PackedProblem, PackedShot, Real, Sizes};
-use lithowave_solver::{Field, Stage};
+use lithowave_solver::{ElementKind, Entry, Field, Stage};
 use pulp::Simd;
 
 use crate::lanes::Lanes;
-use crate::pointwise::{dot, hooke_anisotropic, hooke_isotropic, scale, strains, tractions};
+use crate::memory::memory;
+use crate::pointwise::{dot, hooke, scale, strains, tractions};
 use crate::product::multiply;
 
 /// What all blocks read during a stage.
@@ -20,6 +21,16 @@ pub struct Pass<'a, T> {
     /// The whole of the field that is not written, and of its traces.
     pub other: &'a [T],
     pub other_traces: &'a [T],
+    /// That field's memory, block by block.
+    pub other_memory: &'a [Buffer<T>],
+}
+
+impl<T: Real> Pass<'_, T> {
+    /// What it takes to step a memory variable.
+    #[inline(always)]
+    pub fn clock(&self) -> (Stage, T) {
+        (self.stage, self.shot.step)
+    }
 }
 
 /// What one block may write during a stage.
@@ -29,6 +40,9 @@ pub struct Block<'a, T> {
     pub sums: &'a mut [T],
     pub traces: &'a mut [T],
     pub jumps: &'a mut [T],
+    pub memory: &'a mut [T],
+    /// Empty under leapfrog.
+    pub memory_sums: &'a mut [T],
 }
 
 /// One thread's working space. Stages pass their results back and forth between the two arrays.
@@ -88,13 +102,9 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
                 combine(isa, self.block.sums, V::splat(isa, Real::of(keep)), step, self.output);
             }
             Stage::Update { weight, .. } => {
-                combine(
-                    isa,
-                    self.block.state,
-                    one,
-                    V::splat(isa, Real::of(weight)),
-                    self.block.sums,
-                );
+                let weight = V::splat(isa, Real::of(weight));
+                combine(isa, self.block.state, one, weight, self.block.sums);
+                combine(isa, self.block.memory, one, weight, self.block.memory_sums);
             }
         }
         if let Stage::Trace(field) | Stage::Leap(field) | Stage::Update { field, .. } = stage {
@@ -111,13 +121,24 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
             (Field::Velocity, Some(operators)) => self.curved_velocity_residual(operators),
             (Field::Stress, Some(operators)) => self.curved_stress_residual(operators),
         }
+        self.add_loads(field, Entry::Residual, evaluation);
         match field {
             Field::Velocity => self.weigh::<D, D>(field),
             Field::Stress => self.weigh::<S, 3>(field),
         }
+        match field {
+            _ if !self.kind().stretched => {}
+            Field::Velocity => self.absorb::<D>(field),
+            Field::Stress => self.absorb::<S>(field),
+        }
+        self.add_loads(field, Entry::Rate, evaluation);
+    }
+
+    #[inline(always)]
+    fn add_loads(&mut self, field: Field, entry: Entry, evaluation: usize) {
         let shot = self.pass.shot;
         let amplitudes = &shot.amplitudes[shot.amplitude_start(self.pass.step, evaluation)..];
-        for entry in shot.loads[field].list(self.block.index) {
+        for entry in shot.loads[field].list(2 * self.block.index + entry as usize) {
             self.output[entry.offset as usize] += entry.value * amplitudes[entry.load as usize];
         }
     }
@@ -126,11 +147,7 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
     fn velocity_residual(&mut self) {
         let (isa, operators) = (self.isa, &self.pass.problem.operators);
         self.fluxes(Field::Velocity, (D + 1) * self.sizes.modes);
-        tractions(
-            self.normals(),
-            V::view::<S>(isa, self.other(Field::Stress)),
-            V::view_mut(isa, self.input),
-        );
+        self.tractions(false);
         multiply::<V, D, D>(isa, &operators.residual.velocity, self.input, self.output);
     }
 
@@ -141,9 +158,28 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
         self.fluxes(Field::Stress, self.sizes.modes);
         self.input[..velocity.len()].copy_from_slice(velocity);
         multiply::<V, D, D>(isa, &operators.residual.stress, self.input, self.output);
-        let strain = &mut V::view_mut::<S>(isa, self.input)[..self.sizes.modes];
-        strains(isa, normals, V::view(isa, self.output), strain);
+        if self.kind().stretched {
+            self.stretched_strains();
+        } else {
+            let strain = &mut V::view_mut::<S>(isa, self.input)[..self.sizes.modes];
+            strains(isa, normals, V::view(isa, self.output), strain);
+        }
         std::mem::swap(&mut self.input, &mut self.output);
+    }
+
+    /// Writes σ N_f to `input` as `[face][mode]`, from the stress that this stage writes or else
+    /// from the one that it reads.
+    #[inline(always)]
+    fn tractions(&mut self, is_written: bool) {
+        if self.kind().stretched {
+            return self.stretched_tractions(is_written);
+        }
+        let stress = if is_written { &*self.block.state } else { self.other(Field::Stress) };
+        tractions(
+            self.normals(),
+            V::view::<S>(self.isa, stress),
+            V::view_mut(self.isa, self.input),
+        );
     }
 
     /// Writes the field's fluxes to `input` from row `start`, and stores the other field's jumps.
@@ -221,7 +257,7 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
     #[inline(always)]
     fn weigh<const N: usize, const GROUP: usize>(&mut self, field: Field) {
         let (isa, problem, index) = (self.isa, self.pass.problem, self.block.index);
-        let (kind, packed) = (problem.layout.kinds[index], &problem.fields[field]);
+        let (kind, packed) = (self.kind(), &problem.fields[field]);
         let weights = V::view::<1>(isa, packed.weights.block(index)).as_flattened();
         let (values, stride) = if kind.varies[field] {
             multiply::<V, N, GROUP>(isa, &problem.operators.interpolation, self.output, self.input);
@@ -230,12 +266,29 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
         } else {
             (&mut V::view_mut::<N>(isa, self.output)[..self.sizes.modes], 0)
         };
-        for (point, value) in values.iter_mut().enumerate() {
-            let weight = &weights[point * stride..];
-            match field {
-                Field::Velocity => scale(weight[0], value),
-                Field::Stress if kind.anisotropic => hooke_anisotropic(weight, value),
-                Field::Stress => hooke_isotropic::<V, D, N>(weight[0], weight[1], value),
+        if field == Field::Stress && kind.mechanisms > 0 {
+            let (shot, start) = (self.pass.shot, self.sizes.memory_ends(field, kind)[1]);
+            let parts = (&mut *self.block.memory, &mut *self.block.memory_sums);
+            let mut relaxed = memory::<V, N>(isa, parts, start, self.pass.clock());
+            let mechanisms = (&shot.relaxation_rates[..], V::splat(isa, shot.lag));
+            let length = kind.weights_per_point(field, self.sizes.dimension);
+            for (place, value) in values.iter_mut().enumerate() {
+                let (moduli, defects) =
+                    weights[place * stride..][..length].split_at(length - 2 * kind.mechanisms);
+                let (mut stress, pressure) =
+                    relaxed.relax::<D>(isa, place, *value, defects.as_chunks().0, mechanisms);
+                hooke::<V, D, N>(kind.anisotropic, moduli, &mut stress);
+                for i in 0..N {
+                    value[i] = if i < D { stress[i] - pressure } else { stress[i] };
+                }
+            }
+        } else {
+            for (place, value) in values.iter_mut().enumerate() {
+                let weight = &weights[place * stride..];
+                match field {
+                    Field::Velocity => scale(weight[0], value),
+                    Field::Stress => hooke::<V, D, N>(kind.anisotropic, weight, value),
+                }
             }
         }
         if kind.varies[field] {
@@ -252,11 +305,7 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
         let input = match field {
             Field::Velocity => &*self.block.state,
             Field::Stress => {
-                tractions(
-                    self.normals(),
-                    V::view::<S>(isa, self.block.state),
-                    V::view_mut(isa, self.input),
-                );
+                self.tractions(true);
                 &*self.input
             }
         };
@@ -266,8 +315,12 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
     /// The matrices for this block, if it is curved.
     #[inline(always)]
     fn curved_operators(&self) -> Option<&'a CurvedOperators<V::Scalar>> {
-        let problem = self.pass.problem;
-        problem.curved_operators.as_ref().filter(|_| problem.layout.kinds[self.block.index].curved)
+        self.pass.problem.curved_operators.as_ref().filter(|_| self.kind().curved)
+    }
+
+    #[inline(always)]
+    pub fn kind(&self) -> ElementKind {
+        self.pass.problem.layout.kinds[self.block.index]
     }
 
     #[inline(always)]

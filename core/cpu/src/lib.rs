@@ -11,6 +11,7 @@ mod curved;
 mod denormals;
 mod kernel;
 mod lanes;
+mod memory;
 mod peak;
 mod pointwise;
 mod product;

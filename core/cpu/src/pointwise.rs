@@ -26,6 +26,25 @@ pub fn scale<V: Lanes, const N: usize>(factor: V, value: &mut [V; N]) {
     }
 }
 
+/// `sum + factor · value`.
+#[inline(always)]
+pub fn add_scaled<V: Lanes, const N: usize>(mut sum: [V; N], factor: V, value: &[V; N]) -> [V; N] {
+    for i in 0..N {
+        sum[i] = factor.mul_add(value[i], sum[i]);
+    }
+    sum
+}
+
+/// A strain's trace.
+#[inline(always)]
+pub fn dilatation<V: Lanes, const D: usize, const S: usize>(strain: &[V; S]) -> V {
+    let mut sum = strain[0];
+    for i in 1..D {
+        sum = sum + strain[i];
+    }
+    sum
+}
+
 /// σ N.
 #[inline(always)]
 pub fn traction<V: Lanes, const D: usize, const S: usize>(
@@ -41,6 +60,34 @@ pub fn traction<V: Lanes, const D: usize, const S: usize>(
         traction[i] = dot(&row, normal);
     }
     traction
+}
+
+/// A traction plus σ N.
+#[inline(always)]
+pub fn add_traction<V: Lanes, const D: usize, const S: usize>(
+    mut sum: [V; D],
+    stress: &[V; S],
+    normal: &[V; D],
+) -> [V; D] {
+    for i in 0..D {
+        for j in 0..D {
+            sum[i] = stress[voigt::<S>(i, j)].mul_add(normal[j], sum[i]);
+        }
+    }
+    sum
+}
+
+/// An engineering strain plus that of the velocity's slope along axis `j`.
+#[inline(always)]
+pub fn add_slope<V: Lanes, const D: usize, const S: usize>(
+    mut sum: [V; S],
+    slope: &[V; D],
+    j: usize,
+) -> [V; S] {
+    for i in 0..D {
+        sum[voigt::<S>(i, j)] = sum[voigt::<S>(i, j)] + slope[i];
+    }
+    sum
 }
 
 /// An engineering strain plus sym(u ⊗ N).
@@ -113,26 +160,30 @@ pub fn strains<V: Lanes, const D: usize, const S: usize>(
     }
 }
 
-/// Turns a strain into a stress, given λ and μ.
+/// Turns a strain into a stress.
 #[inline(always)]
-pub fn hooke_isotropic<V: Lanes, const D: usize, const S: usize>(
-    lambda: V,
-    mu: V,
+pub fn hooke<V: Lanes, const D: usize, const S: usize>(
+    is_anisotropic: bool,
+    moduli: &[V],
     value: &mut [V; S],
 ) {
-    let mut dilatation = value[0];
-    for i in 1..D {
-        dilatation = dilatation + value[i];
+    match is_anisotropic {
+        true => hooke_anisotropic(moduli, value),
+        false => hooke_isotropic::<V, D, S>(moduli[0], moduli[1], value),
     }
-    let pressure = lambda * dilatation;
+}
+
+#[inline(always)]
+fn hooke_isotropic<V: Lanes, const D: usize, const S: usize>(lambda: V, mu: V, value: &mut [V; S]) {
+    let pressure = lambda * dilatation::<V, D, S>(value);
     for i in 0..S {
         value[i] = if i < D { (mu + mu).mul_add(value[i], pressure) } else { mu * value[i] };
     }
 }
 
-/// Turns a strain into a stress, given the rows of C from the diagonal on.
+/// `moduli` are the rows of C from the diagonal on.
 #[inline(always)]
-pub fn hooke_anisotropic<V: Lanes, const S: usize>(moduli: &[V], value: &mut [V; S]) {
+fn hooke_anisotropic<V: Lanes, const S: usize>(moduli: &[V], value: &mut [V; S]) {
     let (strain, moduli) = (*value, &moduli[..S * (S + 1) / 2]);
     for i in 0..S {
         let mut row = strain;

@@ -34,6 +34,9 @@ struct Run<T> {
     sums: PerField<Buffer<T>>,
     traces: PerField<Buffer<T>>,
     jumps: Buffer<T>,
+    /// Block by block; empty for most.
+    memory: PerField<Vec<Buffer<T>>>,
+    memory_sums: PerField<Vec<Buffer<T>>>,
     recordings: Vec<f64>,
 }
 
@@ -57,6 +60,13 @@ impl<T: Real> Stepper for CpuStepper<'_, T> {
         let slots = layout.elements.len();
         let fields = || PerField::new(|field| Buffer::zeros(slots * layout.sizes.field(field)));
         let on_faces = || Buffer::zeros((slots + layout.lanes) * layout.sizes.traces());
+        let memory = |is_used: bool| {
+            PerField::new(|field| {
+                let length = |&kind| usize::from(is_used) * layout.sizes.memory(field, kind);
+                layout.kinds.iter().map(|kind| Buffer::zeros(layout.lanes * length(kind))).collect()
+            })
+        };
+        let (memory, memory_sums) = (memory(true), memory(shot.clock.integrator.has_sums()));
         let shot = PackedShot::new(self.problem, &self.packed, shot);
         let (traces, recordings) =
             (PerField::new(|_| on_faces()), vec![0.0; shot.recording_length()]);
@@ -66,6 +76,8 @@ impl<T: Real> Stepper for CpuStepper<'_, T> {
             sums: fields(),
             traces,
             jumps: on_faces(),
+            memory,
+            memory_sums,
             recordings,
         });
         Ok(())
@@ -75,8 +87,9 @@ impl<T: Real> Stepper for CpuStepper<'_, T> {
         let (run, field) = (started(&mut self.run)?, stage.writable());
         let ((state, other), (traces, other_traces)) =
             (run.state.split(field), run.traces.split(field));
-        let pass =
-            Pass { problem: &self.packed, shot: &run.shot, stage, step, other, other_traces };
+        let (memory, other_memory) = run.memory.split(field);
+        let (problem, shot) = (&self.packed, &run.shot);
+        let pass = Pass { problem, shot, stage, step, other, other_traces, other_memory };
         let layout = &self.packed.layout;
         let (inside, on_faces) =
             (layout.lanes * layout.sizes.field(field), layout.lanes * layout.sizes.traces());
@@ -85,6 +98,8 @@ impl<T: Real> Stepper for CpuStepper<'_, T> {
             run.sums[field].par_chunks_exact_mut(inside),
             traces.par_chunks_exact_mut(on_faces),
             run.jumps.par_chunks_exact_mut(on_faces),
+            memory.par_iter_mut(),
+            run.memory_sums[field].par_iter_mut(),
         );
         blocks
             .into_par_iter()
@@ -98,8 +113,9 @@ impl<T: Real> Stepper for CpuStepper<'_, T> {
                         FlushDenormals::new(),
                     )
                 },
-                |(scratch, _), (index, (state, sums, traces, jumps))| {
-                    (self.kernel)(&pass, Block { index, state, sums, traces, jumps }, scratch);
+                |(scratch, _), (index, (state, sums, traces, jumps, memory, memory_sums))| {
+                    let block = Block { index, state, sums, traces, jumps, memory, memory_sums };
+                    (self.kernel)(&pass, block, scratch);
                 },
             );
         Ok(())

@@ -5,7 +5,7 @@
 
 #pragma once
 
-#include "pass.cuh"
+#include "memory.cuh"
 
 constexpr int FACE_POINT_ROWS = FACES * FACE_POINTS;
 

@@ -1,4 +1,4 @@
-// What all stages of one field share: their argument, their shared memory, jumps and traces.
+// What all stages of one field share: their argument, their shared memory, and jumps.
 //
 // The host defines FIELD, the field that is written, CURVED and MODAL_LENGTH.
 
@@ -8,7 +8,7 @@
 
 constexpr int COMPONENTS = FIELD == Velocity ? D : S;
 
-// `rate[place] += value * amplitude of load`, within one block.
+// `array[place] += value * amplitude of load`, within one block's residual or rate.
 struct LoadTarget {
     unsigned place, load;
 };
@@ -29,6 +29,15 @@ struct Curved {
     Operator slopes, residual, face_values, face_interpolation, face_projection;
 };
 
+struct Memory {
+    real *values, *sums, *other;
+    const offset *starts, *other_starts;
+    real* filters;
+    const offset* filter_starts;
+    const real* relaxation_rates;
+    double lag;
+};
+
 struct Loads {
     const offset* starts;
     const LoadTarget* targets;
@@ -39,6 +48,7 @@ struct Loads {
 struct Pass {
     Elements elements;
     Curved curved;
+    Memory memory;
     Loads loads;
     real *state, *sums, *traces, *jumps;
     real *other, *other_traces;
@@ -71,7 +81,7 @@ inline Vector<D> fresh_jump(const Pass& pass, offset block, int row) {
 }
 
 // sigma N_f, from [mode] to [face][mode] of the wide array.
-inline void tractions(const Pass& pass, offset block, Rows<S> stress) {
+inline void plain_tractions(const Pass& pass, offset block, Rows<S> stress) {
     const Rows<D> normals = in_block<D>(pass.elements.normals, block, FACES);
     for_each_row(MODES, [&](int mode) {
         const Vector<S> value = stress[mode];
@@ -84,14 +94,4 @@ inline void tractions(const Pass& pass, offset block, Rows<S> stress) {
 // Copies a field to the modal array.
 template <int N> void stage_in(Rows<N> field) {
     for_each_row(MODES, [&](int mode) { modal<N>().set(mode, field[mode]); });
-}
-
-// Takes the traces of the field in the modal array.
-inline void take_straight_traces(const Pass& pass, offset block) {
-    if (FIELD == Stress) {
-        tractions(pass, block, modal<S>());
-        __syncthreads();
-    }
-    const Rows<D> input = FIELD == Stress ? wide<D>() : modal<D>();
-    multiply(pass.elements.trace, input, in_block<D>(pass.traces, block, FACE_ROWS));
 }

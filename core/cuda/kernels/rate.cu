@@ -4,7 +4,7 @@
 // new traces are one kernel, so nothing between them goes to global memory. Each function below
 // leaves its result in shared memory, and its caller places the barrier.
 //
-// The host defines VARIES and WEIGHTS, the numbers that make up the weight at a point.
+// The host defines VARIES, MECHANISMS, and WEIGHTS: the numbers in 1/rho or C at a point.
 
 #include "curved.cuh"
 
@@ -51,7 +51,7 @@ inline void residual(const Pass& pass, offset block) {
         __syncthreads();
         multiply(pass.elements.residual, modal<D>(), wide<D>());
         __syncthreads();
-        strains(pass, block);
+        STRETCHED ? stretched_strains(pass, block) : strains(pass, block);
     }
 }
 
@@ -63,27 +63,54 @@ template <int W, int N> Vector<N> times_weight(const Vector<W>& weight, const Ve
     }
 }
 
+// The numbers at one point: the weight, then each mechanism's defect.
+inline Rows<1> medium_at(const Pass& pass, offset block, int point) {
+    const Elements& elements = pass.elements;
+    const Rows<1> first = in_lane<1>(elements.weights + elements.weight_starts[block]);
+    return first.from(point * (WEIGHTS + 2 * MECHANISMS));
+}
+
+// Turns strain rates into stress rates in lossy ground. Its places are points if it varies.
+template <int N> void weigh_lossy(const Pass& pass, offset block, Rows<N> places) {
+    for_each_row(VARIES ? POINTS : MODES, [&](int place) {
+        const Rows<1> medium = medium_at(pass, block, VARIES ? place : 0);
+        Vector<N> value = places[place];
+        const Rows<2> defects{medium.from(WEIGHTS).first};
+        const real pressure = relax(pass, block, place, defects, MECHANISMS, value);
+        value = times_weight(Rows<WEIGHTS>{medium.first}[0], value);
+        for (int i = 0; i < D; i++) value[i] -= pressure;
+        places.set(place, value);
+    });
+}
+
 // Applies W(1/rho) or W(C) to the modal array.
 inline void weigh(const Pass& pass, offset block) {
     const Elements& elements = pass.elements;
-    const auto weights = in_lane<WEIGHTS>(elements.weights + elements.weight_starts[block]);
+    const Rows<WEIGHTS> weights{medium_at(pass, block, 0).first};
     const Rows<COMPONENTS> modes = modal<COMPONENTS>(), points = wide<COMPONENTS>();
     if (VARIES) {
+        // A row may be finished twice, so memory is stepped in a round of its own.
         multiply(elements.interpolation, modes, [&](int point, const Vector<COMPONENTS>& value) {
-            points.set(point, times_weight(weights[point], value));
+            points.set(point, MECHANISMS > 0 ? value : times_weight(weights[point], value));
         });
         __syncthreads();
+        if (MECHANISMS > 0) {
+            weigh_lossy(pass, block, points);
+            __syncthreads();
+        }
         multiply(elements.projection, points, modes);
+    } else if (MECHANISMS > 0) {
+        weigh_lossy(pass, block, modes);
     } else {
         const Vector<WEIGHTS> weight = weights[0];
         for_each_row(MODES, [&](int mode) { modes.set(mode, times_weight(weight, modes[mode])); });
     }
 }
 
-// Adds the loads to the modal array. The entries are sorted by place, and one thread adds all
-// those of a place in turn: atomics would make the order, and so the rounding, vary.
-inline void add_loads(const Loads& loads, offset block) {
-    const offset first = loads.starts[block], end = loads.starts[block + 1];
+// Adds one list of loads to the modal array. The entries are sorted by place, and one thread adds
+// all those of a place in turn: atomics would make the order, and so the rounding, vary.
+inline void add_loads(const Loads& loads, offset list) {
+    const offset first = loads.starts[list], end = loads.starts[list + 1];
 #pragma unroll 1
     for (offset head = first + threadIdx.y * LANES + threadIdx.x; head < end; head += THREADS) {
         const unsigned place = loads.targets[head].place;
@@ -100,9 +127,15 @@ inline void add_loads(const Loads& loads, offset block) {
 inline void rate(const Pass& pass, offset block) {
     residual(pass, block);
     __syncthreads();
+    add_loads(pass.loads, 2 * block);
+    __syncthreads();
     weigh(pass, block);
     __syncthreads();
-    add_loads(pass.loads, block);
+    if (STRETCHED) {
+        absorb(pass, block);
+        __syncthreads();
+    }
+    add_loads(pass.loads, 2 * block + 1);
 }
 
 // target = keep * target + weight * rate. Given sums, they are the target: Stage::Accumulate.

@@ -15,6 +15,14 @@ STAGE update(const Pass pass) {
         }
         modal<COMPONENTS>().set(mode, value);
     });
+    if (pass.sums != nullptr) {
+        const Memory& memory = pass.memory;
+        const offset first = memory.starts[block] + threadIdx.y * LANES + threadIdx.x;
+#pragma unroll 1
+        for (offset k = first; k < memory.starts[block + 1]; k += THREADS) {
+            memory.values[k] = fma(weight, memory.sums[k], memory.values[k]);
+        }
+    }
     __syncthreads();
     take_traces(pass, block);
 }

@@ -51,6 +51,21 @@ pub struct Curved {
     pub face_projection: Operator,
 }
 
+/// What one field's stages need for absorbing layers and attenuation.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Memory {
+    pub values: Address,
+    pub sums: Address,
+    pub other: Address,
+    pub starts: Address,
+    pub other_starts: Address,
+    pub filters: Address,
+    pub filter_starts: Address,
+    pub relaxation_rates: Address,
+    pub lag: f64,
+}
+
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Loads {
@@ -67,6 +82,7 @@ pub struct Loads {
 pub struct Pass {
     pub elements: Elements,
     pub curved: Curved,
+    pub memory: Memory,
     pub loads: Loads,
     pub state: Address,
     /// 0 unless the stage uses them.

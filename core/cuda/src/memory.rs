@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use lithowave_element::ReferenceElement;
 use lithowave_solver::packing::{CurvedOperators, Operator, Operators, Sizes};
-use lithowave_solver::{ElementKind, Field, Integrator, PerField, Precision, Problem, Stage};
+use lithowave_solver::{ElementKind, Field, Integrator, PerField, Precision, Problem};
 
 use crate::arguments::{Peak, Tile};
 use crate::problem::term_bytes;
@@ -29,19 +29,27 @@ pub fn census(problem: &Problem) -> Census {
 pub struct WavefieldBytes {
     pub state: PerField<usize>,
     pub sums: PerField<usize>,
+    pub memory: PerField<usize>,
+    pub memory_sums: PerField<usize>,
     /// Of each field's traces, and of the jumps.
     pub on_faces: usize,
     pub peaks: usize,
 }
 
 impl WavefieldBytes {
-    pub fn new(variant: Variant, blocks: usize, integrator: Integrator) -> Self {
-        let Variant { sizes, precision, lanes, .. } = variant;
+    /// For blocks of the given kinds.
+    pub fn new(variant: Variant, kinds: &[ElementKind], integrator: Integrator) -> Self {
+        let (Variant { sizes, precision, lanes, .. }, blocks) = (variant, kinds.len());
         let state = PerField::new(|field| blocks * lanes * sizes.field(field) * precision.bytes());
-        let accumulates = integrator.stages().iter().any(|s| matches!(s, Stage::Accumulate { .. }));
+        let memory = PerField::new(|field| {
+            kinds.iter().map(|&kind| lanes * sizes.memory(field, kind) * precision.bytes()).sum()
+        });
+        let sums = |of| if integrator.has_sums() { of } else { PerField::default() };
         Self {
             state,
-            sums: if accumulates { state } else { PerField::default() },
+            sums: sums(state),
+            memory,
+            memory_sums: sums(memory),
             // Boundaries look across at one more block, which stays zero.
             on_faces: (blocks + 1) * lanes * sizes.traces() * precision.bytes(),
             peaks: (blocks * lanes).div_ceil(WARP).min(PEAK_WARPS) * size_of::<Peak>(),
@@ -49,7 +57,8 @@ impl WavefieldBytes {
     }
 
     pub fn total(&self) -> usize {
-        let fields: usize = Field::BOTH.iter().map(|&f| self.state[f] + self.sums[f]).sum();
+        let by_field = [self.state, self.sums, self.memory, self.memory_sums];
+        let fields: usize = by_field.iter().map(|both| both.velocity + both.stress).sum();
         fields + 3 * self.on_faces + self.peaks
     }
 }
@@ -62,21 +71,24 @@ pub fn needed(
     integrator: Integrator,
 ) -> usize {
     let Variant { sizes, precision, lanes, .. } = variant;
-    let (mut blocks, mut fixed) = (0, 0);
+    let (mut kinds, mut fixed) = (Vec::new(), 0);
     for (&kind, elements) in census {
         let of_field = |field| sizes.flux() + sizes.weights(field, kind);
         let numbers = sizes.normals()
             + sizes.geometry(kind)
+            + sizes.filter(kind)
             + Field::BOTH.map(of_field).iter().sum::<usize>();
         let count = elements.div_ceil(lanes);
-        blocks += count;
+        kinds.extend(vec![kind; count]);
         fixed += count * lanes * (numbers * precision.bytes() + neighbour_bytes(sizes));
     }
-    // For each field: a block's place in its batch, and where its weights and its loads start.
-    let indices = 2 * (blocks * size_of::<u32>() + 2 * (blocks + 1) * size_of::<u64>());
-    let wavefield = WavefieldBytes::new(variant, blocks, integrator).total();
-    let geometry_starts = usize::from(variant.has_curves) * (blocks + 1) * size_of::<u64>();
-    fixed + indices + geometry_starts + operator_bytes(reference, variant) + wavefield
+    // Each field has a block's place in its batch, and where its weights, its memory and its two
+    // lists of loads start. Both share the starts of its filter and of any geometry.
+    let blocks = kinds.len();
+    let starts = (5 + usize::from(variant.has_curves)) * (blocks + 1) + 2 * (2 * blocks + 1);
+    let indices = 2 * blocks * size_of::<u32>() + starts * size_of::<u64>();
+    let wavefield = WavefieldBytes::new(variant, &kinds, integrator).total();
+    fixed + indices + operator_bytes(reference, variant) + wavefield
 }
 
 /// The bytes of global memory that a leapfrog step reads and writes for one element.
@@ -84,13 +96,19 @@ pub fn bytes_moved(reference: &ReferenceElement, precision: Precision, kind: Ele
     Field::BOTH.iter().map(|&field| moved(Sizes::of(reference), precision, kind, field)).sum()
 }
 
-/// The bytes of global memory that [`Stage::Leap`] reads and writes for one element. Each access
+/// The bytes of global memory that a field's leap reads and writes for one element. Each access
 /// counts once, and the operators, which stay in cache, not at all.
 pub fn moved(sizes: Sizes, precision: Precision, kind: ElementKind, field: Field) -> usize {
-    let fields = 2 * sizes.field(field) + sizes.field(field.other());
+    let history = sizes.memory_ends(Field::Stress, kind)[0];
+    let fields =
+        2 * (sizes.field(field) + sizes.memory(field, kind)) + sizes.field(field.other()) + history;
     // The other field's traces on both sides, the jumps in and out, and the new traces.
     let on_faces = 5 * sizes.traces();
-    let fixed = sizes.normals() + sizes.geometry(kind) + sizes.flux() + sizes.weights(field, kind);
+    let fixed = sizes.normals()
+        + sizes.geometry(kind)
+        + sizes.filter(kind)
+        + sizes.flux()
+        + sizes.weights(field, kind);
     (fields + on_faces + fixed) * precision.bytes() + neighbour_bytes(sizes)
 }
 

@@ -47,10 +47,17 @@ impl<'a> Uploader<'a> {
     }
 
     pub fn upload<T: bytemuck::Pod>(&mut self, values: &[T]) -> Result<Address, BackendError> {
-        let array = self.queue.upload(values)?;
+        Ok(self.keep(self.queue.upload(values)?))
+    }
+
+    pub fn zeros(&mut self, bytes: usize) -> Result<Address, BackendError> {
+        Ok(self.keep(self.queue.zeros(bytes)?))
+    }
+
+    fn keep(&mut self, array: Array) -> Address {
         let address = array.address;
         self.arrays.push(array);
-        Ok(address)
+        address
     }
 
     fn curved<T: Real>(
@@ -137,7 +144,7 @@ impl DeviceProblem {
             let mut batches = Vec::new();
             for (weighing, blocks) in blocks_by_weighing(&packed.layout, field) {
                 let advance = load(Program::Rate(field, weighing))?.kernel("advance")?;
-                let module = load(Program::Update(field, weighing.curved))?;
+                let module = load(Program::Update(field, weighing.form))?;
                 let (update, store_jumps) =
                     (module.kernel("update")?, module.kernel("store_jumps")?);
                 let (blocks, count) = (uploader.upload(&blocks)?, blocks.len());

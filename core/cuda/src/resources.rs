@@ -131,8 +131,9 @@ fn programs(variant: Variant, kinds: &[ElementKind]) -> Vec<Program> {
     let mut programs = vec![Program::Observe];
     for field in Field::BOTH {
         for &kind in kinds {
-            programs.push(Program::Rate(field, Weighing::of(kind, field, variant.sizes)));
-            programs.push(Program::Update(field, kind.curved));
+            let weighing = Weighing::of(kind, field, variant.sizes);
+            programs
+                .extend([Program::Rate(field, weighing), Program::Update(field, weighing.form)]);
         }
     }
     programs

@@ -4,8 +4,8 @@ use lithowave_cpu::Cpu;
 use lithowave_element::{Dimension, ReferenceElement};
 use lithowave_mesh::{Grid, Mesh, Vector};
 use lithowave_solver::{
-    Backend, BackendError, Clock, Coefficients, Failure, Field, Flux, Integrator, Load, Material,
-    Medium, Precision, Probe, Problem, Shot, Simulation,
+    Backend, BackendError, Clock, Coefficients, Entry, Failure, Field, Flux, Integrator, Load,
+    Material, Medium, Precision, Probe, Problem, Shot, Simulation,
 };
 
 use crate::Cuda;
@@ -72,7 +72,12 @@ fn tiny_shot(problem: &Problem) -> Shot {
         (element, Coefficients::from_fn(rows, modes, |c, m| 1.0 / (1 + c + m + element) as f64))
     };
     let field = Field::Velocity;
-    let load = Load { field, rates: vec![pattern(field, 0)], amplitudes: vec![1.0; STEPS] };
+    let load = Load {
+        field,
+        entry: Entry::Rate,
+        terms: vec![pattern(field, 0)],
+        amplitudes: vec![1.0; STEPS],
+    };
     let probe = |field| {
         let weights = (0..problem.mesh.elements()).map(|element| pattern(field, element));
         Probe { field, weights: weights.collect() }

@@ -1,9 +1,9 @@
 //! All that belongs to one shot on the device: the wavefield, the loads and the probes.
 
-use lithowave_solver::packing::{PackedShot, Real};
+use lithowave_solver::packing::{Buffer, Layout, PackedShot, Real};
 use lithowave_solver::{BackendError, Field, PerField};
 
-use crate::arguments::{Loads, Probe, ProbeTerm, Recording};
+use crate::arguments::{Loads, Memory, Probe, ProbeTerm, Recording};
 use crate::memory::WavefieldBytes;
 use crate::problem::{Uploader, try_per_field};
 use crate::queue::{Array, Queue};
@@ -15,12 +15,13 @@ pub struct DeviceShot<T> {
     pub sums: PerField<Array>,
     pub traces: PerField<Array>,
     pub jumps: Array,
+    pub memory: PerField<Memory>,
     pub peaks: Array,
     /// `[step][probe]`.
     pub recordings: Array,
     loads: PerField<Loads>,
     recording: Recording,
-    /// What the addresses in `loads` and `recording` lead to.
+    /// What the addresses in `memory`, `loads` and `recording` lead to.
     _arrays: Vec<Array>,
 }
 
@@ -28,14 +29,17 @@ impl<T: Real> DeviceShot<T> {
     /// Puts the wavefield at rest.
     pub fn new(
         queue: &Queue,
+        layout: &Layout,
         bytes: WavefieldBytes,
-        packed: PackedShot<T>,
+        mut packed: PackedShot<T>,
     ) -> Result<Self, BackendError> {
         queue.device.check_room(bytes.total())?;
         let state = try_per_field(|field| queue.zeros(bytes.state[field]))?;
         let recordings = queue.zeros(packed.recording_length() * size_of::<f64>())?;
         let mut uploader = Uploader::new(queue);
         let loads = upload_loads(&mut uploader, &packed)?;
+        let memory = upload_memory(&mut uploader, layout, bytes, &packed)?;
+        packed.filters.values = Buffer::zeros(0);
 
         let ranges = packed.probes.starts.windows(2).zip(&packed.probe_fields);
         let probes = ranges.map(|(range, &field)| Probe {
@@ -57,6 +61,7 @@ impl<T: Real> DeviceShot<T> {
             sums: try_per_field(|field| queue.zeros(bytes.sums[field]))?,
             traces: try_per_field(|_| queue.zeros(bytes.on_faces))?,
             jumps: queue.zeros(bytes.on_faces)?,
+            memory,
             peaks: queue.zeros(bytes.peaks)?,
             recordings,
             loads,
@@ -88,6 +93,34 @@ impl<T: Real> DeviceShot<T> {
         }
         Ok(Recording { samples: self.recording.samples + (step * row) as u64, ..self.recording })
     }
+}
+
+fn upload_memory<T: Real>(
+    uploader: &mut Uploader,
+    layout: &Layout,
+    bytes: WavefieldBytes,
+    packed: &PackedShot<T>,
+) -> Result<PerField<Memory>, BackendError> {
+    let values = try_per_field(|field| uploader.zeros(bytes.memory[field]))?;
+    let starts = try_per_field(|field| {
+        uploader.upload(&layout.starts(|kind| layout.sizes.memory(field, kind)))
+    })?;
+    let filters = uploader.upload(&packed.filters.values)?;
+    let filter_starts = uploader.upload(&packed.filters.starts)?;
+    let relaxation_rates = uploader.upload(&packed.relaxation_rates)?;
+    try_per_field(|field| {
+        Ok(Memory {
+            values: values[field],
+            sums: uploader.zeros(bytes.memory_sums[field])?,
+            other: values[field.other()],
+            starts: starts[field],
+            other_starts: starts[field.other()],
+            filters,
+            filter_starts,
+            relaxation_rates,
+            lag: packed.lag.into(),
+        })
+    })
 }
 
 fn upload_loads<T: Real>(

@@ -72,6 +72,7 @@ impl<'p, T: Real> CudaStepper<'p, T> {
         Ok(Pass {
             elements: self.resident.stages[field].elements,
             curved: self.resident.stages[field].curved,
+            memory: shot.memory[field],
             loads: loads.transpose()?.unwrap_or_else(Zeroable::zeroed),
             state: shot.state[field].address,
             sums,
@@ -112,10 +113,10 @@ impl<T: Real> Stepper for CudaStepper<'_, T> {
         // Frees are queued too: the last shot's memory is back only once they are done.
         self.shot = None;
         self.queue.finish()?;
-        let blocks = self.packed.layout.blocks();
-        let bytes = WavefieldBytes::new(self.variant, blocks, shot.clock.integrator);
+        let layout = &self.packed.layout;
+        let bytes = WavefieldBytes::new(self.variant, &layout.kinds, shot.clock.integrator);
         let packed = PackedShot::new(self.problem, &self.packed, shot);
-        self.shot = Some(DeviceShot::new(&self.queue, bytes, packed)?);
+        self.shot = Some(DeviceShot::new(&self.queue, layout, bytes, packed)?);
         Ok(())
     }
 

@@ -18,25 +18,40 @@ macro_rules! sources {
     };
 }
 
-pub const HEADERS: [Source; 5] =
-    sources!["block.cuh", "pointwise.cuh", "product.cuh", "pass.cuh", "curved.cuh"];
+pub const HEADERS: [Source; 6] =
+    sources!["block.cuh", "pointwise.cuh", "product.cuh", "pass.cuh", "memory.cuh", "curved.cuh"];
 pub const PROGRAMS: [Source; 3] = sources!["rate.cu", "update.cu", "observe.cu"];
+
+/// The geometry of a block's elements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Form {
+    Straight,
+    Curved,
+    Stretched,
+}
 
 /// All that a field's rate depends on of a block's kind. Blocks that agree in it share a launch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Weighing {
-    pub curved: bool,
+    pub form: Form,
     pub varies: bool,
-    /// The numbers that make up the weight at a point.
+    /// The numbers in 1/ρ or C at a point.
     pub weights: usize,
+    pub mechanisms: usize,
 }
 
 impl Weighing {
     pub fn of(kind: ElementKind, field: Field, sizes: Sizes) -> Self {
+        let mechanisms = if field == Field::Stress { kind.mechanisms } else { 0 };
         Self {
-            curved: kind.curved,
+            form: match kind {
+                ElementKind { curved: true, .. } => Form::Curved,
+                ElementKind { stretched: true, .. } => Form::Stretched,
+                _ => Form::Straight,
+            },
             varies: kind.varies[field],
-            weights: kind.weights_per_point(field, sizes.dimension),
+            weights: kind.weights_per_point(field, sizes.dimension) - 2 * mechanisms,
+            mechanisms,
         }
     }
 }
@@ -45,8 +60,7 @@ impl Weighing {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Program {
     Rate(Field, Weighing),
-    /// With whether the elements are curved.
-    Update(Field, bool),
+    Update(Field, Form),
     Observe,
 }
 
@@ -122,8 +136,9 @@ impl Variant {
     }
 
     fn most_shared_bytes(self) -> usize {
+        let form = if self.has_curves { Form::Curved } else { Form::Straight };
         let rate = |field| {
-            Program::Rate(field, Weighing { curved: self.has_curves, varies: true, weights: 1 })
+            Program::Rate(field, Weighing { form, varies: true, weights: 1, mechanisms: 0 })
         };
         Field::BOTH.iter().map(|&field| self.shape(rate(field)).shared_bytes).fold(0, usize::max)
     }
@@ -135,12 +150,12 @@ impl Variant {
         let by_face = sizes.normals() * sizes.modes;
         match program {
             Program::Observe => (0, 0),
-            Program::Update(field, true) => {
+            Program::Update(field, Form::Curved) => {
                 (sizes.field(field), sizes.normals() * sizes.face_points)
             }
-            Program::Update(Field::Velocity, false) => (velocity, 0),
-            Program::Update(Field::Stress, false) => (stress, by_face),
-            Program::Rate(_, Weighing { curved: true, .. }) => {
+            Program::Update(Field::Velocity, _) => (velocity, 0),
+            Program::Update(Field::Stress, _) => (stress, by_face),
+            Program::Rate(_, Weighing { form: Form::Curved, .. }) => {
                 (stress + sizes.traces(), sizes.integrands())
             }
             Program::Rate(field, weighing) => {
@@ -161,8 +176,7 @@ impl Variant {
             ["--std=c++17", "--device-as-default-execution-space", "--ftz=true", "--fmad=false"];
         let mut options: Vec<_> = flags.map(String::from).into();
         options.push(format!("-DREAL={real}"));
-        let (Program::Rate(field, Weighing { curved, .. }) | Program::Update(field, curved)) =
-            program
+        let (Program::Rate(field, Weighing { form, .. }) | Program::Update(field, form)) = program
         else {
             return options;
         };
@@ -173,14 +187,19 @@ impl Variant {
             ("FACE_MODES", self.sizes.face_modes),
             ("POINTS", self.sizes.points),
             ("FACE_POINTS", self.sizes.face_points),
-            ("CURVED", curved.into()),
+            ("CURVED", (form == Form::Curved).into()),
+            ("STRETCHED", (form == Form::Stretched).into()),
             ("TILE_ROWS", TILE_ROWS),
             ("LANES", self.lanes),
             ("WORKERS", self.workers()),
             ("MODAL_LENGTH", self.shared_lengths(program).0),
         ];
-        if let Program::Rate(_, Weighing { varies, weights, .. }) = program {
-            numbers.extend([("VARIES", varies.into()), ("WEIGHTS", weights)]);
+        if let Program::Rate(_, Weighing { varies, weights, mechanisms, .. }) = program {
+            numbers.extend([
+                ("VARIES", varies.into()),
+                ("WEIGHTS", weights),
+                ("MECHANISMS", mechanisms),
+            ]);
         }
         options.push(format!("-DFIELD={field:?}"));
         options.extend(numbers.iter().map(|(name, value)| format!("-D{name}={value}")));

@@ -15,7 +15,7 @@ mod reference;
 pub use basis::Basis;
 pub use dimension::Dimension;
 pub use quadrature::Quadrature;
-pub use reference::{ReferenceElement, face_to_volume};
+pub use reference::{ReferenceElement, even_points, face_to_volume};
 
 /// Barycentric coordinates. Entries past the simplex's last vertex are zero.
 pub type Barycentric = [f64; 4];

@@ -103,6 +103,16 @@ impl ReferenceElement {
     }
 }
 
+/// The points of an element whose coordinates are multiples of 1 / `order`.
+pub fn even_points(dimension: Dimension, order: usize) -> Vec<Barycentric> {
+    let radix = order + 1;
+    let point = |n: usize| {
+        let [a, b, c] = [n % radix, n / radix % radix, n / radix / radix];
+        Some([order.checked_sub(a + b + c)?, a, b, c].map(|k| k as f64 / order as f64))
+    };
+    (0..radix.pow(dimension.count() as u32)).filter_map(point).collect()
+}
+
 /// The element's coordinates of a point on one of its faces.
 pub fn face_to_volume(face: usize, point: Barycentric) -> Barycentric {
     let mut lambda = point;

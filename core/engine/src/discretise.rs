@@ -1,52 +1,87 @@
 //! From a survey to its discrete problem: the order, the mesh, the material and the boundaries.
 
-use lithowave_element::ReferenceElement;
+use lithowave_element::{Dimension, ReferenceElement};
 use lithowave_mesh::Mesh;
-use lithowave_sdk::{Band, Face, Place, Result, Treatment};
+use lithowave_sdk::{Face, Place, Result, Treatment};
 use lithowave_solver::packing::Sizes;
-use lithowave_solver::{ElementKind, Field, Integrator, PerField, Problem, Reflection};
-use rayon::prelude::*;
+use lithowave_solver::{ElementKind, Field, Integrator, Material, PerField, Problem, Reflection};
 
-use crate::meshing::Scan;
-use crate::resolution::{crossing_time, crossing_time_of, usual_order};
+use crate::acquisition::Acquisition;
+use crate::layers::{Layers, SideLayer};
+use crate::meshing::{self, Meshed, Relief};
+use crate::resolution::{Demand, SURFACE_WAVE_SHARE, extent};
 use crate::survey::{Blame, Options};
 use crate::{Survey, limits, sampling};
 
-pub fn discretise(survey: &Survey, band: Band) -> Result<Problem> {
-    let (options, dimension) = (&survey.options, survey.dimension());
-    let varies = survey.model.value.detail()?.is_finite() && !options.element_mean;
+/// The problem, its absorbing layers, and its horizons if they are uneven.
+pub fn discretise(
+    survey: &Survey,
+    needs: (&Demand, &Acquisition),
+    dominant_frequency: f64,
+) -> Result<(Problem, Vec<SideLayer>, Option<Relief>)> {
+    let (options, dimension, demand) = (&survey.options, survey.dimension(), needs.0);
+    let varies = survey.model_varies()?;
     let kind = ElementKind { varies: PerField::new(|_| varies), ..ElementKind::default() };
     let bytes_each = |order| element_bytes(options, &ReferenceElement::new(dimension, order), kind);
-    let allowed_crossing = |order| crossing_time(order, options.accuracy, band, survey.duration());
-
-    let mut order = options.order.unwrap_or(usual_order(dimension, varies));
-    let (mut mesh, place) = match &survey.mesh {
-        Some(user) => (user.mesh.clone(), &user.place),
-        None => (
-            Scan::new(survey)?.mesh(survey, allowed_crossing(order), bytes_each(order))?,
-            survey.place_of("mesh"),
-        ),
+    let at_centres = |mesh: &Mesh| -> Result<Vec<Material>> {
+        Ok(sampling::at_centres(survey, mesh)?.iter().map(sampling::elastic).collect())
     };
-    if survey.mesh.is_some() || options.size.is_some() {
-        order = order_for(survey, longest_crossing(survey, &mesh)?, allowed_crossing);
-        limits::require_mesh(mesh.elements() as f64, bytes_each(order), place)?;
-    }
-    join_periodic_sides(survey, &mut mesh, place)?;
 
-    let reference = ReferenceElement::new(dimension, order);
-    let media = sampling::media(survey, &mesh, &reference)?;
+    let orders = options.order.map_or_else(|| likely_orders(dimension), |order| vec![order]);
+    let place = survey.mesh.as_ref().map_or(survey.place_of("mesh"), |user| &user.place);
+    let mut meshed = match &survey.mesh {
+        Some(user) => {
+            let materials = at_centres(&user.mesh)?;
+            let order = order_for(survey, demand, &user.mesh, &materials);
+            let layers = Layers::inside(survey, needs, (&user.mesh, order), &materials)?;
+            let mesh = user.mesh.straightened(layers.pinned(&user.mesh));
+            Meshed { mesh, order, layers, relief: None }
+        }
+        None if options.size.is_some() => {
+            // The order follows from the elements, and the layers and the curves from the order.
+            let first = meshing::build(survey, needs, &orders[..1], &bytes_each)?;
+            match order_for(survey, demand, &first.mesh, &at_centres(&first.mesh)?) {
+                order if order == first.order => first,
+                order => meshing::build(survey, needs, &[order], &bytes_each)?,
+            }
+        }
+        None => meshing::build(survey, needs, &orders, &bytes_each)?,
+    };
+    let reference = ReferenceElement::new(dimension, meshed.order);
+    let elements = meshed.mesh.elements() as f64;
+    limits::require_mesh(elements, element_bytes(options, &reference, kind), place)?;
+    join_periodic_sides(survey, &mut meshed.mesh, place)?;
+
+    let (media, rates) =
+        sampling::media(survey, &meshed, &reference, (demand, dominant_frequency))?;
+    let Meshed { mesh, layers, relief, .. } = meshed;
     let mut problem =
         Problem::new(reference, mesh, media, options.flux.unwrap_or(Options::USUAL_FLUX));
+    problem.relaxation_rates = rates;
     apply_boundaries(survey, &mut problem)?;
-    Ok(problem)
+    layers.apply(survey, &mut problem);
+    Ok((problem, layers.sides, relief))
+}
+
+/// The orders that are ever the cheapest, starting from the one that most often is.
+fn likely_orders(dimension: Dimension) -> Vec<usize> {
+    match dimension {
+        Dimension::Two => vec![7, 5, 6, 8, 4, 3],
+        Dimension::Three => vec![5, 6, 4, 7, 3],
+    }
 }
 
 /// The order for a mesh that the user has sized: the user's, or the lowest that is enough.
-fn order_for(survey: &Survey, crossing: f64, allowed_crossing: impl Fn(usize) -> f64) -> usize {
-    let highest = survey.dimension().max_order();
-    let enough = (1..=highest).find(|&order| allowed_crossing(order) >= crossing);
-    let order = survey.options.order.or(enough).unwrap_or(highest);
-    let excess = crossing / allowed_crossing(order);
+fn order_for(survey: &Survey, demand: &Demand, mesh: &Mesh, materials: &[Material]) -> usize {
+    let dimension = mesh.dimension();
+    let crossing_of = |(element, material): (usize, &Material)| {
+        let slowest = SURFACE_WAVE_SHARE * material.speeds(dimension)[0];
+        extent(dimension, mesh.simplex(element).vertices()) / slowest
+    };
+    let crossing = materials.iter().enumerate().map(crossing_of).fold(0.0, f64::max);
+    let enough = (1..=dimension.max_order()).find(|&order| demand.crossing_time(order) >= crossing);
+    let order = survey.options.order.or(enough).unwrap_or(dimension.max_order());
+    let excess = crossing / demand.crossing_time(order);
     if excess > 1.1 {
         let message = format!(
             "at order {order}, the accuracy calls for elements {excess:.1} times smaller than the coarsest"
@@ -54,18 +89,6 @@ fn order_for(survey: &Survey, crossing: f64, allowed_crossing: impl Fn(usize) ->
         survey.journal.warn(survey.place_of("mesh").error(message));
     }
     order
-}
-
-fn longest_crossing(survey: &Survey, mesh: &Mesh) -> Result<f64> {
-    let of_element = |element| {
-        let centre = mesh.shape(element).point([1.0 / mesh.dimension().faces() as f64; 4]);
-        let slowest = sampling::sample(survey, [centre].into_iter(), mesh.region(element))?[0]
-            .speeds(mesh.dimension())[0];
-        Ok(crossing_time_of(mesh.dimension(), mesh.simplex(element).diameter(), slowest))
-    };
-    Ok(sampling::in_order((0..mesh.elements()).into_par_iter().map(of_element))?
-        .into_iter()
-        .fold(0.0, f64::max))
 }
 
 fn join_periodic_sides(survey: &Survey, mesh: &mut Mesh, place: &Place) -> Result<()> {
@@ -106,7 +129,7 @@ pub fn element_bytes(options: &Options, reference: &ReferenceElement, kind: Elem
     let sizes = Sizes::of(reference);
     let both = |of: &dyn Fn(Field) -> usize| of(Field::Velocity) + of(Field::Stress);
     let sums = if options.integrator == Some(Integrator::Rk4) {
-        both(&|field| sizes.field(field))
+        both(&|field| sizes.field(field) + sizes.memory(field, kind))
     } else {
         0
     };

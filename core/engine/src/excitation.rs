@@ -2,7 +2,7 @@
 
 use lithowave_mesh::Vector;
 use lithowave_sdk::{AnyProfile, AnyWavelet, Band, Drive, Emitter, Error, Result};
-use lithowave_solver::{Clock, Coefficients, Field, Footprint, Load};
+use lithowave_solver::{Clock, Coefficients, Entry, Field, Footprint, Load};
 use rayon::prelude::*;
 
 use crate::sampling::in_order;
@@ -21,7 +21,7 @@ impl<'a> Signal<'a> {
         Self { wavelet: &emitter.wavelet, delay: emitter.delay }
     }
 
-    fn of_drive(drive: &'a Drive) -> Self {
+    pub fn of_drive(drive: &'a Drive) -> Self {
         Self { wavelet: &drive.wavelet, delay: drive.delay }
     }
 
@@ -35,15 +35,23 @@ impl<'a> Signal<'a> {
     }
 
     /// dw/dt, by a fourth-order difference that is good to 1e-10 within the band.
-    fn rates(self, times: &[f64]) -> Result<Vec<f64>> {
+    pub fn rates(self, times: &[f64]) -> Result<Vec<f64>> {
         let h = 1e-3 / self.wavelet.band()?.high;
         let around = |&time: &f64| [-2.0, -1.0, 1.0, 2.0].map(|k| time + k * h);
         let values = self.values(&times.iter().flat_map(around).collect::<Vec<_>>())?;
         Ok(values.chunks(4).map(|w| (w[0] - 8.0 * w[1] + 8.0 * w[2] - w[3]) / (12.0 * h)).collect())
     }
 
+    pub fn onset(self) -> Result<f64> {
+        Ok(self.wavelet.onset()? + self.delay)
+    }
+
+    pub fn band(self) -> Result<Band> {
+        self.wavelet.band()
+    }
+
     fn timing(self) -> Result<Timing> {
-        let (start, band) = (self.wavelet.onset()? + self.delay, self.wavelet.band()?);
+        let (start, band) = (self.onset()?, self.band()?);
         match start.is_finite()
             && band.dominant > 0.0
             && band.high >= band.dominant
@@ -140,21 +148,23 @@ impl Plan<'_> {
         let (footprint, signal) = (self.footprint(shot, emitter)?, Signal::of_emitter(emitter));
         let mut loads = Vec::new();
         if emitter.force != [0.0; 3] {
-            let (field, rates) =
+            let (field, terms) =
                 (Field::Velocity, self.problem.force_rates(&footprint, emitter.force));
             loads.push(Load {
                 field,
-                rates,
+                entry: Entry::Rate,
+                terms,
                 amplitudes: clock.amplitudes(field, false, |t| signal.values(t))?,
             });
         }
         if emitter.moment != [0.0; 6] {
             self.refuse_shear_in_fluid(emitter, &footprint)?;
-            let (field, rates) =
+            let (field, terms) =
                 (Field::Stress, self.problem.moment_rates(&footprint, emitter.moment));
             loads.push(Load {
                 field,
-                rates,
+                entry: Entry::Rate,
+                terms,
                 amplitudes: clock.amplitudes(field, false, |t| signal.rates(t))?,
             });
         }
@@ -214,20 +224,29 @@ impl Plan<'_> {
         let shape_on = |id| {
             Ok((id, problem.project_on_face(id, extent, |p| profile_values(drive.profile(), p))?))
         };
-        let shapes: Vec<_> =
-            problem.mesh.boundary_faces(rule.number).map(shape_on).collect::<Result<_>>()?;
+        // The data end with the domain; over its layers the boundary is passive.
+        let faces = problem.mesh.boundary_faces(rule.number);
+        let shapes: Vec<_> = faces
+            .filter(|id| problem.stretch(id.element).is_none())
+            .map(shape_on)
+            .collect::<Result<_>>()?;
         let data = [
             (Field::Velocity, Vector::from(drive.velocity)),
             (Field::Stress, drive.traction.into()),
         ];
         let given = data.into_iter().filter(|(_, vector)| *vector != Vector::zeros());
         let load = |(given, field): ((Field, Vector), Field)| {
-            let rate = |(id, shape): &(lithowave_mesh::FaceId, _)| -> (usize, Coefficients) {
-                (id.element, problem.boundary_rate(*id, field, given, shape))
+            let term = |(id, shape): &(lithowave_mesh::FaceId, _)| -> (usize, Coefficients) {
+                (id.element, problem.boundary_residual(*id, field, given, shape))
             };
             let amplitudes =
                 clock.amplitudes(field, given.0 == field, |t| Signal::of_drive(drive).values(t))?;
-            Ok(Load { field, rates: shapes.iter().map(rate).collect(), amplitudes })
+            Ok(Load {
+                field,
+                entry: Entry::Residual,
+                terms: shapes.iter().map(term).collect(),
+                amplitudes,
+            })
         };
         given.flat_map(|given| Field::BOTH.map(|field| (given, field))).map(load).collect()
     }

@@ -18,11 +18,14 @@
 //! # }
 //! ```
 
+mod acquisition;
 pub mod bench;
 mod discretise;
 mod error;
 mod excitation;
+mod layers;
 mod limits;
+mod losses;
 mod meshing;
 mod modeller;
 mod near_field;
@@ -34,6 +37,8 @@ mod recording;
 mod resolution;
 mod sampling;
 mod snapshot;
+mod spectrum;
+mod summary;
 mod survey;
 mod time_step;
 
@@ -42,6 +47,7 @@ pub use lithowave_cpu::Cpu;
 pub use lithowave_host::Catalog;
 pub use modeller::{Modeller, Observer, ShotRecord};
 pub use output::run_to_folder;
-pub use plan::{Plan, Summary};
+pub use plan::Plan;
 pub use snapshot::Snapshot;
+pub use summary::{LayerSummary, Summary};
 pub use survey::{BackendChoice, Survey};

@@ -1,14 +1,13 @@
 //! Refusing, at once and with the numbers, what would not fit in memory.
 
-use lithowave_sdk::{Place, Result};
+use lithowave_sdk::{Error, Place, Result};
 
 /// Beyond this, the indices of faces overflow 32 bits.
 const MOST_ELEMENTS: f64 = 5e8;
 
 /// Refuses `what`, at `place`, if it needs more than the machine's memory.
 pub fn require_memory(bytes: f64, what: impl FnOnce() -> String, place: &Place) -> Result<()> {
-    // Where the system does not say, only the absurd is refused.
-    let limit = installed_memory().unwrap_or(1e13);
+    let limit = available_bytes();
     if bytes <= limit {
         return Ok(());
     }
@@ -26,6 +25,24 @@ pub fn require_mesh(elements: f64, bytes_each: f64, place: &Place) -> Result<()>
             Err(place.error(format!("{} are more than the limit of {MOST_ELEMENTS:e}", what())))
         }
     }
+}
+
+/// The most elements that could be held and indexed.
+pub fn most_elements(bytes_each: f64) -> usize {
+    (available_bytes() / bytes_each).min(MOST_ELEMENTS) as usize
+}
+
+/// The error for a mesh that has outgrown [`most_elements`].
+pub fn too_many_elements(most: usize, place: &Place) -> Error {
+    place.error(format!(
+        "the mesh and its absorbing layers would have over {most} elements, and not fit in {}",
+        gigabytes(available_bytes())
+    ))
+}
+
+fn available_bytes() -> f64 {
+    // Where the system does not say, only the absurd is refused.
+    installed_memory().unwrap_or(1e13)
 }
 
 fn gigabytes(bytes: f64) -> String {

@@ -3,62 +3,82 @@
 //! A delta function excites every mode of its element. The weak penalty that suits the rest of the
 //! mesh lets those that are no real waves run on for several elements, ahead of the true arrival.
 //! The upwind flux stops them at once, but halves the step that an element allows. So it is used
-//! only around the source, and only if a receiver is close enough to notice.
+//! only around the source, and only if a receiver is close enough to notice. Closer still,
+//! polynomials cannot follow the true field's singularity, and only smaller elements help.
 
-use lithowave_mesh::{Locator, Vector};
-use lithowave_sdk::{AnyProfile, Result};
+use lithowave_mesh::{Locator, Simplex, Vector};
 use lithowave_solver::Problem;
 
 use crate::Survey;
+use crate::acquisition::{Acquisition, Spot};
+use crate::layers::knob;
+use crate::resolution::extent;
 
-// Distances are in diameters of the source's element.
+// Distances are in extents of the source's element.
 /// How far the noise of a force, and of the more singular moment, stays above about 0.3%.
-const FORCE_RANGE: f64 = 1.5;
-const MOMENT_RANGE: f64 = 10.0;
+const FORCE_RANGE: f64 = 1.8;
+const MOMENT_RANGE: f64 = 12.0;
 /// How far around the source the flux is upwind.
-const UPWIND_REACH: f64 = 0.5;
-/// Within this, no flux helps: polynomials cannot follow the true field's singularity.
-const UNRESOLVED: f64 = 0.75;
+const UPWIND_REACH: f64 = 0.6;
 
 /// Further out the noise fades slowly, from about 0.1%. For a finer accuracy than this, every
 /// receiver is in range.
 const FINE_ACCURACY: f64 = 0.005;
 
+/// Elements around a source are at most this many times smaller than the waves ask for. All steps
+/// are as many times shorter.
+const MOST_SHRINKING: f64 = 3.0;
+
+/// The extents from a source within which even the upwind flux misses the accuracy.
+fn unresolved(spot: &Spot, accuracy: f64) -> f64 {
+    (if spot.has_moment { knob("M", 1.5) } else { knob("F", 1.0) }) * (0.01 / accuracy).powf(0.2)
+}
+
+/// Whether a source is smooth enough for elements of some extent and order to resolve it.
+fn is_smooth(spot: &Spot, extent: f64, order: usize) -> bool {
+    spot.width > extent / order as f64
+}
+
+/// The extent that a simplex may have, if the waves alone would allow `wanted`.
+pub fn allowed_extent(
+    acquisition: &Acquisition,
+    simplex: &Simplex,
+    (wanted, order): (f64, usize),
+    accuracy: f64,
+) -> f64 {
+    let Some(spot) = acquisition.nearest_spot(simplex.centre()) else { return wanted };
+    let gap = (spot.position - simplex.centre()).norm() - 0.5 * simplex.diameter();
+    if gap > wanted || is_smooth(spot, wanted, order) {
+        return wanted;
+    }
+    let reach = unresolved(spot, accuracy);
+    let nearest = acquisition.receiver_distance(spot.position, reach * wanted / MOST_SHRINKING);
+    (nearest / reach).max(gap).min(wanted)
+}
+
 /// Upwinds the elements around each point source that has a receiver in range, unless the survey
 /// chooses the flux, and warns of receivers that are too close for that to help.
-pub fn damp(survey: &Survey, locator: &Locator, problem: &mut Problem) -> Result<()> {
-    let mut has_warned = false;
-    for shot in &survey.shots {
-        for emitter in shot.emitters()? {
-            let source = Vector::from(emitter.position);
-            let Some(holder) = locator.locate(&problem.mesh, source).pop() else { continue };
-            let diameter = problem.mesh.simplex(holder.element).diameter();
-            if emitter.profile().map_or(Ok(0.0), AnyProfile::detail)?
-                > diameter / problem.reference.order as f64
-            {
-                continue;
-            }
-            let stations = survey.groups.iter().flat_map(|group| &group.stations);
-            let nearest = stations
-                .map(|station| (Vector::from(station.position) - source).norm())
-                .fold(f64::INFINITY, f64::min);
-            let range = if emitter.moment == [0.0; 6] { FORCE_RANGE } else { MOMENT_RANGE };
-            let is_noticed = nearest < range * diameter || survey.options.accuracy < FINE_ACCURACY;
-            if is_noticed && survey.options.flux.is_none() {
-                let reach = Vector::repeat(UPWIND_REACH * diameter);
-                locator
-                    .overlapping(source - reach, source + reach)
-                    .into_iter()
-                    .for_each(|e| problem.upwind(e));
-            }
-            if nearest < UNRESOLVED * diameter && !std::mem::replace(&mut has_warned, true) {
-                survey.journal.warn(shot.place.error(format!(
-                    "traces within {:.3} m of a point source like this miss the accuracy; \
-                     a smaller `mesh.size`, or a `width`, brings that nearer",
-                    UNRESOLVED * diameter
-                )));
-            }
+pub fn damp(survey: &Survey, acquisition: &Acquisition, locator: &Locator, problem: &mut Problem) {
+    let (mut has_warned, accuracy) = (false, survey.options.accuracy);
+    for spot in &acquisition.spots {
+        let Some(holder) = locator.locate(&problem.mesh, spot.position).pop() else { continue };
+        let size = extent(problem.dimension(), problem.mesh.simplex(holder.element).vertices());
+        if is_smooth(spot, size, problem.reference.order) {
+            continue;
+        }
+        let nearest = acquisition.receiver_distance(spot.position, -1.0);
+        let range = if spot.has_moment { MOMENT_RANGE } else { FORCE_RANGE };
+        if (nearest < range * size || accuracy < FINE_ACCURACY) && survey.options.flux.is_none() {
+            let reach = Vector::repeat(UPWIND_REACH * size);
+            let around = locator.overlapping(spot.position - reach, spot.position + reach);
+            around.into_iter().for_each(|element| problem.upwind(element));
+        }
+        let limit = unresolved(spot, accuracy) * size;
+        if nearest < 0.99 * limit && !std::mem::replace(&mut has_warned, true) {
+            survey.journal.warn(spot.place.error(format!(
+                "traces within {limit:.3} m of a point source like this may miss the accuracy; \
+                 a smaller `mesh.size`, or a `width`, brings that nearer"
+            )));
         }
     }
-    Ok(())
 }

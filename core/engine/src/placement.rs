@@ -1,7 +1,7 @@
 //! Finding sources and receivers in the mesh.
 
 use lithowave_mesh::{FaceId, Link, Location, Vector};
-use lithowave_sdk::{Error, Point, Result, Side};
+use lithowave_sdk::{Error, Point, Result, Setting, Side};
 use lithowave_solver::Reflection;
 
 use crate::Plan;
@@ -14,10 +14,14 @@ impl Plan<'_> {
         side: Side,
         what: impl FnOnce() -> String,
     ) -> Result<Vec<Location>> {
-        let mut holders = self.locator.locate(&self.problem.mesh, point.into());
-        if holders.is_empty() {
-            return Err(self.outside(point, &what()));
+        let mesh = &self.problem.mesh;
+        let hung =
+            self.relief.as_ref().map_or(point.into(), |relief| relief.hang(mesh, point.into()));
+        let mut holders = self.locator.locate(mesh, hung);
+        if holders.iter().all(|at| self.problem.stretch(at.element).is_some()) {
+            return Err(self.outside(point, &what(), !holders.is_empty()));
         }
+        holders.retain(|at| self.problem.stretch(at.element).is_none());
         let is_wanted = |at: &Location| match side {
             Side::Both => true,
             Side::Fluid => self.problem.media[at.element].is_fluid(),
@@ -41,10 +45,24 @@ impl Plan<'_> {
         })
     }
 
-    fn outside(&self, point: Point, what: &str) -> Error {
-        let (dimension, (low, high)) = (self.survey.setting.dimension, self.problem.mesh.bounds());
+    fn outside(&self, point: Point, what: &str, is_in_layer: bool) -> Error {
+        let Setting { dimension, domain, surface, .. } = &self.survey.setting;
+        if is_in_layer && self.survey.mesh.is_some() {
+            let point = dimension.describe(point);
+            return Error::new(format!(
+                "{what} at {point} lies in an element of an absorbing layer"
+            ));
+        }
+        let (low, high) = (Vector::from(domain.low), Vector::from(domain.high));
         let fits = |p: Point| Vector::from(p) >= low && Vector::from(p) <= high;
         let [x, y, z] = point;
+        let ground = surface.height(x, y).unwrap_or(high.z);
+        if fits([x, y, low.z]) && surface.level() == Ok(None) && z > ground {
+            let point = dimension.describe(point);
+            return Error::new(format!(
+                "{what} at {point} lies above the ground, which is at z = {ground:.3}; `depth` measures from there"
+            ));
+        }
         let hint = if fits([y, x, z]) {
             "; are x and y swapped?"
         } else if z > 0.0 && fits([x, y, high.z - z]) {

@@ -1,15 +1,18 @@
 //! A plan: the discrete problem for a survey, and the numerics chosen for it.
 
-use lithowave_element::Dimension;
 use lithowave_mesh::Locator;
 use lithowave_sdk::{Band, Result};
-use lithowave_solver::{Clock, ElementKind, Flux, Integrator, PerField, Precision, Problem, Shot};
-use rayon::prelude::*;
+use lithowave_solver::{Clock, Integrator, Problem, Shot};
 
+use crate::acquisition::Acquisition;
 use crate::discretise::{discretise, element_bytes};
 use crate::excitation::Timing;
+use crate::layers::SideLayer;
+use crate::meshing::Relief;
 use crate::recording::Spread;
-use crate::survey::{Blame, Group, Options};
+use crate::resolution::Demand;
+use crate::spectrum::Spectrum;
+use crate::survey::{Blame, Group};
 use crate::{Survey, limits, near_field, time_step};
 
 /// A survey that has passed every check and is ready to be stepped.
@@ -20,38 +23,9 @@ pub struct Plan<'s> {
     pub(crate) spread: Spread,
     /// One for each shot.
     pub(crate) clocks: Vec<Clock>,
-    band: Band,
-}
-
-/// The numerics of a [`Plan`].
-#[derive(Clone, Debug)]
-pub struct Summary {
-    /// 2D or 3D.
-    pub dimension: Dimension,
-    /// The number of elements.
-    pub elements: usize,
-    /// How many of them have a material that varies inside.
-    pub varying_elements: usize,
-    /// How many of them are curved.
-    pub curved_elements: usize,
-    /// The polynomials' degree.
-    pub order: usize,
-    /// The floating-point type for stepping.
-    pub precision: Precision,
-    /// The integrator's name.
-    pub integrator: &'static str,
-    /// The flux's name and its penalty.
-    pub flux: (&'static str, f64),
-    /// Seconds.
-    pub time_step: f64,
-    /// The steps of all shots together.
-    pub steps: usize,
-    /// The top of the wavelets' band, Hz.
-    pub highest_frequency: f64,
-    /// The fewest unknowns of one component along a wavelength at that frequency.
-    pub points_per_wavelength: f64,
-    /// An estimate of the memory needed.
-    pub bytes: f64,
+    pub(crate) band: Band,
+    pub(crate) layers: Vec<SideLayer>,
+    pub(crate) relief: Option<Relief>,
 }
 
 impl<'s> Plan<'s> {
@@ -63,14 +37,21 @@ impl<'s> Plan<'s> {
             .map(|shot| Timing::of_shot(survey, shot))
             .collect::<Result<Vec<_>>>()?;
         let overall = Timing::covering(&timings);
-        let mut problem = discretise(survey, overall.band)?;
+        let demand = Demand {
+            spectrum: Spectrum::of_survey(survey, overall.band)?,
+            accuracy: survey.options.accuracy,
+            duration: survey.duration() - overall.start,
+        };
+        let acquisition = Acquisition::new(survey)?;
+        let (mut problem, layers, relief) =
+            discretise(survey, (&demand, &acquisition), overall.band.dominant)?;
         let locator = Locator::new(&problem.mesh);
-        near_field::damp(survey, &locator, &mut problem)?;
+        near_field::damp(survey, &acquisition, &locator, &mut problem);
         let integrator = survey.options.integrator.unwrap_or_else(|| problem.usual_integrator());
         let (step, end) =
             (time_step::choose(survey, &problem, integrator, overall)?, survey.duration());
         let interval = survey.setting.sampling.interval;
-        time_step::warn_of_sampling(survey, overall.band);
+        time_step::warn_of_sampling(survey, overall.band, &demand.spectrum);
 
         let clock =
             |timing: &Timing| Clock::covering(integrator, timing.start, end, step, interval);
@@ -82,6 +63,8 @@ impl<'s> Plan<'s> {
             spread: Spread::default(),
             clocks,
             band: overall.band,
+            layers,
+            relief,
         };
         plan.spread = Spread::new(&plan)?;
         limits::require_memory(
@@ -112,35 +95,6 @@ impl<'s> Plan<'s> {
         self.survey
     }
 
-    /// What was chosen.
-    pub fn summary(&self) -> Summary {
-        let (problem, options) = (&self.problem, &self.survey.options);
-        let varies = |kind: ElementKind| kind.varies != PerField::default();
-        let integrator =
-            Options::INTEGRATORS.into_iter().find(|&(_, i)| i == self.clocks[0].integrator);
-        Summary {
-            dimension: problem.dimension(),
-            elements: problem.mesh.elements(),
-            varying_elements: problem.media.iter().filter(|medium| varies(medium.kind())).count(),
-            curved_elements: (0..problem.mesh.elements())
-                .filter(|&element| problem.kind(element).curved)
-                .count(),
-            order: problem.reference.order,
-            precision: options.precision,
-            integrator: integrator.map_or("", |(name, _)| name),
-            flux: match problem.flux {
-                Flux::Impedance { penalty } => ("impedance", penalty),
-                Flux::ScaledPenalty { penalty } if penalty > 0.0 => ("penalty", penalty),
-                _ => ("central", 0.0),
-            },
-            time_step: self.clocks[0].step,
-            steps: self.clocks.iter().map(|clock| clock.steps).sum(),
-            highest_frequency: self.band.high,
-            points_per_wavelength: self.points_per_wavelength(),
-            bytes: self.bytes(),
-        }
-    }
-
     /// One shot for the solver.
     pub(crate) fn shot(&self, index: usize) -> Result<Shot> {
         let clock = self.clocks[index];
@@ -151,24 +105,7 @@ impl<'s> Plan<'s> {
         })
     }
 
-    fn points_per_wavelength(&self) -> f64 {
-        let (problem, dimension) = (&self.problem, self.problem.dimension());
-        let of_element = |element: usize| {
-            let volume_each =
-                problem.mesh.simplex(element).volume() / problem.reference.modes() as f64;
-            let material =
-                problem.media[element].mean(problem.reference.quadrature.weights.iter().copied());
-            material.speeds(dimension)[0]
-                / self.band.high
-                / volume_each.powf(1.0 / dimension.count() as f64)
-        };
-        (0..problem.mesh.elements())
-            .into_par_iter()
-            .map(of_element)
-            .reduce(|| f64::INFINITY, f64::min)
-    }
-
-    fn bytes(&self) -> f64 {
+    pub(crate) fn bytes(&self) -> f64 {
         let of_element = |kind| element_bytes(&self.survey.options, &self.problem.reference, kind);
         let elements: f64 = (0..self.problem.mesh.elements())
             .map(|element| of_element(self.problem.kind(element)))

@@ -5,7 +5,7 @@ use std::time::Duration;
 use lithowave_sdk::{Node, Value};
 use serde_json::{Value as Json, json};
 
-use crate::{Plan, Survey};
+use crate::{LayerSummary, Plan, Survey};
 
 pub const FILE_NAME: &str = "run.json";
 
@@ -26,6 +26,7 @@ pub fn record(plan: &Plan, backend: &str, files: &[String], timings: &Timings) -
         let library = loaded.library.as_ref().map(|path| path.to_string_lossy());
         json!({"name": loaded.plugin.name(), "version": loaded.plugin.version(), "library": library})
     });
+    let layer = |layer: &LayerSummary| json!({"side": layer.side, "thickness": layer.thickness, "matched": layer.is_matched});
     let record = json!({
         "format_version": FORMAT_VERSION,
         "lithowave": env!("CARGO_PKG_VERSION"),
@@ -36,6 +37,9 @@ pub fn record(plan: &Plan, backend: &str, files: &[String], timings: &Timings) -
         "numerics": {
             "accuracy": survey.options.accuracy,
             "elements": summary.elements,
+            "layer_elements": summary.layer_elements,
+            "layers": summary.layers.iter().map(layer).collect::<Json>(),
+            "mechanisms": summary.mechanisms,
             "order": summary.order,
             "precision": summary.precision.to_string(),
             "integrator": summary.integrator,

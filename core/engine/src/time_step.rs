@@ -5,6 +5,7 @@ use lithowave_solver::{Clock, Integrator, Problem};
 
 use crate::Survey;
 use crate::excitation::Timing;
+use crate::spectrum::Spectrum;
 
 /// More steps than this in one shot is taken for a slip.
 const MOST_STEPS: f64 = 1e7;
@@ -62,8 +63,9 @@ pub fn choose(
     Ok(step)
 }
 
-/// Warns of a record that is too coarse or too short for the wavelets.
-pub fn warn_of_sampling(survey: &Survey, band: Band) {
+/// Warns of a record that is too coarse or too short for the wavelets, and of wavelets that have no
+/// highest frequency.
+pub fn warn_of_sampling(survey: &Survey, band: Band, spectrum: &Spectrum) {
     let warn = |message: String| survey.journal.warn(survey.place_of("time").error(message));
     let passed = Clock::highest_frequency(survey.setting.sampling.interval);
     if passed < band.high {
@@ -71,6 +73,12 @@ pub fn warn_of_sampling(survey: &Survey, band: Band) {
             "the wavelet reaches {:.1} Hz, but at this `sample_interval` the anti-alias filter starts at {passed:.1} Hz",
             band.high
         ));
+    }
+    if spectrum.tail() > survey.options.accuracy {
+        survey.journal.warn(survey.place_of("sources").error(format!(
+            "a wavelet has corners, and radiates well above {:.1} Hz; the accuracy does not hold there",
+            band.high
+        )));
     }
     if survey.duration() * band.dominant < 0.5 {
         warn(format!(

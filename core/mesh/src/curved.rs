@@ -1,6 +1,6 @@
 //! Curved elements: position as a polynomial of the barycentric coordinates.
 
-use lithowave_element::{Barycentric, Basis, Quadrature};
+use lithowave_element::{Barycentric, Basis, Quadrature, even_points};
 use nalgebra::{DMatrix, Matrix3xX};
 use rayon::prelude::*;
 
@@ -12,6 +12,7 @@ const STRAIGHT: f64 = 1e-9;
 /// How each curved element departs from the straight one on the same vertices.
 #[derive(Clone, Debug)]
 pub(crate) struct Curves {
+    order: usize,
     basis: Basis,
     /// The departure's coefficients, for the elements that have any.
     offsets: Vec<Option<Matrix3xX<f64>>>,
@@ -41,6 +42,72 @@ impl Mesh {
         nodes: &[Barycentric],
         position: impl Fn(usize, Barycentric) -> Vector + Sync,
     ) -> Result<Self, MeshError> {
+        let offset =
+            |element, straight: &Simplex, node| position(element, node) - straight.point(node);
+        self.curves = self.curves_through(order, nodes, &offset);
+        match self.distorted(1e-6).first() {
+            Some(&element) => Err(MeshError {
+                cause: "a curved element is inverted",
+                position: self.simplex(element).centre(),
+            }),
+            None => Ok(self),
+        }
+    }
+
+    /// Bends each element by `offset(element, point)`, as a polynomial of degree `order`, but keeps
+    /// straight every edge, face and element whose vertices are all `pinned`. An element is pinned
+    /// too if bending would shrink it anywhere to less than the share `least_volume`.
+    pub fn draped(
+        mut self,
+        order: usize,
+        mut pinned: Vec<bool>,
+        least_volume: f64,
+        offset: &(dyn Fn(usize, Barycentric) -> Vector + Sync),
+    ) -> Self {
+        let nodes = even_points(self.dimension(), order);
+        loop {
+            let eased = |element, _: &Simplex, node: Barycentric| {
+                let mut held = [0.0; 4];
+                for (k, &vertex) in self.origin(element).1.iter().enumerate() {
+                    held[k] = if pinned[vertex as usize] { node[k] } else { 0.0 };
+                }
+                // The square is exact for a parabola.
+                match held.iter().sum::<f64>() {
+                    0.0 => offset(element, node),
+                    share => {
+                        offset(element, node)
+                            - offset(element, held.map(|l| l / share)) * share * share
+                    }
+                }
+            };
+            self.curves = self.curves_through(order, &nodes, &eased);
+            let distorted = self.distorted(least_volume);
+            if distorted.is_empty() {
+                return self;
+            }
+            let vertices = distorted.into_iter().flat_map(|element| self.origin(element).1);
+            vertices.for_each(|&vertex| pinned[vertex as usize] = true);
+        }
+    }
+
+    /// The same mesh with no curves between the `pinned` vertices.
+    pub fn straightened(&self, pinned: Vec<bool>) -> Self {
+        let Some(curves) = &self.curves else { return self.clone() };
+        let offset = |element: usize, lambda| match &curves.offsets[element] {
+            Some(offsets) => {
+                (offsets * curves.basis.values(&[lambda]).transpose()).column(0).into()
+            }
+            None => Vector::zeros(),
+        };
+        self.clone().draped(curves.order, pinned, 1e-6, &offset)
+    }
+
+    fn curves_through(
+        &self,
+        order: usize,
+        nodes: &[Barycentric],
+        offset: &(dyn Fn(usize, &Simplex, Barycentric) -> Vector + Sync),
+    ) -> Option<Curves> {
         let basis = Basis::new(self.dimension().count(), order);
         let to_modes = basis
             .values(nodes)
@@ -50,7 +117,7 @@ impl Mesh {
         let of_element = |element| {
             let straight = self.simplex(element);
             let offsets: Vec<_> =
-                nodes.iter().map(|&node| position(element, node) - straight.point(node)).collect();
+                nodes.iter().map(|&node| offset(element, &straight, node)).collect();
             let round_off = 1e-14 * straight.centre().norm();
             let is_straight = offsets
                 .iter()
@@ -58,11 +125,7 @@ impl Mesh {
             (!is_straight).then(|| Matrix3xX::from_columns(&offsets) * &to_modes)
         };
         let offsets: Vec<_> = (0..self.elements()).into_par_iter().map(of_element).collect();
-        self.curves = offsets.iter().any(Option::is_some).then_some(Curves { basis, offsets });
-        self.refuse_folds(
-            [nodes, &Quadrature::new(self.dimension().count(), 2 * order + 2).points].concat(),
-        )?;
-        Ok(self)
+        offsets.iter().any(Option::is_some).then_some(Curves { order, basis, offsets })
     }
 
     /// Whether any element is curved.
@@ -90,27 +153,18 @@ impl Mesh {
         Sampler { tables: tables.map(|table| table.transpose()).collect(), points }
     }
 
-    fn refuse_folds(&self, points: Vec<Barycentric>) -> Result<(), MeshError> {
-        let sampler = self.sampler(points);
-        let folds = |shape: &Shape| {
-            let sign = shape.straight.signed_volume();
-            shape.is_curved()
-                && !shape
-                    .tangents(&sampler)
-                    .iter()
-                    .all(|tangent| tangent.signed_volume() / sign > 1e-6)
+    /// The curved elements whose local volume falls below a share of the straight one's.
+    fn distorted(&self, share: f64) -> Vec<usize> {
+        let Some(Curves { order, .. }) = self.curves else { return Vec::new() };
+        let inside = Quadrature::new(self.dimension().count(), 2 * order + 2).points;
+        let sampler = self.sampler([even_points(self.dimension(), order), inside].concat());
+        let is_distorted = |&element: &usize| {
+            let shape = self.shape(element);
+            let is_sound =
+                |local: &Simplex| local.signed_volume() / shape.straight.signed_volume() > share;
+            shape.is_curved() && !shape.tangents(&sampler).iter().all(is_sound)
         };
-        match (0..self.elements())
-            .into_par_iter()
-            .map(|element| self.shape(element))
-            .find_first(folds)
-        {
-            Some(shape) => Err(MeshError {
-                cause: "a curved element is inverted",
-                position: shape.straight.centre(),
-            }),
-            None => Ok(()),
-        }
+        (0..self.elements()).into_par_iter().filter(is_distorted).collect()
     }
 }
 

@@ -91,35 +91,11 @@ impl Grid {
 }
 
 /// The ways along a cell's edges from its low corner to its high one. Each spans a simplex.
-fn paths(dimension: Dimension) -> &'static [&'static [usize]] {
+pub(crate) fn paths(dimension: Dimension) -> &'static [&'static [usize]] {
     match dimension {
         Dimension::Two => &[&[0, 2], &[2, 0]],
         Dimension::Three => {
             &[&[0, 1, 2], &[0, 2, 1], &[1, 0, 2], &[1, 2, 0], &[2, 0, 1], &[2, 1, 0]]
         }
     }
-}
-
-/// Grid lines that include the ascending `stops`, and between them are as few as `size` allows:
-/// no cell holds more than one unit of ∫ dx / size(x).
-pub fn graded_lines(stops: &[f64], size: impl Fn(f64) -> f64) -> Vec<f64> {
-    const SLICES: usize = 4096;
-    let mut lines = vec![stops[0]];
-    for pair in stops.windows(2) {
-        let width = (pair[1] - pair[0]) / SLICES as f64;
-        let start = |slice: usize| pair[0] + width * slice as f64;
-        let shares: Vec<f64> = (0..SLICES).map(|k| width / size(start(k) + 0.5 * width)).collect();
-        let total: f64 = shares.iter().sum();
-        // Round-off must not add a cell where the size divides the length.
-        let cells = (total * (1.0 - 1e-9)).ceil();
-        let (mut slice, mut passed) = (0, 0.0);
-        for target in (1..cells as usize).map(|cell| total * cell as f64 / cells) {
-            while passed + shares[slice] < target {
-                (slice, passed) = (slice + 1, passed + shares[slice]);
-            }
-            lines.push(start(slice) + width * (target - passed) / shares[slice]);
-        }
-        lines.push(pair[1]);
-    }
-    lines
 }

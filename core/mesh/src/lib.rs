@@ -4,6 +4,7 @@
 //! then agree on the order of a shared face's vertices, so their polynomials on that face have
 //! the same basis, and no kernel needs a table of orientations.
 
+mod bisection;
 mod curved;
 mod grid;
 mod locator;
@@ -12,8 +13,9 @@ mod periodic;
 mod simplex;
 mod surface;
 
+pub use bisection::{Knot, Lattice, Piece};
 pub use curved::{Sampler, Shape};
-pub use grid::{BoxSide, Grid, graded_lines};
+pub use grid::{BoxSide, Grid};
 pub use locator::{Location, Locator};
 pub use mesh::{Cell, FaceId, Link, Mesh, MeshError};
 pub use simplex::Simplex;

@@ -90,6 +90,11 @@ impl Mesh {
         self.cells.len()
     }
 
+    /// The vertices.
+    pub fn vertices(&self) -> &[Vector] {
+        &self.vertices
+    }
+
     /// The low and high corners of the box around the mesh.
     pub fn bounds(&self) -> (Vector, Vector) {
         let outline = outline(self);

@@ -55,7 +55,7 @@ impl Simplex {
     }
 
     /// The volume, with a sign that tells which way round the vertices go.
-    pub(crate) fn signed_volume(&self) -> f64 {
+    pub fn signed_volume(&self) -> f64 {
         self.signed_volume
     }
 

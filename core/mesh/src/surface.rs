@@ -1,4 +1,4 @@
-//! The top surface of a mesh of any shape.
+//! The top surface of a mesh of any shape, or of a part of it.
 
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
@@ -6,12 +6,12 @@ use rstar::{AABB, RTree};
 use crate::locator::{ON_FACE, outline};
 use crate::{FaceId, Link, Mesh, Vector};
 
-/// The outer faces that look upwards, indexed by what they cover on the map.
+/// Faces that look upwards, indexed by what they cover on the map.
 pub struct Surface(RTree<GeomWithData<Rectangle<[f64; 2]>, FaceId>>);
 
 impl Surface {
-    /// Indexes a mesh.
-    pub fn new(mesh: &Mesh) -> Self {
+    /// Indexes the faces of a mesh for which `is_top` holds.
+    pub fn new(mesh: &Mesh, is_top: impl Fn(FaceId) -> bool) -> Self {
         let outline = outline(mesh);
         let boxed = |id: FaceId| {
             let (low, high) = mesh.shape(id.element).bounds(&outline);
@@ -21,7 +21,7 @@ impl Surface {
                 id,
             )
         };
-        Self(RTree::bulk_load(mesh.faces().filter(|&id| mesh.is_top(id)).map(boxed).collect()))
+        Self(RTree::bulk_load(mesh.faces().filter(|&id| is_top(id)).map(boxed).collect()))
     }
 
     /// The surface's z, if it is the same everywhere.
@@ -33,7 +33,7 @@ impl Surface {
         self.0.iter().all(|face| is_level(face.data)).then_some(top)
     }
 
-    /// The z at which the vertical through (x, y) last leaves the mesh, if it meets it.
+    /// The z at which the vertical through (x, y) last meets the surface, if it does.
     pub fn height(&self, mesh: &Mesh, x: f64, y: f64) -> Option<f64> {
         let faces = self.0.locate_in_envelope_intersecting(&AABB::from_point([x, y]));
         faces.filter_map(|face| pierce(mesh, face.data, x, y)).reduce(f64::max)

@@ -1,7 +1,7 @@
 //! Topology, geometry and point location on box meshes.
 
 use lithowave_element::Dimension;
-use lithowave_mesh::{BoxSide, Cell, Grid, Link, Locator, Mesh, Vector, graded_lines};
+use lithowave_mesh::{BoxSide, Cell, Grid, Link, Locator, Mesh, Vector};
 
 /// A 2D and a 3D box in map coordinates, with cells of 30 x 20 x 10 m, and their volumes.
 fn boxes() -> [(Mesh, f64); 2] {
@@ -78,16 +78,4 @@ fn faulty_cells_are_located() {
     };
     assert_eq!(build(&[[0, 1, 2], [0, 1, 4]]).position, Vector::new(3.0, 0.0, 0.0));
     assert_eq!(build(&[[0, 1, 2], [1, 2, 3], [1, 2, 5]]).position, Vector::new(1.5, 0.0, 1.5));
-}
-
-#[test]
-fn graded_lines_keep_their_stops_and_follow_the_size() {
-    let lines = graded_lines(&[-100.0, -40.0, 0.0], |z| if z < -40.0 { 25.0 } else { 10.0 });
-    let expected = [-100.0, -80.0, -60.0, -40.0, -30.0, -20.0, -10.0, 0.0];
-    assert_eq!(lines.len(), expected.len());
-    assert!(lines.iter().zip(expected).all(|(line, z)| (line - z).abs() < 1e-9), "{lines:?}");
-
-    let geometric = graded_lines(&[1.0, 16.0], |x| 0.7 * x);
-    assert_eq!(geometric.len(), 5);
-    assert!(geometric.windows(2).all(|pair| (pair[1] / pair[0] - 2.0).abs() < 1e-4));
 }

@@ -66,6 +66,11 @@ impl Clock {
         PASS_BAND / (2.0 * interval)
     }
 
+    /// How old the jumps and the memory variables are when a rate uses them, s.
+    pub fn lag(&self) -> f64 {
+        self.integrator.penalty_lag() * self.step
+    }
+
     /// The time after some steps.
     pub fn time(&self, steps: usize) -> f64 {
         self.start + self.step * steps as f64

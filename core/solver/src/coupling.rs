@@ -38,9 +38,9 @@ impl Problem {
         footprint.0.iter().map(|(element, shape)| (*element, times(shape))).collect()
     }
 
-    /// The rate of `field` when a boundary's velocity or traction (`given`) is `vector` times the
+    /// The residual of `field` when a boundary's velocity or traction (`given`) is `vector` times the
     /// polynomial `shape` on one face. Data of the field's own sort enter through its penalty.
-    pub fn boundary_rate(
+    pub fn boundary_residual(
         &self,
         id: FaceId,
         field: Field,
@@ -60,6 +60,6 @@ impl Problem {
             self.face_points(id).into_iter().zip(&values).map(at).collect();
         let trace = DMatrix::from_columns(&at_points) * self.reference.face_projection.transpose();
         let flux = self.compact(if given == field { flux.penalty } else { flux.central }) * trace;
-        self.rate(id.element, field, &self.lift(id, field, &flux))
+        self.lift(id, field, &flux)
     }
 }

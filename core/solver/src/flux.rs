@@ -175,10 +175,16 @@ fn impedance_flux(
     gamma: f64,
 ) -> PerField<FaceFlux> {
     let (z_in, z_out) = (inside.impedance, outside.impedance);
-    let inverse = invert(dimension, n, z_in + z_out, inside.is_fluid && outside.is_fluid);
+    let in_fluid = inside.is_fluid && outside.is_fluid;
+    let inverse = invert(dimension, n, z_in + z_out, in_fluid);
+    // Only in an absorbing layer does a fluid's traction have a part along the face.
+    let along = across_and_along(dimension, n, 0.0, if in_fluid { 0.5 } else { 0.0 });
     PerField {
-        velocity: FaceFlux { central: z_in * inverse, penalty: z_in * inverse * z_out * gamma },
-        stress: FaceFlux { central: inverse * z_out, penalty: inverse * gamma },
+        velocity: FaceFlux {
+            central: z_in * inverse + along,
+            penalty: z_in * inverse * z_out * gamma,
+        },
+        stress: FaceFlux { central: inverse * z_out + along, penalty: inverse * gamma },
     }
 }
 

@@ -111,6 +111,11 @@ impl Integrator {
         }
     }
 
+    /// Whether it keeps running sums of the rates.
+    pub fn has_sums(self) -> bool {
+        self == Self::Rk4
+    }
+
     /// How often a step works out each field's rate.
     pub fn evaluations(self) -> usize {
         self.evaluation_times(Velocity).len()
@@ -130,7 +135,7 @@ impl Integrator {
         if (self, field) == (Self::Leapfrog, Stress) { 0.5 } else { 0.0 }
     }
 
-    /// How many steps old the jump is that a penalty sees.
+    /// How many steps old the jump is that a penalty sees, and any memory variable.
     pub fn penalty_lag(self) -> f64 {
         if self == Self::Leapfrog { 0.5 } else { 0.0 }
     }

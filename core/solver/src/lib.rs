@@ -15,6 +15,7 @@
 //! A [`Problem`] holds what all shots share, and a [`Shot`] the rest. A [`Simulation`] steps them
 //! on any [`Backend`], whose state never leaves it but as recordings and snapshots.
 
+mod attenuation;
 mod backend;
 mod clock;
 mod coupling;
@@ -34,7 +35,10 @@ mod shot;
 mod simulation;
 mod spectrum;
 mod stability;
+mod stretch;
+mod wavefield;
 
+pub use attenuation::{Defect, MOST_MECHANISMS, Quality, Relaxation};
 pub use backend::{Backend, BackendError, Precision, Stepper};
 pub use clock::{Clock, Resampler};
 pub use field::{Coefficients, Field, PerField, Values};
@@ -46,6 +50,7 @@ pub use measure::Norms;
 pub use medium::{ElementKind, Medium};
 pub use plain::Plain;
 pub use problem::Problem;
-pub use shot::{Load, Probe, Shot};
+pub use shot::{Entry, Load, Probe, Shot};
 pub use simulation::{Failure, Simulation};
 pub use stability::StableStep;
+pub use stretch::Stretch;

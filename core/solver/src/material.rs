@@ -67,6 +67,35 @@ impl Material {
         }
     }
 
+    /// The rate at which a stretch with the given [`damping`](crate::Stretch::damping) amplifies
+    /// the plane wave that it amplifies most, or 0.
+    ///
+    /// A wave of slowness p and group velocity g decays at the rate p · damping · g. That is
+    /// negative where phase and energy cross the layer in opposite ways (Bécache, Fauqueux and
+    /// Joly 2003).
+    pub fn growth(&self, dimension: Dimension, damping: &Matrix3<f64>) -> f64 {
+        const DIRECTIONS: usize = 720;
+        if self.lame(dimension).is_some() {
+            return (-0.5 * (damping + damping.transpose()).symmetric_eigenvalues().min()).max(0.0);
+        }
+        let along = |k: usize| {
+            let share = (k as f64 + 0.5) / DIRECTIONS as f64;
+            // Half of a circle, or Fibonacci's spiral on half of a sphere.
+            let (angle, y) = match dimension {
+                Dimension::Two => (std::f64::consts::PI * share, 0.0),
+                Dimension::Three => (2.399_963 * k as f64, share),
+            };
+            let radius = (1.0 - y * y).sqrt();
+            let n = Vector::new(radius * angle.cos(), y, radius * angle.sin());
+            let waves = self.christoffel(dimension, n).symmetric_eigen();
+            let coupling = strain_of(damping.tr_mul(&n)).tr_mul(&(self.stiffness * strain_of(n)));
+            let decays = waves.eigenvectors.column_iter().zip(&waves.eigenvalues);
+            let real = decays.filter(|(_, modulus)| **modulus > 1e-12 * self.stiffness[(0, 0)]);
+            real.map(|(u, modulus)| -u.dot(&(coupling * u)) / modulus).fold(0.0, f64::max)
+        };
+        (0..DIRECTIONS).map(along).fold(0.0, f64::max)
+    }
+
     /// The least and the greatest speed of plane waves, m/s. For an anisotropic material these are
     /// taken along the axes and the diagonals of a cube and of its faces.
     pub fn speeds(&self, dimension: Dimension) -> [f64; 2] {

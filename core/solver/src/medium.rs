@@ -3,7 +3,7 @@
 use lithowave_element::Dimension;
 use nalgebra::{DMatrix, Matrix6};
 
-use crate::{Field, Material, PerField};
+use crate::{Defect, Field, Material, PerField};
 
 /// What it takes to step an element. Backends batch elements of one kind.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -14,17 +14,27 @@ pub struct ElementKind {
     pub anisotropic: bool,
     /// Whether the element is curved. Its local volume then makes both weights vary.
     pub curved: bool,
+    /// Whether it lies in an absorbing layer. It is then straight.
+    pub stretched: bool,
+    /// The number of relaxation mechanisms; none if it is lossless.
+    pub mechanisms: usize,
 }
 
 impl ElementKind {
     /// How many numbers make up a field's weight at one point.
+    /// A stiffness is followed by each mechanism's [`Defect`].
     pub fn weights_per_point(self, field: Field, dimension: Dimension) -> usize {
         let n = dimension.voigt().len();
         match field {
             Field::Velocity => 1,
-            Field::Stress if self.anisotropic => n * (n + 1) / 2,
-            Field::Stress => 2,
+            Field::Stress if self.anisotropic => n * (n + 1) / 2 + 2 * self.mechanisms,
+            Field::Stress => 2 + 2 * self.mechanisms,
         }
+    }
+
+    /// The degree in 1 / (iω + α) of det F, for the velocity, or of cof F, for the stress.
+    pub fn history(self, field: Field, dimension: Dimension) -> usize {
+        if self.stretched { dimension.count() - usize::from(field == Field::Stress) } else { 0 }
     }
 }
 
@@ -47,7 +57,7 @@ impl Medium {
         let kept = PerField::new(|field| if varies[field] { samples } else { &samples[..1] });
         let lame: Option<Vec<_>> =
             kept.stress.iter().map(|sample| sample.lame(dimension)).collect();
-        let kind = ElementKind { varies, anisotropic: lame.is_none(), curved: false };
+        let kind = ElementKind { varies, anisotropic: lame.is_none(), ..ElementKind::default() };
         let entries =
             |m: &Material| upper_triangle(dimension).map(|at| m.stiffness[at]).collect::<Vec<_>>();
         let weights = PerField {
@@ -60,6 +70,21 @@ impl Medium {
         Self { dimension, kind, weights }
     }
 
+    /// The same from unrelaxed materials, each with the defects of the problem's mechanisms.
+    pub fn lossy(dimension: Dimension, samples: &[(Material, Vec<Defect>)]) -> Self {
+        let materials: Vec<_> = samples.iter().map(|(material, _)| *material).collect();
+        let (elastic, first) = (Self::new(dimension, &materials), &samples[0].1);
+        let mut kind = ElementKind { mechanisms: first.len(), ..elastic.kind };
+        kind.varies.stress |= samples.iter().any(|(_, defects)| defects != first);
+        let kept = if kind.varies.stress { samples } else { &samples[..1] };
+        let stress = kept.iter().enumerate().flat_map(|(point, (_, defects))| {
+            let defects = defects.iter().flat_map(|defect| [defect.share, defect.pressure]);
+            elastic.weight(Field::Stress, point).iter().copied().chain(defects)
+        });
+        let weights = PerField { stress: stress.collect(), ..elastic.weights };
+        Self { dimension, kind, weights }
+    }
+
     /// Its kind.
     pub fn kind(&self) -> ElementKind {
         self.kind
@@ -67,7 +92,8 @@ impl Medium {
 
     /// Whether it is fluid throughout.
     pub fn is_fluid(&self) -> bool {
-        !self.kind.anisotropic && self.weights.stress.chunks(2).all(|lame| lame[1] == 0.0)
+        let mut points = 0..self.points(Field::Stress);
+        !self.kind.anisotropic && points.all(|point| self.weight(Field::Stress, point)[1] == 0.0)
     }
 
     /// Whether it is fluid at some points and solid at others.
@@ -124,11 +150,21 @@ impl Medium {
         })
     }
 
+    /// One mechanism's defect at one point, as a matrix on the stress's components.
+    pub(crate) fn defect_matrix(&self, mechanism: usize, point: usize) -> DMatrix<f64> {
+        let weight = self.weight(Field::Stress, point);
+        let defect = &weight[weight.len() - 2 * (self.kind.mechanisms - mechanism)..];
+        let (mut matrix, d) =
+            (self.matrix(Field::Stress, point) * defect[0], self.dimension.count());
+        matrix.view_mut((0, 0), (d, d)).add_scalar_mut(defect[1]);
+        matrix
+    }
+
     fn points(&self, field: Field) -> usize {
         self.weights[field].len() / self.kind.weights_per_point(field, self.dimension)
     }
 
-    /// 1/ρ; or λ and μ; or the rows of C from the diagonal on.
+    /// 1/ρ; or λ and μ; or the rows of C from the diagonal on. Any defects follow.
     pub(crate) fn weight(&self, field: Field, point: usize) -> &[f64] {
         let count = self.kind.weights_per_point(field, self.dimension);
         &self.weights[field][if self.kind.varies[field] { point * count } else { 0 }..][..count]

@@ -1,9 +1,8 @@
-//! A backend that does nothing but call [`Problem::residual`] and [`Problem::rate`].
+//! A backend that does nothing but step the scheme as it stands on paper.
 
-use nalgebra::DMatrix;
-
+use crate::wavefield::Wavefield;
 use crate::{
-    Backend, BackendError, Coefficients, Field, PerField, Precision, Problem, Shot, Stage, Stepper,
+    Backend, BackendError, Coefficients, Entry, Field, Precision, Problem, Shot, Stage, Stepper,
 };
 
 /// The slow, plain backend against which the fast ones are tested.
@@ -20,54 +19,53 @@ impl Backend for Plain {
         problem: &'p Problem,
         _: Precision,
     ) -> Result<Box<dyn Stepper + 'p>, BackendError> {
-        let (fields, sums) = (at_rest(problem), at_rest(problem));
-        Ok(Box::new(PlainStepper { problem, shot: None, fields, sums, recordings: Vec::new() }))
+        let (state, sums) = (Wavefield::at_rest(problem, 0.0), Wavefield::at_rest(problem, 0.0));
+        Ok(Box::new(PlainStepper { shot: None, state, sums, recordings: Vec::new() }))
     }
 }
 
-type Fields = PerField<Vec<Coefficients>>;
-
-fn at_rest(problem: &Problem) -> Fields {
-    PerField::new(|field| {
-        let components = field.components(problem.dimension()).len();
-        vec![DMatrix::zeros(components, problem.reference.modes()); problem.mesh.elements()]
-    })
-}
-
 struct PlainStepper<'p> {
-    problem: &'p Problem,
     shot: Option<Shot>,
-    fields: Fields,
-    sums: Fields,
+    state: Wavefield<'p>,
+    sums: Wavefield<'p>,
     recordings: Vec<Vec<f64>>,
 }
 
 impl PlainStepper<'_> {
     fn accumulate(&mut self, field: Field, keep: f64, step: usize, evaluation: usize) {
         let Some(Shot { clock, loads, .. }) = &self.shot else { return };
-        for (element, sum) in self.sums[field].iter_mut().enumerate() {
-            let residual = self.problem.residual(&self.fields, field, element);
-            *sum = &*sum * keep + self.problem.rate(element, field, &residual) * clock.step;
-        }
-        for load in loads.iter().filter(|load| load.field == field) {
-            let amplitude = load.amplitudes[step * clock.integrator.evaluations() + evaluation];
-            for (element, rate) in &load.rates {
-                self.sums[field][*element] += rate * (amplitude * clock.step);
+        let loading = |entry: Entry| {
+            let mut total: Vec<_> = self.state.fields[field].iter().map(|u| 0.0 * u).collect();
+            for load in loads.iter().filter(|load| (load.field, load.entry) == (field, entry)) {
+                let amplitude = load.amplitudes[step * clock.integrator.evaluations() + evaluation];
+                load.terms.iter().for_each(|(element, term)| total[*element] += term * amplitude);
             }
+            total
+        };
+        let (on_residual, on_rate) = (loading(Entry::Residual), loading(Entry::Rate));
+        for (element, sum) in self.sums.fields[field].iter_mut().enumerate() {
+            let (rate, memory) = self.state.rates(field, element, &on_residual[element]);
+            *sum = &*sum * keep + (rate + &on_rate[element]) * clock.step;
+            self.sums.memory[field][element].combine(keep, clock.step, &memory);
         }
     }
 
     fn update(&mut self, field: Field, weight: f64) {
-        self.fields[field]
-            .iter_mut()
-            .zip(&self.sums[field])
-            .for_each(|(u, sum)| *u += sum * weight);
+        for (element, sum) in self.sums.fields[field].iter().enumerate() {
+            self.state.fields[field][element] += sum * weight;
+            self.state.memory[field][element].combine(
+                1.0,
+                weight,
+                &self.sums.memory[field][element],
+            );
+        }
     }
 }
 
 impl Stepper for PlainStepper<'_> {
     fn start(&mut self, shot: &Shot) -> Result<(), BackendError> {
-        (self.fields, self.sums) = (at_rest(self.problem), at_rest(self.problem));
+        self.state = Wavefield::at_rest(self.state.problem, shot.clock.lag());
+        self.sums = self.state.clone();
         self.recordings = vec![vec![0.0; shot.clock.steps]; shot.probes.len()];
         self.shot = Some(shot.clone());
         Ok(())
@@ -92,7 +90,7 @@ impl Stepper for PlainStepper<'_> {
     fn record(&mut self, step: usize) -> Result<(), BackendError> {
         let probes = self.shot.iter().flat_map(|shot| &shot.probes);
         for (probe, recording) in probes.zip(&mut self.recordings) {
-            let field = &self.fields[probe.field];
+            let field = &self.state.fields[probe.field];
             recording[step] =
                 probe.weights.iter().map(|(element, w)| w.dot(&field[*element])).sum();
         }
@@ -101,7 +99,7 @@ impl Stepper for PlainStepper<'_> {
 
     fn peak(&mut self) -> Result<(usize, f64), BackendError> {
         let size = |v: &Coefficients| if v.sum().is_nan() { f64::INFINITY } else { v.amax() };
-        let sizes = self.fields.velocity.iter().map(size).enumerate();
+        let sizes = self.state.fields.velocity.iter().map(size).enumerate();
         Ok(sizes.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default())
     }
 
@@ -110,11 +108,11 @@ impl Stepper for PlainStepper<'_> {
     }
 
     fn field(&mut self, field: Field) -> Result<Vec<Coefficients>, BackendError> {
-        Ok(self.fields[field].clone())
+        Ok(self.state.fields[field].clone())
     }
 
     fn set_field(&mut self, field: Field, values: &[Coefficients]) -> Result<(), BackendError> {
-        self.fields[field] = values.to_vec();
+        self.state.fields[field] = values.to_vec();
         Ok(())
     }
 }

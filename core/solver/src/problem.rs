@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::curved::Samplers;
 use crate::flux::{Beyond, FaceSide};
-use crate::{ElementKind, FaceFlux, Flux, Integrator, Medium, PerField, Reflection};
+use crate::{ElementKind, FaceFlux, Flux, Integrator, Medium, PerField, Reflection, Stretch};
 
 /// A mesh with its material, its flux and its boundaries' rules, in SI units.
 pub struct Problem {
@@ -19,10 +19,13 @@ pub struct Problem {
     pub media: Vec<Medium>,
     /// The choice of flux.
     pub flux: Flux,
+    /// The rates ωₗ of the mechanisms that lossy media have, 1/s.
+    pub relaxation_rates: Vec<f64>,
     pub(crate) samplers: Samplers,
     sides: Vec<FaceSide>,
     reflections: Vec<Reflection>,
     upwinded: Vec<bool>,
+    stretches: Vec<Option<Box<Stretch>>>,
 }
 
 impl Problem {
@@ -42,6 +45,8 @@ impl Problem {
         let sides = (0..faces).into_par_iter().map(side).collect();
         let (samplers, upwinded) = (Samplers::new(&mesh, &reference), vec![false; mesh.elements()]);
         Self {
+            relaxation_rates: Vec::new(),
+            stretches: vec![None; mesh.elements()],
             reference,
             mesh,
             media,
@@ -70,6 +75,17 @@ impl Problem {
         self.upwinded[element] = true;
     }
 
+    /// Makes a straight element part of an absorbing layer.
+    pub fn set_stretch(&mut self, element: usize, stretch: Stretch) {
+        assert!(!self.kind(element).curved, "a layer's elements are straight");
+        self.stretches[element] = Some(Box::new(stretch));
+    }
+
+    /// An element's stretch, if it lies in an absorbing layer.
+    pub fn stretch(&self, element: usize) -> Option<&Stretch> {
+        self.stretches[element].as_deref()
+    }
+
     /// The rule of one outer face.
     pub fn reflection(&self, id: FaceId) -> Reflection {
         self.reflections[self.index(id)]
@@ -94,7 +110,8 @@ impl Problem {
 
     /// What it takes to step an element.
     pub fn kind(&self, element: usize) -> ElementKind {
-        let kind = self.media[element].kind();
+        let stretched = self.stretches[element].is_some();
+        let kind = ElementKind { stretched, ..self.media[element].kind() };
         match self.mesh.has_curves() && self.mesh.shape(element).is_curved() {
             true => ElementKind { varies: PerField::new(|_| true), curved: true, ..kind },
             false => kind,

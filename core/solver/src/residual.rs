@@ -5,24 +5,77 @@ use nalgebra::{DMatrix, Matrix3};
 
 use crate::curved::pointwise;
 use crate::material::strain_of;
+use crate::wavefield::Wavefield;
 use crate::{Coefficients, Field, PerField, Problem};
 
-type Fields = PerField<Vec<Coefficients>>;
-
-impl Problem {
+impl Wavefield<'_> {
     /// The integrals of one field's right-hand side against each mode of an element.
-    pub fn residual(&self, fields: &Fields, field: Field, element: usize) -> Coefficients {
-        let mut residual = self.volume_term(fields, field, element);
-        for id in (0..self.dimension().faces()).map(|face| FaceId { element, face }) {
-            let flux = self.face_flux(id)[field];
-            let flux = self.compact(flux.central) * self.jump(fields, field.other(), id)
-                + self.compact(flux.penalty) * self.jump(fields, field, id);
-            residual += self.lift(id, field, &flux);
+    pub fn residual(&self, field: Field, element: usize) -> Coefficients {
+        let problem = self.problem;
+        if problem.kind(element).curved {
+            let lifted = |face| {
+                let id = FaceId { element, face };
+                problem.curved_lift(id, field, &self.flux(field, id))
+            };
+            return problem.curved_volume_term(&self.fields, field, element)
+                + (0..problem.dimension().faces()).map(lifted).sum::<Coefficients>();
         }
-        residual
+        let simplex = problem.mesh.simplex(element);
+        let terms = self.face_terms(field, element).into_iter().enumerate();
+        terms
+            .map(|(face, term)| problem.to_trace(simplex.normal(face), field).transpose() * term)
+            .sum()
     }
 
-    /// A field's rate of change in an element, from its residual.
+    /// For each face of a straight element, G_f (σ N_f or v) + T_fᵀ flux.
+    pub fn face_terms(&self, field: Field, element: usize) -> Vec<DMatrix<f64>> {
+        let (reference, simplex) = (&self.problem.reference, self.problem.mesh.simplex(element));
+        let of_face = |face: usize| {
+            self.facing(field.other(), element, simplex.normal(face))
+                * reference.derivative[face].transpose()
+                + self.flux(field, FaceId { element, face }) * &reference.trace[face]
+        };
+        (0..self.problem.dimension().faces()).map(of_face).collect()
+    }
+
+    fn flux(&self, field: Field, id: FaceId) -> DMatrix<f64> {
+        let flux = self.problem.face_flux(id)[field];
+        self.problem.compact(flux.central) * self.jump(field.other(), id)
+            + self.problem.compact(flux.penalty) * self.jump(field, id)
+    }
+
+    fn jump(&self, field: Field, id: FaceId) -> DMatrix<f64> {
+        let trace = |of: FaceId| self.trace(field, of);
+        match (self.problem.mesh.link(id), field) {
+            (Link::Neighbour(twin), Field::Velocity) => trace(twin) - trace(id),
+            // The neighbour's σ N was taken with the opposite normal.
+            (Link::Neighbour(twin), Field::Stress) => -trace(twin) - trace(id),
+            (Link::Boundary(_), _) => -trace(id),
+        }
+    }
+
+    /// v or σ N in a face's basis.
+    fn trace(&self, field: Field, id: FaceId) -> DMatrix<f64> {
+        let problem = self.problem;
+        if problem.kind(id.element).curved {
+            return problem.curved_trace(id, field, &self.fields[field][id.element]);
+        }
+        let normal = problem.mesh.simplex(id.element).normal(id.face);
+        self.facing(field, id.element, normal) * problem.reference.trace[id.face].transpose()
+    }
+}
+
+impl Problem {
+    /// Both fields' residuals in every element, with nothing remembered.
+    pub fn residuals(&self, fields: PerField<Vec<Coefficients>>) -> PerField<Vec<Coefficients>> {
+        let mut wavefield = Wavefield::at_rest(self, 0.0);
+        wavefield.fields = fields;
+        PerField::new(|field| {
+            (0..self.mesh.elements()).map(|element| wavefield.residual(field, element)).collect()
+        })
+    }
+
+    /// A field's rate of change in an element, from its residual, before any layer or loss.
     pub fn rate(&self, element: usize, field: Field, residual: &Coefficients) -> Coefficients {
         self.over_volume(
             element,
@@ -52,39 +105,7 @@ impl Problem {
             * self.reference.projection.transpose()
     }
 
-    fn volume_term(&self, fields: &Fields, field: Field, element: usize) -> Coefficients {
-        if self.kind(element).curved {
-            return self.curved_volume_term(fields, field, element);
-        }
-        let (simplex, other) = (self.mesh.simplex(element), field.other());
-        let terms = self.reference.derivative.iter().enumerate().map(|(face, derivative)| {
-            let [out, into] =
-                [field, other].map(|field| self.to_trace(simplex.normal(face), field));
-            out.transpose() * into * &fields[other][element] * derivative.transpose()
-        });
-        terms.fold(0.0 * &fields[field][element], |sum, term| sum + term)
-    }
-
-    fn jump(&self, fields: &Fields, field: Field, id: FaceId) -> DMatrix<f64> {
-        let trace = |of: FaceId| self.trace(of, field, &fields[field][of.element]);
-        match (self.mesh.link(id), field) {
-            (Link::Neighbour(twin), Field::Velocity) => trace(twin) - trace(id),
-            // The neighbour's σ N was taken with the opposite normal.
-            (Link::Neighbour(twin), Field::Stress) => -trace(twin) - trace(id),
-            (Link::Boundary(_), _) => -trace(id),
-        }
-    }
-
-    /// v or σ N in a face's basis.
-    fn trace(&self, id: FaceId, field: Field, u: &Coefficients) -> DMatrix<f64> {
-        if self.kind(id.element).curved {
-            return self.curved_trace(id, field, u);
-        }
-        let normal = self.mesh.simplex(id.element).normal(id.face);
-        self.to_trace(normal, field) * u * self.reference.trace[id.face].transpose()
-    }
-
-    /// The transpose of [`Self::trace`]: a flux's part of the residual.
+    /// A flux's part of the residual: the transpose of taking a trace.
     pub(crate) fn lift(&self, id: FaceId, field: Field, flux: &DMatrix<f64>) -> Coefficients {
         if self.kind(id.element).curved {
             return self.curved_lift(id, field, flux);

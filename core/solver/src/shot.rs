@@ -2,13 +2,24 @@
 
 use crate::{Clock, Coefficients, Field, Problem};
 
-/// A term of one field's rate: fixed polynomials times a function of time.
+/// Where in a field's equation a load comes in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Entry {
+    /// Before the material acts, like a flux. A boundary's data do, and so relax with the rest.
+    Residual,
+    /// After it.
+    Rate,
+}
+
+/// A term of one field's equation: fixed polynomials times a function of time.
 #[derive(Clone, Debug)]
 pub struct Load {
     /// The field that it drives.
     pub field: Field,
-    /// The rate for an amplitude of 1, in the elements where it is not zero.
-    pub rates: Vec<(usize, Coefficients)>,
+    /// Where it comes in.
+    pub entry: Entry,
+    /// Its value for an amplitude of 1, in the elements where it is not zero.
+    pub terms: Vec<(usize, Coefficients)>,
     /// The function, from [`Clock::amplitudes`].
     pub amplitudes: Vec<f64>,
 }
@@ -44,7 +55,11 @@ impl Shot {
     pub fn velocity_scale(&self, problem: &Problem) -> Option<f64> {
         let impedance = problem.typical_impedance();
         let strength = |load: &Load| {
-            let rate = load.rates.iter().map(|(_, rate)| rate.amax()).fold(0.0, f64::max);
+            let size = |(element, term): &(usize, Coefficients)| match load.entry {
+                Entry::Residual => problem.rate(*element, load.field, term).amax(),
+                Entry::Rate => term.amax(),
+            };
+            let rate = load.terms.iter().map(size).fold(0.0, f64::max);
             let unit = if load.field == Field::Stress { impedance } else { 1.0 };
             self.clock.step * rate * load.peak_amplitude() / unit
         };

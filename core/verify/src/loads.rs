@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use lithowave_element::face_to_volume;
 use lithowave_mesh::{FaceId, Vector};
-use lithowave_solver::{Clock, Coefficients, Field, Load, Problem};
+use lithowave_solver::{Clock, Coefficients, Entry, Field, Load, Problem};
 use nalgebra::DVector;
 
 use crate::nodes::lobatto;
@@ -19,9 +19,9 @@ pub fn loads(setup: &Setup, problem: &Problem, clock: &Clock) -> Vec<Load> {
     match &setup.physics {
         Physics::Waves(exact) if !setup.driven.is_empty() => {
             let of_field = |field| {
-                oscillating(clock, field, exact.frequency(), |t| {
+                oscillating(clock, (field, Entry::Residual), exact.frequency(), |t| {
                     let of_face =
-                        |id: FaceId| (id.element, driven_rate(problem, id, field, exact, t));
+                        |id: FaceId| (id.element, driven_term(problem, id, field, exact, t));
                     setup.driven_faces().map(of_face).collect()
                 })
             };
@@ -29,7 +29,7 @@ pub fn loads(setup: &Setup, problem: &Problem, clock: &Clock) -> Vec<Load> {
         }
         // Only the first wave, the P wave, has a divergence.
         Physics::Manufactured(exact) => {
-            Vec::from(oscillating(clock, Field::Stress, exact.frequency(), |t| {
+            Vec::from(oscillating(clock, (Field::Stress, Entry::Rate), exact.frequency(), |t| {
                 let rates = project(problem, Field::Stress, |x| manufactured_source(x, t));
                 rates.into_iter().enumerate().collect()
             }))
@@ -38,23 +38,23 @@ pub fn loads(setup: &Setup, problem: &Problem, clock: &Clock) -> Vec<Load> {
     }
 }
 
-/// Rates of one frequency as two loads: f(t) = f(0) cos ωt + f(π / 2ω) cos(ωt − π/2).
+/// Terms of one frequency as two loads: f(t) = f(0) cos ωt + f(π / 2ω) cos(ωt − π/2).
 fn oscillating(
     clock: &Clock,
-    field: Field,
+    (field, entry): (Field, Entry),
     omega: f64,
-    rates_at: impl Fn(f64) -> Vec<(usize, Coefficients)>,
+    terms_at: impl Fn(f64) -> Vec<(usize, Coefficients)>,
 ) -> [Load; 2] {
     [0.0, FRAC_PI_2].map(|phase| {
         let Ok(amplitudes) = clock.amplitudes(field, false, |times| {
             Ok::<_, Infallible>(times.iter().map(|t| (omega * t - phase).cos()).collect())
         });
-        Load { field, rates: rates_at(phase / omega), amplitudes }
+        Load { field, entry, terms: terms_at(phase / omega), amplitudes }
     })
 }
 
-/// A field's rate from the exact velocity on one face, interpolated at its Lobatto nodes.
-fn driven_rate(problem: &Problem, id: FaceId, field: Field, exact: &Exact, t: f64) -> Coefficients {
+/// A field's residual from the exact velocity on one face, interpolated at its Lobatto nodes.
+fn driven_term(problem: &Problem, id: FaceId, field: Field, exact: &Exact, t: f64) -> Coefficients {
     let (nodes, shape) = (lobatto(problem.reference.order), problem.mesh.shape(id.element));
     let to_modes = interpolation(&problem.reference.face_basis, &nodes);
     let velocity =
@@ -62,7 +62,7 @@ fn driven_rate(problem: &Problem, id: FaceId, field: Field, exact: &Exact, t: f6
     let of_axis = |&axis: &usize| {
         let values = DVector::from_fn(nodes.len(), |k, _| velocity(nodes[k])[axis]);
         let given = (Field::Velocity, Vector::ith(axis, 1.0));
-        problem.boundary_rate(id, field, given, &(&to_modes * values))
+        problem.boundary_residual(id, field, given, &(&to_modes * values))
     };
     problem.dimension().axes().iter().map(of_axis).sum()
 }

@@ -2,9 +2,11 @@
 
 mod driven;
 mod passive;
+mod pml;
 
 lithowave_sdk::plugin!("boundaries", boundaries: [
     passive::FreeSurface,
+    pml::Pml,
     passive::Absorbing,
     passive::Rigid,
     passive::Periodic,

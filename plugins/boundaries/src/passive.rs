@@ -52,7 +52,7 @@ passive_boundary!(Absorbing {
     summary: "Lets waves out with no layer; exact only at normal incidence",
     reflection: Reflection::OPEN,
     treatment: Treatment::Plain,
-    default_for: DefaultFor::OpenSides,
+    default_for: DefaultFor::Nothing,
 });
 
 passive_boundary!(Rigid {

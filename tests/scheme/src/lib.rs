@@ -3,13 +3,13 @@
 use std::convert::Infallible;
 
 use fastrand::Rng;
-use lithowave_element::{Dimension, ReferenceElement};
+use lithowave_element::{Dimension, ReferenceElement, even_points};
 use lithowave_mesh::{BoxSide, Grid, Link, Locator, Mesh, Vector};
 use lithowave_solver::{
-    Backend, Clock, Coefficients, Field, Flux, Integrator, Load, Material, Medium, PerField,
-    Precision, Probe, Problem, Reflection, Shot, Simulation,
+    Backend, Clock, Coefficients, Defect, Entry, Field, Flux, Integrator, Load, Material, Medium,
+    PerField, Precision, Probe, Problem, Reflection, Shot, Simulation, Stretch,
 };
-use nalgebra::Matrix6;
+use nalgebra::{Matrix3, Matrix6};
 
 /// A whole wavefield.
 pub type Fields = PerField<Vec<Coefficients>>;
@@ -54,13 +54,7 @@ pub fn crumpled(dimension: Dimension, cells: usize, rng: &mut Rng) -> Mesh {
 
 /// The mesh under a smooth map, with isoparametric elements of an order.
 pub fn warped(mesh: Mesh, order: usize, map: impl Fn(Vector) -> Vector + Sync) -> Mesh {
-    let (d, radix) = (mesh.dimension().count(), order + 1);
-    let digits =
-        (0..radix.pow(d as u32)).map(|n| [n % radix, n / radix % radix, n / radix / radix]);
-    let node = |[a, b, c]: [usize; 3]| {
-        Some([order.checked_sub(a + b + c)?, a, b, c].map(|k| k as f64 / order as f64))
-    };
-    let nodes: Vec<_> = digits.filter_map(node).collect();
+    let nodes = even_points(mesh.dimension(), order);
     let position = |element, lambda| map(mesh.simplex(element).point(lambda));
     mesh.clone().moved(&map).unwrap().bent(order, &nodes, position).unwrap()
 }
@@ -116,6 +110,32 @@ pub fn curved_patchwork(dimension: Dimension, cells: usize, order: usize, flux: 
     patchwork_on(warped(cube(dimension, cells), order.max(2), bulge), order, flux)
 }
 
+/// The same problem with two in three elements lossy, and every other straight one stretched.
+pub fn with_memory(mut problem: Problem) -> Problem {
+    let (dimension, mut rng) = (problem.dimension(), Rng::with_seed(7));
+    problem.relaxation_rates = vec![15.0, 240.0];
+    for element in 0..problem.mesh.elements() {
+        let mut defect = || Defect { share: 0.1 * rng.f64(), pressure: 1e8 * rng.f64() };
+        let uniform = vec![defect(), defect()];
+        let sample = |point| {
+            let defects = if element % 3 == 1 { vec![defect(), defect()] } else { uniform.clone() };
+            (problem.media[element].at(point), defects)
+        };
+        if element % 3 > 0 {
+            let samples: Vec<_> = (0..problem.reference.points()).map(sample).collect();
+            problem.media[element] = Medium::lossy(dimension, &samples);
+        }
+        if element % 2 == 0 && !problem.kind(element).curved {
+            let is_used = |axis| dimension.axes().contains(&axis);
+            let damping = Matrix3::from_fn(|i, j| {
+                f64::from(is_used(i) && is_used(j)) * 30.0 * (rng.f64() + f64::from(i == j))
+            });
+            problem.set_stretch(element, Stretch { damping, shift: 12.0, sponge: 9.0 * rng.f64() });
+        }
+    }
+    problem
+}
+
 fn patchwork_on(mesh: Mesh, order: usize, flux: Flux) -> Problem {
     let mut rng = Rng::with_seed(order as u64);
     let crystal = random_rock(&mut rng);
@@ -158,25 +178,42 @@ pub fn clock(integrator: Integrator, step: f64, steps: usize) -> Clock {
     Clock { integrator, start: 0.0, step, steps, fading: 0 }
 }
 
-/// A shot with a force, an explosion and probes of both fields, all at inner points of the cube.
+/// A shot with a force, an explosion, loads on the residuals and probes of both fields, all at inner points of the cube.
 pub fn busy_shot(problem: &Problem, clock: Clock) -> Shot {
     let locator = Locator::new(&problem.mesh);
     let footprint = |x: f64, y: f64, z: f64| {
         let y = if problem.dimension() == Dimension::Two { 0.0 } else { y };
         problem.point_footprint(&locator.locate(&problem.mesh, Vector::new(x, y, z) * SIDE))
     };
-    let load = |field, rates| {
+    let load = |field, entry, terms| {
         let pulse = |t: &f64| (0.3 * t / clock.step).sin().powi(2);
         let amplitudes = clock.amplitudes(field, false, |times| {
             Ok::<_, Infallible>(times.iter().map(pulse).collect())
         });
-        Load { field, rates, amplitudes: amplitudes.unwrap() }
+        Load { field, entry, terms, amplitudes: amplitudes.unwrap() }
     };
+    let weights =
+        |field, values: [f64; 6]| problem.weights(&footprint(0.52, 0.47, 0.43), field, &values);
     let loads = vec![
-        load(Field::Velocity, problem.force_rates(&footprint(0.41, 0.52, 0.45), [2e9, -1e9, 3e9])),
+        load(
+            Field::Velocity,
+            Entry::Rate,
+            problem.force_rates(&footprint(0.41, 0.52, 0.45), [2e9, -1e9, 3e9]),
+        ),
         load(
             Field::Stress,
+            Entry::Rate,
             problem.moment_rates(&footprint(0.55, 0.44, 0.6), [4e12, 4e12, 4e12, 0.0, 0.0, 0.0]),
+        ),
+        load(
+            Field::Velocity,
+            Entry::Residual,
+            weights(Field::Velocity, [1e9, 2e9, -1e9, 0.0, 0.0, 0.0]),
+        ),
+        load(
+            Field::Stress,
+            Entry::Residual,
+            weights(Field::Stress, [90.0, 40.0, -70.0, 30.0, 50.0, 20.0]),
         ),
     ];
     let probe = |field| {

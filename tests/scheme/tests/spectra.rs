@@ -23,8 +23,9 @@ fn operator(problem: &Problem) -> DMatrix<f64> {
     for &(field, element) in &blocks {
         for index in 0..fields[field][element].len() {
             fields[field][element][index] = unit[field];
+            let residuals = problem.residuals(fields.clone());
             for &(field, element) in &blocks {
-                let rate = problem.rate(element, field, &problem.residual(&fields, field, element));
+                let rate = problem.rate(element, field, &residuals[field][element]);
                 entries.extend(rate.iter().map(|entry| entry / unit[field]));
             }
             fields[field][element][index] = 0.0;

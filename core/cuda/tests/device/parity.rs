@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use lithowave_element::Dimension::{Three, Two};
-use lithowave_scheme_tests::{curved_patchwork, noise, patchwork, run};
+use lithowave_scheme_tests::{curved_patchwork, noise, patchwork, run, with_memory};
 use lithowave_solver::Precision::{self, Double, Single};
 use lithowave_solver::{Integrator, Plain, Problem};
 
@@ -39,6 +39,13 @@ fn every_kind_of_medium_and_boundary_matches_the_plain_backend() {
 fn curved_elements_match_the_plain_backend() {
     assert_matches_the_plain_backend(curved_patchwork(Two, 4, 4, FLUX), Single);
     assert_matches_the_plain_backend(curved_patchwork(Three, 2, 2, FLUX), Double);
+}
+
+#[test]
+#[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
+fn layers_and_losses_match_the_plain_backend() {
+    assert_matches_the_plain_backend(with_memory(curved_patchwork(Two, 6, 2, FLUX)), Single);
+    assert_matches_the_plain_backend(with_memory(patchwork(Three, 2, 2, FLUX)), Double);
 }
 
 #[test]

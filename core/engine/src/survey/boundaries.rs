@@ -3,8 +3,8 @@
 use lithowave_host::Catalog;
 use lithowave_mesh::{BoxSide, FaceId, Link, Mesh};
 use lithowave_sdk::{
-    AnyBoundary, Context, DefaultFor, Dimension, Drive, Kind, Node, Result, Treatment, Value,
-    nearest_name,
+    AnyBoundary, Context, DefaultFor, Dimension, Drive, Kind, Layer, Node, Result, Treatment,
+    Value, nearest_name,
 };
 
 use super::user_mesh::UserMesh;
@@ -140,7 +140,18 @@ fn check_treatment(rule: &BoundaryRule, rules: &[BoundaryRule]) -> Result<()> {
         (Treatment::Periodic, None) => {
             "only opposite sides of the box, such as `xmin` and `xmax`, can be periodic".into()
         }
-        (Treatment::Layer(_), _) => "this engine has no absorbing layers".into(),
+        (Treatment::Layer(Layer { thickness, reflection, power, .. }), Some(_)) => {
+            let is_sound = (0.0..1e9).contains(&thickness)
+                && (0.0..1.0).contains(&reflection)
+                && (0.0..=8.0).contains(&power);
+            if is_sound {
+                return Ok(());
+            }
+            "a layer's thickness is under 1e9 m, its reflection under 1 and its power at most 8".into()
+        }
+        (Treatment::Layer(_), None) => {
+            "an absorbing layer lies along a side of the mesh's box: give it under `sides`, `bottom` or a side such as `xmin`".into()
+        }
     };
     Err(rule.entry.error(cause))
 }

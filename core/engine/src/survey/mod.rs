@@ -142,6 +142,11 @@ impl Survey {
         self.setting.sampling.interval * (self.setting.sampling.count - 1) as f64
     }
 
+    /// Whether the material may vary inside elements.
+    pub(crate) fn model_varies(&self) -> Result<bool> {
+        Ok(self.model.value.detail()?.is_finite() && !self.options.element_mean)
+    }
+
     /// The dimension as the solver knows it.
     pub(crate) fn dimension(&self) -> lithowave_element::Dimension {
         solver_dimension(self.setting.dimension)

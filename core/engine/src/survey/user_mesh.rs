@@ -49,7 +49,7 @@ impl UserMesh {
 
     /// The top surface, from which depths are measured.
     pub fn surface(&self) -> AnyHorizon {
-        let surface = Surface::new(&self.mesh);
+        let surface = Surface::new(&self.mesh, |id| self.mesh.is_top(id));
         match surface.level(&self.mesh) {
             Some(z) => AnyHorizon::new(z),
             None => AnyHorizon::new(Top {

@@ -24,7 +24,11 @@ pub fn operations(reference: &ReferenceElement, kind: ElementKind) -> PerField<u
             true => 4 * components * operators.projection.non_zeros + sizes.points * at_point,
             false => sizes.modes * at_point,
         };
+        // Each number in memory is used, has a rate and is stepped; a slope takes a product more.
+        let [history, slopes, all] = sizes.memory_ends(field, kind);
+        let filters = if field == Field::Stress { 2 * (d + 1) * d * d / s * history } else { 0 };
+        let memory = 6 * all + 2 * d * (slopes - history) + 2 * filters;
         let normals = sizes.normals() * sizes.modes * with_normal;
-        products + fluxes + normals + weights + 2 * sizes.field(field)
+        products + fluxes + normals + weights + memory + 2 * sizes.field(field)
     })
 }

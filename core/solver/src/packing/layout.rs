@@ -1,8 +1,9 @@
 //! Which element sits in which lane of which block.
 
 use lithowave_element::{Dimension, ReferenceElement};
+use rayon::prelude::*;
 
-use super::Real;
+use super::{Buffer, ByBlock, Real};
 use crate::{Coefficients, ElementKind, Field, Problem};
 
 /// The sizes of one element's arrays.
@@ -66,6 +67,34 @@ impl Sizes {
         if kind.curved { d * (d * self.points + faces * self.face_points * (1 + d)) } else { 0 }
     }
 
+    /// Numbers in a stretched element's filter. First come vectors: the cofactors times N_f as
+    /// `[power][face][axis]`, the inverse's transpose times N_f as `[face][axis]`, the feedback's
+    /// rows, and the determinant's terms past the first, over that. Then come one over that first
+    /// term, the decay, the sponge and the share.
+    pub fn filter(&self, kind: ElementKind) -> usize {
+        let d = self.dimension.count();
+        if kind.stretched { (d + 1) * (self.normals() + d) + 4 } else { 0 }
+    }
+
+    /// Where the parts of a field's memory end: its history as `[mode][power][component]`, the
+    /// slopes as `[mode][along][axis]`, and the relaxed strains as `[place][mechanism][component]`,
+    /// where a place is a point if the stiffness varies and else a mode.
+    pub fn memory_ends(&self, field: Field, kind: ElementKind) -> [usize; 3] {
+        let history = kind.history(field, self.dimension) * self.field(field);
+        if field == Field::Velocity {
+            return [history; 3];
+        }
+        let (d, s) = (self.dimension.count(), self.dimension.voigt().len());
+        let slopes = history + usize::from(kind.stretched) * self.modes * d * d;
+        let places = if kind.varies.stress { self.points } else { self.modes };
+        [history, slopes, slopes + places * kind.mechanisms * s]
+    }
+
+    /// Numbers in a field's memory.
+    pub fn memory(&self, field: Field, kind: ElementKind) -> usize {
+        self.memory_ends(field, kind)[2]
+    }
+
     /// The most numbers that a curved element's stage holds at once: the stress's integrands.
     pub fn integrands(&self) -> usize {
         let rows = self.dimension.count() * self.points + self.dimension.faces() * self.face_points;
@@ -74,11 +103,18 @@ impl Sizes {
 
     /// All the numbers that leapfrog keeps for one element.
     pub fn total(&self, kind: ElementKind) -> usize {
-        let of_field = |f| self.field(f) + self.traces() + self.flux() + self.weights(f, kind);
+        let of_field = |f| {
+            self.field(f)
+                + self.memory(f, kind)
+                + self.traces()
+                + self.flux()
+                + self.weights(f, kind)
+        };
         Field::BOTH.map(of_field).iter().sum::<usize>()
             + self.traces()
             + self.normals()
             + self.geometry(kind)
+            + self.filter(kind)
     }
 }
 
@@ -131,6 +167,38 @@ impl Layout {
     pub fn index(&self, element: usize, length: usize, item: usize) -> usize {
         let (block, lane) = (self.slots[element] / self.lanes, self.slots[element] % self.lanes);
         (block * length + item) * self.lanes + lane
+    }
+
+    /// Where each block starts, and the last ends, in an array whose length depends on the kind.
+    pub fn starts(&self, length: impl Fn(ElementKind) -> usize) -> Vec<usize> {
+        let mut starts = vec![0];
+        for (block, &kind) in self.kinds.iter().enumerate() {
+            starts.push(starts[block] + length(kind) * self.lanes);
+        }
+        starts
+    }
+
+    /// Lays out what `write` gives for each element as `[block][item][lane]`.
+    pub(super) fn interleave<T: Real>(
+        &self,
+        length: &dyn Fn(ElementKind) -> usize,
+        write: &(dyn Fn(usize, &mut Vec<f64>) + Sync),
+    ) -> ByBlock<T> {
+        let starts = self.starts(length);
+        let mut values = Buffer::zeros(starts[self.blocks()]);
+        let mut rest = &mut values[..];
+        let parts: Vec<_> =
+            starts.windows(2).filter_map(|s| rest.split_off_mut(..s[1] - s[0])).collect();
+        let filled = parts.into_par_iter().enumerate().filter(|(_, part)| !part.is_empty());
+        filled.for_each_init(Vec::new, |items, (block, part)| {
+            for (lane, element) in self.members(block) {
+                items.clear();
+                write(element, items);
+                let places = part.iter_mut().skip(lane).step_by(self.lanes);
+                places.zip(&*items).for_each(|(to, &x)| *to = T::of(x));
+            }
+        });
+        ByBlock { values, starts }
     }
 
     /// Writes a field, divided by `unit`, into its packed array.

@@ -1,7 +1,6 @@
 //! The geometry, fluxes and material of all blocks.
 
 use lithowave_mesh::{FaceId, Link, Vector};
-use rayon::prelude::*;
 
 use super::{Buffer, CurvedOperators, Layout, Operators, Real};
 use crate::{Field, PerField, Problem};
@@ -49,6 +48,8 @@ pub struct PackedProblem<T> {
     pub fields: PerField<PackedField<T>>,
     /// The unit of stress for a unit of velocity, Pa s/m.
     pub impedance_unit: f64,
+    /// The unit of the normals' lengths, m² (m in 2D).
+    pub area_unit: f64,
 }
 
 impl<T: Real> PackedProblem<T> {
@@ -74,6 +75,7 @@ impl<T: Real> PackedProblem<T> {
             neighbours,
             fields,
             impedance_unit,
+            area_unit: area,
         }
     }
 }
@@ -94,15 +96,12 @@ impl Packer<'_> {
                 out.extend(dimension.axes().iter().map(|&axis| normal[axis]));
             }
         };
-        self.interleave(|_| self.layout.sizes.normals(), &write).values
+        self.layout.interleave(&|_| self.layout.sizes.normals(), &write).values
     }
 
     fn geometry<T: Real>(&self) -> ByBlock<T> {
         let (problem, dimension) = (self.problem, self.problem.dimension());
         let write = |element, out: &mut Vec<f64>| {
-            if !problem.kind(element).curved {
-                return;
-            }
             let mut push =
                 |vector: Vector| out.extend(dimension.axes().iter().map(|&axis| vector[axis]));
             problem
@@ -117,7 +116,7 @@ impl Packer<'_> {
                 dimension.axes().iter().for_each(|&row| push(point.turn.row(row).transpose()));
             }
         };
-        self.interleave(|block| self.layout.sizes.geometry(self.layout.kinds[block]), &write)
+        self.layout.interleave(&|kind| self.layout.sizes.geometry(kind), &write)
     }
 
     fn neighbours(&self) -> Vec<u32> {
@@ -151,45 +150,19 @@ impl Packer<'_> {
             }
         };
         let write_weights = |element: usize, out: &mut Vec<f64>| {
-            let points = if problem.kind(element).varies[field] { sizes.points } else { 1 };
+            let kind = problem.kind(element);
+            let points = if kind.varies[field] { sizes.points } else { 1 };
+            let mechanisms = if field == Field::Stress { kind.mechanisms } else { 0 };
             for (point, volume) in problem.volumes(element).into_iter().enumerate().take(points) {
-                out.extend(
-                    problem.media[element]
-                        .weight(field, point)
-                        .iter()
-                        .map(|w| w * residual_unit / volume),
-                );
+                let (weight, unit) =
+                    (problem.media[element].weight(field, point), residual_unit / volume);
+                let (moduli, defects) = weight.split_at(weight.len() - 2 * mechanisms);
+                out.extend(moduli.iter().map(|modulus| modulus * unit));
+                // A defect's share has no unit.
+                out.extend(defects.chunks(2).flat_map(|defect| [defect[0], defect[1] * unit]));
             }
         };
-        let weights =
-            self.interleave(|block| sizes.weights(field, self.layout.kinds[block]), &write_weights);
-        PackedField { flux: self.interleave(|_| sizes.flux(), &write_flux).values, weights }
-    }
-
-    /// Lays out what `write` gives for each element as `[block][item][lane]`.
-    fn interleave<T: Real>(
-        &self,
-        length: impl Fn(usize) -> usize,
-        write: &(dyn Fn(usize, &mut Vec<f64>) + Sync),
-    ) -> ByBlock<T> {
-        let (lanes, blocks) = (self.layout.lanes, self.layout.blocks());
-        let mut starts = vec![0];
-        (0..blocks).for_each(|block| starts.push(starts[block] + length(block) * lanes));
-        let mut buffer = Buffer::zeros(starts[blocks]);
-        let mut rest = &mut buffer[..];
-        let parts: Vec<_> =
-            starts.windows(2).filter_map(|s| rest.split_off_mut(..s[1] - s[0])).collect();
-        parts.into_par_iter().enumerate().for_each_init(Vec::new, |items, (block, part)| {
-            for (lane, element) in self.layout.members(block) {
-                items.clear();
-                write(element, items);
-                part.iter_mut()
-                    .skip(lane)
-                    .step_by(lanes)
-                    .zip(&*items)
-                    .for_each(|(to, &x)| *to = T::of(x));
-            }
-        });
-        ByBlock { values: buffer, starts }
+        let weights = self.layout.interleave(&|kind| sizes.weights(field, kind), &write_weights);
+        PackedField { flux: self.layout.interleave(&|_| sizes.flux(), &write_flux).values, weights }
     }
 }

@@ -1,7 +1,9 @@
-//! A shot's loads and probes as sparse lists.
+//! A shot's loads and probes as sparse lists, and all else that depends on its clock.
 
-use super::{PackedProblem, Real};
-use crate::{Field, PerField, Problem, Shot};
+use lithowave_mesh::Vector;
+
+use super::{ByBlock, PackedProblem, Real};
+use crate::{Entry, Field, PerField, Problem, Shot};
 
 /// Lists of differing lengths, end to end.
 #[derive(Clone, Debug)]
@@ -29,7 +31,7 @@ impl<T> Ragged<T> {
     }
 }
 
-/// `rate[offset] += value · amplitude of load`, within one block.
+/// `array[offset] += value · amplitude of load`, within one block's residual or rate.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub struct LoadEntry<T> {
@@ -37,7 +39,7 @@ pub struct LoadEntry<T> {
     pub offset: u32,
     /// The load.
     pub load: u32,
-    /// The rate at the load's peak amplitude.
+    /// The term at the load's peak amplitude.
     pub value: T,
 }
 
@@ -57,7 +59,14 @@ pub struct PackedShot<T> {
     pub step: T,
     /// What 1 stands for in each field, in m/s and Pa.
     pub units: PerField<f64>,
-    /// For each field and block, the entries of its loads, sorted by offset.
+    /// [`Clock::lag`](crate::Clock::lag).
+    pub lag: T,
+    /// Each mechanism's rate ωₗ / (1 + ωₗ · lag), as the trapezoidal rule has it.
+    pub relaxation_rates: Vec<T>,
+    /// The stretched blocks' [filters](super::Sizes::filter).
+    pub filters: ByBlock<T>,
+    /// For each field, the entries of its loads, sorted by offset. Each block has two lists in
+    /// turn, one for each [`Entry`].
     pub loads: PerField<Ragged<LoadEntry<T>>>,
     /// `[step][evaluation][load]`, each relative to its peak.
     pub amplitudes: Vec<T>,
@@ -82,25 +91,27 @@ impl<T: Real> PackedShot<T> {
             shot.loads.iter().zip(&peaks).map(move |(load, peak)| T::of(load.amplitudes[n] / peak))
         };
 
-        let loads = PerField::new(|field| {
-            let block_length = packed.layout.sizes.field(field) * packed.layout.lanes;
-            let mut by_block = vec![Vec::new(); packed.layout.blocks()];
-            for (number, load) in
-                shot.loads.iter().enumerate().filter(|(_, load)| load.field == field)
-            {
-                for (index, rate) in non_zeros(packed, &load.rates) {
-                    let (offset, value) =
-                        ((index % block_length) as u32, T::of(rate * peaks[number] / units[field]));
-                    by_block[index / block_length].push(LoadEntry {
-                        offset,
-                        load: number as u32,
-                        value,
-                    });
+        let loads =
+            PerField::new(|field| {
+                let block_length = packed.layout.sizes.field(field) * packed.layout.lanes;
+                let mut by_block = vec![Vec::new(); 2 * packed.layout.blocks()];
+                for (number, load) in
+                    shot.loads.iter().enumerate().filter(|(_, load)| load.field == field)
+                {
+                    let unit = match load.entry {
+                        Entry::Residual => units[field.other()] * packed.area_unit,
+                        Entry::Rate => units[field],
+                    };
+                    for (index, term) in non_zeros(packed, &load.terms) {
+                        let (offset, value) =
+                            ((index % block_length) as u32, T::of(term * peaks[number] / unit));
+                        by_block[2 * (index / block_length) + load.entry as usize]
+                            .push(LoadEntry { offset, load: number as u32, value });
+                    }
                 }
-            }
-            by_block.iter_mut().for_each(|entries| entries.sort_by_key(|entry| entry.offset));
-            Ragged::new(by_block)
-        });
+                by_block.iter_mut().for_each(|entries| entries.sort_by_key(|entry| entry.offset));
+                Ragged::new(by_block)
+            });
         let probes = Ragged::new(shot.probes.iter().map(|probe| {
             let entry = |(index, weight): (usize, f64)| ProbeEntry {
                 index,
@@ -108,8 +119,13 @@ impl<T: Real> PackedShot<T> {
             };
             non_zeros(packed, &probe.weights).map(entry).collect()
         }));
+        let lag = shot.clock.lag();
+        let trapezoidal = |rate: &f64| T::of(rate / (1.0 + rate * lag));
         Self {
             step: T::of(shot.clock.step),
+            lag: T::of(lag),
+            relaxation_rates: problem.relaxation_rates.iter().map(trapezoidal).collect(),
+            filters: filters(problem, packed, lag),
             units,
             loads,
             amplitudes: (0..steps * evaluations).flat_map(row).collect(),
@@ -138,6 +154,27 @@ impl<T: Real> PackedShot<T> {
             .map(|probe| recordings.iter().skip(probe).step_by(probes).copied().collect())
             .collect()
     }
+}
+
+fn filters<T: Real>(problem: &Problem, packed: &PackedProblem<T>, lag: f64) -> ByBlock<T> {
+    let (dimension, area) = (problem.dimension(), packed.area_unit);
+    let (axes, d) = (dimension.axes(), dimension.count());
+    let write = |element, out: &mut Vec<f64>| {
+        let Some(filter) = problem.stretch(element).map(|stretch| stretch.filter(lag)) else {
+            return;
+        };
+        let simplex = problem.mesh.simplex(element);
+        let mut push = |vector: Vector| out.extend(axes.iter().map(|&axis| vector[axis]));
+        for matrix in filter.cofactors[..d].iter().chain([&filter.inverse.transpose()]) {
+            (0..=d).for_each(|face| push(matrix * simplex.normal(face) / area));
+        }
+        axes.iter().for_each(|&row| push(filter.feedback.row(row).transpose()));
+        let first = filter.determinant[0];
+        out.extend(filter.determinant[1..=d].iter().map(|term| term / first));
+        out.extend([first.recip(), filter.decay, filter.sponge, filter.share]);
+    };
+    let sizes = packed.layout.sizes;
+    packed.layout.interleave(&|kind| sizes.filter(kind), &write)
 }
 
 fn non_zeros<'a, T>(

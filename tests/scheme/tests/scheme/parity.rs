@@ -68,3 +68,26 @@ fn the_thread_count_changes_no_bit() {
         }
     }
 }
+
+#[test]
+fn layers_and_losses_match_the_plain_backend() {
+    for dimension in DIMENSIONS {
+        let cells = if dimension == Dimension::Two { 8 } else { 3 };
+        for build in [patchwork, curved_patchwork] {
+            let problem = with_memory(build(dimension, cells, 2, FLUX));
+            let initial = noise(&problem, &mut Rng::with_seed(1));
+            for (integrator, steps) in [(Integrator::Leapfrog, 12), (Integrator::Rk4, 3)] {
+                let step = problem.stable_step(integrator).step;
+                let shot = busy_shot(&problem, clock(integrator, step, steps));
+                let expected = run(&Plain, Precision::Double, &problem, &shot, Some(&initial));
+                for (precision, tolerance) in
+                    [(Precision::Double, 1e-12), (Precision::Single, 2e-5)]
+                {
+                    let found = run(&Cpu::default(), precision, &problem, &shot, Some(&initial));
+                    let distance = found.distance(&expected);
+                    assert!(distance < tolerance, "{dimension} {integrator:?}: {distance:e}");
+                }
+            }
+        }
+    }
+}

@@ -28,9 +28,8 @@ fn fluxes() -> [Flux; 6] {
 /// dE/dt for some noise, relative to the sum of its terms' magnitudes.
 pub fn power(problem: &Problem, rng: &mut Rng) -> f64 {
     let fields = noise(problem, rng);
-    let of_element = |e: usize| {
-        Field::BOTH.map(|field| fields[field][e].dot(&problem.residual(&fields, field, e)))
-    };
+    let residuals = problem.residuals(fields.clone());
+    let of_element = |e: usize| Field::BOTH.map(|field| fields[field][e].dot(&residuals[field][e]));
     let terms: Vec<f64> = (0..problem.mesh.elements()).flat_map(of_element).collect();
     terms.iter().sum::<f64>() / terms.iter().map(|term| term.abs()).sum::<f64>()
 }

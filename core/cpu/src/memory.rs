@@ -1,0 +1,190 @@
+//! The parts of a stage that have memory variables: absorbing layers and attenuation.
+//!
+//! `stretch.rs` and `attenuation.rs` in the solver have the equations, and its `Sizes` the layouts.
+
+use lithowave_solver::packing::Real;
+use lithowave_solver::{Field, Stage};
+
+use crate::kernel::Kernel;
+use crate::lanes::Lanes;
+use crate::pointwise::{add_scaled, add_slope, add_traction, dilatation, scale, traction};
+
+/// One part of a block's memory, as items of `N` components, during a stage that works out rates.
+pub struct Memory<'a, V, const N: usize> {
+    values: &'a mut [[V; N]],
+    /// Empty under leapfrog, which steps the values at once.
+    sums: &'a mut [[V; N]],
+    keep: V,
+    step: V,
+}
+
+impl<V: Lanes, const N: usize> Memory<'_, V, N> {
+    #[inline(always)]
+    fn advance(&mut self, item: usize, rate: &[V; N]) {
+        if self.sums.is_empty() {
+            self.values[item] = add_scaled(self.values[item], self.step, rate);
+        } else {
+            scale(self.keep, &mut self.sums[item]);
+            self.sums[item] = add_scaled(self.sums[item], self.step, rate);
+        }
+    }
+
+    /// Takes a strain rate at one place through the mechanisms. Returns what is left for the
+    /// stiffness to act on, and the pressure's rate.
+    #[inline(always)]
+    pub fn relax<const D: usize>(
+        &mut self,
+        isa: V::Isa,
+        place: usize,
+        strain: [V; N],
+        defects: &[[V; 2]],
+        (rates, lag): (&[V::Scalar], V),
+    ) -> ([V; N], V) {
+        let zero = V::splat(isa, Real::of(0.0));
+        let (mut left, mut pressure) = (strain, zero);
+        for (l, (&[share, defect], &speed)) in defects.iter().zip(rates).enumerate() {
+            let (item, speed) = (place * defects.len() + l, V::splat(isa, speed));
+            let mut rate = self.values[item];
+            for i in 0..N {
+                rate[i] = speed * (strain[i] - rate[i]);
+            }
+            let relaxed = add_scaled(self.values[item], lag, &rate);
+            self.advance(item, &rate);
+            left = add_scaled(left, zero - share, &relaxed);
+            pressure = defect.mul_add(dilatation::<V, D, N>(&relaxed), pressure);
+        }
+        (left, pressure)
+    }
+}
+
+/// The memory from number `start` on, of a block that has the given values and sums.
+#[inline(always)]
+pub fn memory<'a, V: Lanes, const N: usize>(
+    isa: V::Isa,
+    (values, sums): (&'a mut [V::Scalar], &'a mut [V::Scalar]),
+    start: usize,
+    (stage, step): (Stage, V::Scalar),
+) -> Memory<'a, V, N> {
+    let keep = if let Stage::Accumulate { keep, .. } = stage { keep } else { 0.0 };
+    Memory {
+        values: V::view_mut(isa, &mut values[start * V::COUNT..]),
+        sums: V::view_mut(isa, sums.get_mut(start * V::COUNT..).unwrap_or_default()),
+        keep: V::splat(isa, Real::of(keep)),
+        step: V::splat(isa, step),
+    }
+}
+
+/// A stretched block's filter.
+struct Filter<'a, V, const D: usize> {
+    /// `[power][face]`.
+    cofactor_normals: &'a [[V; D]],
+    inverse_normals: &'a [[V; D]],
+    feedback: &'a [[V; D]],
+    determinant: [V; D],
+    over_determinant: V,
+    decay: V,
+    sponge: V,
+    share: V,
+}
+
+impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
+    /// Writes σ cof F N_f to `input` as `[face][mode]`, from the stress that this stage writes
+    /// or else from the one that it reads.
+    #[inline(always)]
+    pub fn stretched_tractions(&mut self, is_written: bool) {
+        let (isa, modes, normals) = (self.isa, self.sizes.modes, self.filter().cofactor_normals);
+        let (stress, history) = match is_written {
+            true => (&*self.block.state, &*self.block.memory),
+            false => (self.other(Field::Stress), &self.pass.other_memory[self.block.index][..]),
+        };
+        let (stress, history) = (V::view::<S>(isa, stress), V::view::<S>(isa, history));
+        let tractions = V::view_mut::<D>(isa, self.input);
+        for (mode, (now, history)) in stress.iter().zip(history.chunks_exact(D - 1)).enumerate() {
+            for face in 0..=D {
+                let mut sum = traction(now, &normals[face]);
+                for power in 1..D {
+                    sum = add_traction(sum, &history[power - 1], &normals[power * (D + 1) + face]);
+                }
+                tractions[face * modes + mode] = sum;
+            }
+        }
+    }
+
+    /// V sym(∇v F⁻¹), from `[face][mode]` of `output` to `[mode]` of `input`.
+    #[inline(always)]
+    pub fn stretched_strains(&mut self) {
+        let (isa, modes, filter) = (self.isa, self.sizes.modes, self.filter());
+        let zero = V::splat(isa, Real::of(0.0));
+        let start = self.sizes.memory_ends(Field::Stress, self.kind())[0];
+        let parts = (&mut *self.block.memory, &mut *self.block.memory_sums);
+        let mut past = memory::<V, D>(isa, parts, start, self.pass.clock());
+        let by_face = V::view::<D>(isa, self.output);
+        for (mode, strain) in V::view_mut::<S>(isa, self.input)[..modes].iter_mut().enumerate() {
+            let mut before = [[zero; D]; D];
+            before.copy_from_slice(&past.values[mode * D..][..D]);
+            let mut sum = [zero; S];
+            for j in 0..D {
+                let mut slope = [zero; D];
+                for face in 0..=D {
+                    let weight = filter.inverse_normals[face][j];
+                    slope = add_scaled(slope, weight, &by_face[face * modes + mode]);
+                }
+                for k in 0..D {
+                    slope = add_scaled(slope, zero - filter.feedback[k][j], &before[k]);
+                }
+                past.advance(mode * D + j, &add_scaled(slope, zero - filter.decay, &before[j]));
+                sum = add_slope(sum, &slope, j);
+            }
+            *strain = sum;
+        }
+    }
+
+    /// Finishes the rate in `output`: divides the velocity's by det F, steps the field's history,
+    /// and applies the sponge.
+    #[inline(always)]
+    pub fn absorb<const N: usize>(&mut self, field: Field) {
+        let (isa, filter) = (self.isa, self.filter());
+        let zero = V::splat(isa, Real::of(0.0));
+        let powers = D - usize::from(field == Field::Stress);
+        let parts = (&mut *self.block.memory, &mut *self.block.memory_sums);
+        let mut history = memory::<V, N>(isa, parts, 0, self.pass.clock());
+        let modes =
+            V::view_mut::<N>(isa, self.output).iter_mut().zip(V::view(isa, self.block.state));
+        for (mode, (result, value)) in modes.enumerate() {
+            let (mut rate, mut input) = (*result, *value);
+            if field == Field::Velocity {
+                scale(filter.over_determinant, &mut rate);
+                for k in 0..D {
+                    let past = &history.values[mode * D + k];
+                    rate = add_scaled(rate, zero - filter.determinant[k], past);
+                }
+                input = rate;
+            }
+            for item in mode * powers..(mode + 1) * powers {
+                let past = history.values[item];
+                history.advance(item, &add_scaled(input, zero - filter.decay, &past));
+                input = past;
+            }
+            *result = add_scaled(rate, zero - filter.sponge, value);
+            scale(filter.share, result);
+        }
+    }
+
+    #[inline(always)]
+    fn filter(&self) -> Filter<'a, V, D> {
+        let all = self.pass.shot.filters.block(self.block.index);
+        let (vectors, scalars) = all.split_at(all.len() - 4 * V::COUNT);
+        let (cofactor_normals, rest) = V::view::<D>(self.isa, vectors).split_at(D * (D + 1));
+        let [over_determinant, decay, sponge, share] = V::view::<4>(self.isa, scalars)[0];
+        Filter {
+            cofactor_normals,
+            inverse_normals: &rest[..=D],
+            feedback: &rest[D + 1..][..D],
+            determinant: rest[2 * D + 1],
+            over_determinant,
+            decay,
+            sponge,
+            share,
+        }
+    }
+}

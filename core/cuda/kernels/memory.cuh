@@ -1,0 +1,147 @@
+// The parts of a stage that have memory variables: absorbing layers and attenuation. The solver's
+// stretch.rs and attenuation.rs have the equations, and its Sizes the layouts.
+//
+// The host defines STRETCHED.
+
+#pragma once
+
+#include "pass.cuh"
+
+// Where the stress's memory has its slopes and its relaxed strains.
+constexpr int SLOPES_START = STRETCHED ? MODES * (D - 1) * S : 0;
+constexpr int RELAXED_START = SLOPES_START + (STRETCHED ? MODES * D * D : 0);
+
+// One part of an element's memory, during a stage that works out rates.
+template <int N> struct Part {
+    Rows<N> values, target;
+    real keep, weight;
+
+    Part(const Pass& pass, offset block, int start) : keep(pass.keep), weight(pass.weight) {
+        const offset first = pass.memory.starts[block] + start * LANES;
+        values = in_lane<N>(pass.memory.values + first);
+        target = pass.sums == nullptr ? values : in_lane<N>(pass.memory.sums + first);
+    }
+
+    void advance(int row, const Vector<N>& rate) const {
+        target.set(row, add_scaled(scale(keep, target[row]), weight, rate));
+    }
+};
+
+// A stretched element's filter.
+struct Filter {
+    Rows<D> rows;
+
+    Filter(const Pass& pass, offset block)
+        : rows(in_lane<D>(pass.memory.filters + pass.memory.filter_starts[block])) {}
+
+    Vector<D> cofactor_normal(int power, int face) const { return rows[power * FACES + face]; }
+    Vector<D> inverse_normal(int face) const { return rows[D * FACES + face]; }
+    Vector<D> feedback(int row) const { return rows[FACES * FACES + row]; }
+    Vector<D> determinant() const { return rows[FACES * FACES + D]; }
+    real over_determinant() const { return scalar(0); }
+    real decay() const { return scalar(1); }
+    real sponge() const { return scalar(2); }
+    real share() const { return scalar(3); }
+
+    real scalar(int k) const { return rows.from(FACES * FACES + FACES).first[k * LANES]; }
+};
+
+// sigma N_f, from [mode] to [face][mode] of the wide array. In a layer it is sigma cof(F) N_f.
+inline void tractions(const Pass& pass, offset block, Rows<S> stress) {
+    if (!STRETCHED) return plain_tractions(pass, block, stress);
+    const Memory& memory = pass.memory;
+    const Rows<S> history = in_lane<S>(FIELD == Stress ? memory.values + memory.starts[block]
+                                                       : memory.other + memory.other_starts[block]);
+    const Filter filter(pass, block);
+    for_each_row(FACES * MODES, [&](int row) {
+        const int face = row / MODES, mode = row % MODES;
+        Vector<D> sum = traction(stress[mode], filter.cofactor_normal(0, face));
+        for (int power = 1; power < D; power++) {
+            const Vector<S> past = history[mode * (D - 1) + power - 1];
+            sum = add_scaled(sum, 1, traction(past, filter.cofactor_normal(power, face)));
+        }
+        wide<D>().set(row, sum);
+    });
+}
+
+// V sym(grad(v) F^-1), from [face][mode] of the wide array to [mode] of the modal one.
+inline void stretched_strains(const Pass& pass, offset block) {
+    const Filter filter(pass, block);
+    const Part<D> past(pass, block, SLOPES_START);
+    for_each_row(MODES, [&](int mode) {
+        Vector<D> slopes[D] = {};
+        const auto add_term = [&](const Vector<D>& value, const Vector<D>& weights) {
+            for (int j = 0; j < D; j++) slopes[j] = add_scaled(slopes[j], weights[j], value);
+        };
+#pragma unroll 1
+        for (int face = 0; face < FACES; face++) {
+            add_term(wide<D>()[face * MODES + mode], filter.inverse_normal(face));
+        }
+#pragma unroll 1
+        for (int k = 0; k < D; k++) add_term(scale(-1, past.values[mode * D + k]), filter.feedback(k));
+        Vector<S> strain = {};
+#pragma unroll
+        for (int j = 0; j < D; j++) {
+            const int row = mode * D + j;
+            past.advance(row, add_scaled(slopes[j], -filter.decay(), past.values[row]));
+            for (int i = 0; i < D; i++) strain[voigt(i, j)] += slopes[j][i];
+        }
+        modal<S>().set(mode, strain);
+    });
+}
+
+// Finishes the rate in the modal array: divides the velocity's by det F, steps the field's history,
+// and applies the sponge.
+inline void absorb(const Pass& pass, offset block) {
+    constexpr int POWERS = FIELD == Velocity ? D : D - 1;
+    const Filter filter(pass, block);
+    const Part<COMPONENTS> history(pass, block, 0);
+    for_each_row(MODES, [&](int mode) {
+        const auto value = in_block<COMPONENTS>(pass.state, block, MODES)[mode];
+        Vector<COMPONENTS> rate = modal<COMPONENTS>()[mode], input = value;
+        if (FIELD == Velocity) {
+            rate = scale(filter.over_determinant(), rate);
+#pragma unroll
+            for (int k = 0; k < D; k++) {
+                rate = add_scaled(rate, -filter.determinant()[k], history.values[mode * D + k]);
+            }
+            input = rate;
+        }
+#pragma unroll 1
+        for (int row = mode * POWERS; row < (mode + 1) * POWERS; row++) {
+            const auto past = history.values[row];
+            history.advance(row, add_scaled(input, -filter.decay(), past));
+            input = past;
+        }
+        modal<COMPONENTS>().set(mode, scale(filter.share(), add_scaled(rate, -filter.sponge(), value)));
+    });
+}
+
+// Takes the strain rate at one place through the mechanisms, and leaves what the stiffness is to
+// act on. Returns the pressure's rate.
+template <int N>
+real relax(const Pass& pass, offset block, int place, Rows<2> defects, int count, Vector<N>& left) {
+    const Part<N> relaxed(pass, block, RELAXED_START);
+    const Vector<N> strain = left;
+    real pressure = 0;
+#pragma unroll 1
+    for (int l = 0; l < count; l++) {
+        const Vector<N> before = relaxed.values[place * count + l];
+        const Vector<N> rate = scale(pass.memory.relaxation_rates[l], add_scaled(strain, -1, before));
+        const Vector<N> now = add_scaled(before, real(pass.memory.lag), rate);
+        relaxed.advance(place * count + l, rate);
+        left = add_scaled(left, -defects[l][0], now);
+        for (int i = 0; i < D; i++) pressure = fma(defects[l][1], now[i], pressure);
+    }
+    return pressure;
+}
+
+// Takes the traces of the field in the modal array.
+inline void take_straight_traces(const Pass& pass, offset block) {
+    if (FIELD == Stress) {
+        tractions(pass, block, modal<S>());
+        __syncthreads();
+    }
+    const Rows<D> input = FIELD == Stress ? wide<D>() : modal<D>();
+    multiply(pass.elements.trace, input, in_block<D>(pass.traces, block, FACE_ROWS));
+}

@@ -1,0 +1,209 @@
+//! One way to mesh the domain: an order, the side of the coarsest cells, and what follows.
+
+use lithowave_element::Dimension;
+use lithowave_mesh::{BoxSide, Knot, Lattice, Piece, Simplex, Vector};
+use lithowave_sdk::Treatment;
+use rayon::prelude::*;
+
+use super::scan::Speeds;
+use super::strata::interpolate;
+use super::{Mesher, relief};
+use crate::layers::SideLayer;
+use crate::near_field;
+use crate::resolution::extent;
+
+/// Rough ground makes elements at most this many times smaller than the waves ask for.
+const MOST_SHRINKING: f64 = 3.0;
+
+/// The lattice's planes along one axis, and the nominal coordinates that they stand for.
+#[derive(Default)]
+struct Ruler {
+    planes: Vec<f64>,
+    coordinates: Vec<f64>,
+}
+
+impl Ruler {
+    fn push(&mut self, plane: f64, coordinate: f64) {
+        self.planes.push(plane);
+        self.coordinates.push(coordinate);
+    }
+}
+
+pub struct Draft<'m> {
+    mesher: &'m Mesher<'m>,
+    pub order: usize,
+    /// The longest time that the slowest wave may take to cross an element.
+    crossing: f64,
+    /// The nominal side of the coarsest cells, m.
+    base: f64,
+    rulers: [Ruler; 3],
+    pub layers: Vec<SideLayer>,
+}
+
+impl<'m> Draft<'m> {
+    /// The draft in which the slowest ground's cells are `shrink` times the largest allowed.
+    pub fn new(mesher: &'m Mesher, (order, crossing): (usize, f64), shrink: f64) -> Self {
+        let [slowest, fastest] = mesher.scan.range;
+        let finest = shrink * largest_cell(mesher.dimension, slowest * crossing);
+        let doublings = (fastest / (shrink * slowest)).log2().floor().min(12.0);
+        let base = mesher.given_size().unwrap_or(finest * doublings.exp2());
+        let mut draft =
+            Self { mesher, order, crossing, base, rulers: Default::default(), layers: Vec::new() };
+        (0..3).for_each(|axis| draft.rule(axis));
+        draft
+    }
+
+    /// Gives each stop the next plane that its cells can end on. Intervals are therefore squeezed
+    /// a little, or a thin layer a lot, and no stop makes elements smaller than they must be.
+    fn rule(&mut self, axis: usize) {
+        let (mesher, mut ruler) = (self.mesher, Ruler::default());
+        let (stops, unit) = (&mesher.strata.stops[axis], self.base / Lattice::CELL as f64);
+        let is_periodic = mesher.is_periodic(axis);
+        let cell_at = |stop: f64| match mesher.given_size().is_some() {
+            true => self.base,
+            false => self.cell_for(mesher.scan.coarsest_on(axis, stop)),
+        };
+        let layer = |high: bool, stop: f64| {
+            let edge = mesher.edges.iter().find(|edge| edge.side == BoxSide { axis, high })?;
+            let crossing = mesher.given_size().map_or(self.crossing, |size| size / edge.slowest);
+            let slopes = |thickness: f64| match axis {
+                2 => Vec::new(),
+                _ => mesher
+                    .strata
+                    .slopes(axis, [stop, stop + if high { thickness } else { -thickness }]),
+            };
+            let width = cell_at(stop);
+            Some(edge.layer(
+                stop,
+                (width, self.order, crossing),
+                slopes(2.0 * width),
+                mesher.demand,
+            ))
+        };
+        let ends = [(false, stops[0]), (true, stops[stops.len() - 1])];
+        let [low, high] = ends.map(|(high, stop)| layer(high, stop));
+
+        let mut plane = 0.0;
+        for coordinate in low.iter().flat_map(|layer| layer.faces().rev()) {
+            ruler.push(plane, coordinate);
+            plane += (cell_at(stops[0]) / unit).round();
+        }
+        ruler.push(plane, stops[0]);
+        for pair in stops.windows(2) {
+            let is_end = pair[1] == ends[1].1;
+            let step =
+                (if is_end && is_periodic { self.base } else { cell_at(pair[1]) } / unit).round();
+            // Round-off must not add a cell where the size divides the length.
+            plane = ((plane + (pair[1] - pair[0]) / unit * (1.0 - 1e-6)) / step).ceil() * step;
+            ruler.push(plane, pair[1]);
+        }
+        for coordinate in high.iter().flat_map(SideLayer::faces) {
+            plane += (cell_at(ends[1].1) / unit).round();
+            ruler.push(plane, coordinate);
+        }
+        self.rulers[axis] = ruler;
+        self.layers.extend([low, high].into_iter().flatten());
+    }
+
+    /// The side of the cells that ground with the given slow speed ends up in.
+    fn cell_for(&self, speed: f64) -> f64 {
+        let largest = largest_cell(self.mesher.dimension, speed * self.crossing);
+        self.base / (self.base / largest * (1.0 - 1e-6)).log2().ceil().clamp(0.0, 16.0).exp2()
+    }
+
+    pub fn lattice(&self) -> Lattice {
+        Lattice {
+            dimension: self.mesher.dimension,
+            planes: self.rulers.each_ref().map(|r| r.planes.iter().map(|&p| p as i64).collect()),
+            periodic: [0, 1, 2].map(|axis| self.mesher.is_periodic(axis)),
+        }
+    }
+
+    pub fn nominal(&self, knot: Knot) -> Vector {
+        Vector::from_fn(|axis, _| {
+            interpolate(
+                &self.rulers[axis].planes,
+                &self.rulers[axis].coordinates,
+                knot[axis] as f64,
+            )
+        })
+    }
+
+    /// A piece's nominal corners, its true shape, and the speeds in it.
+    fn look_at(&self, piece: &Piece) -> ([Vector; 4], Simplex, Speeds) {
+        let knots = piece.knots();
+        let nominal = [0, 1, 2, 3].map(|k| self.nominal(knots[k.min(knots.len() - 1)]));
+        let corners =
+            nominal[..knots.len()].iter().map(|&point| self.mesher.strata.position(point));
+        let (low, high) =
+            nominal.iter().fold((nominal[0], nominal[0]), |(a, b), p| (a.inf(p), b.sup(p)));
+        (nominal, Simplex::new(self.mesher.dimension, corners), self.mesher.scan.speeds(low, high))
+    }
+
+    /// Whether a piece must be halved.
+    pub fn is_coarse(&self, piece: &Piece) -> bool {
+        let mesher = self.mesher;
+        if mesher.given_size().is_some() && mesher.strata.is_level {
+            return false;
+        }
+        let (nominal, simplex, speeds) = self.look_at(piece);
+        let (size, nominal) =
+            (extent(mesher.dimension, simplex.vertices()), &nominal[..piece.knots().len()]);
+        let wanted = mesher.given_size().unwrap_or(speeds.slow * self.crossing);
+        if !mesher.strata.is_level && relief::is_crushed(nominal, &simplex) && size > wanted / 16.0
+        {
+            return true;
+        }
+        if mesher.given_size().is_some() {
+            return false;
+        }
+        let accuracy = mesher.demand.accuracy;
+        size > (1.0 + 1e-6)
+            * near_field::allowed_extent(
+                mesher.acquisition,
+                &simplex,
+                (wanted, self.order),
+                accuracy,
+            )
+            || (!mesher.strata.is_level
+                && size > wanted / MOST_SHRINKING
+                && !self.layers.iter().any(|layer| layer.holds(nominal))
+                && relief::misses_a_horizon(mesher, self.order, nominal, speeds.slow))
+    }
+
+    /// The work of stepping some pieces through a second, in arbitrary units.
+    pub fn cost(&self, pieces: &[Piece]) -> f64 {
+        let of_piece = |piece: &Piece| {
+            let (nominal, simplex, speeds) = self.look_at(piece);
+            let steepness: f64 = simplex.gradients().iter().map(|g| g.norm_squared().powi(2)).sum();
+            let in_layer = self.layers.iter().any(|layer| layer.holds(&nominal));
+            (usize::from(in_layer), speeds.fast * steepness.sqrt().sqrt())
+        };
+        let (stretched, rate) =
+            pieces.par_iter().map(of_piece).reduce(|| (0, 0.0), |a, b| (a.0 + b.0, a.1.max(b.1)));
+        let (d, n) = (self.mesher.dimension.count(), self.order);
+        let modes = (1..=d).map(|k| (n + k) as f64 / k as f64).product::<f64>();
+        // The time of one component, as `lithowave bench` measures it for any order.
+        let plain = 3.8 + d as f64 * modes * (0.45 + 0.009 * modes);
+        let weighing = if self.mesher.varies { 0.05 * modes * modes } else { 0.0 };
+        let work = pieces.len() as f64 * (plain + weighing) + stretched as f64 * 0.5 * plain;
+        work * rate * ((n + 2) * (n + d)) as f64
+    }
+}
+
+/// The side of the largest cell whose simplices can have the given extent, once it is cut into as
+/// many as bisection gives before it makes smaller cells.
+fn largest_cell(dimension: Dimension, allowed: f64) -> f64 {
+    let corners = match dimension {
+        Dimension::Two => &[[0.0; 3], [1.0, 0.0, 0.0], [0.5, 0.0, 0.5]][..],
+        Dimension::Three => &[[0.0; 3], [1.0, 0.0, 0.0], [0.5, 0.5, 0.0], [0.5; 3]],
+    };
+    allowed / extent(dimension, &corners.iter().map(|&c| c.into()).collect::<Vec<_>>())
+}
+
+impl Mesher<'_> {
+    fn is_periodic(&self, axis: usize) -> bool {
+        let mut rules = self.survey.boundaries.iter();
+        rules.any(|r| r.treatment == Treatment::Periodic && r.side.is_some_and(|s| s.axis == axis))
+    }
+}

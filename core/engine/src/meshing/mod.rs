@@ -1,0 +1,142 @@
+//! The built-in mesh: graded by the local wavelength, along the horizons, with layers outside.
+//!
+//! Sizes come in steps, so how well a mesh suits a model depends on where the steps fall. Several
+//! drafts are therefore refined, for several orders, and the cheapest to step is kept.
+
+mod draft;
+mod relief;
+mod scan;
+mod strata;
+
+use lithowave_element::Dimension;
+use lithowave_mesh::{Mesh, Piece, Vector};
+use lithowave_sdk::{Place, Result};
+
+use draft::Draft;
+pub use relief::Relief;
+use scan::Scan;
+pub use strata::{Strata, interpolate};
+
+use crate::acquisition::Acquisition;
+use crate::layers::{Edge, Layers};
+use crate::resolution::Demand;
+use crate::{Survey, limits};
+
+/// The sizes that are tried within one octave.
+const SHRINKS: usize = 8;
+
+/// Drafts stop once they have had this many elements in all, so that the time stays in proportion.
+const DRAFTING_BUDGET: usize = 2_000_000;
+
+/// A mesh, with all that was chosen along with it.
+pub struct Meshed {
+    pub mesh: Mesh,
+    pub order: usize,
+    pub layers: Layers,
+    pub relief: Option<Relief>,
+}
+
+/// All that every draft starts from.
+struct Mesher<'s> {
+    survey: &'s Survey,
+    dimension: Dimension,
+    demand: &'s Demand,
+    acquisition: &'s Acquisition,
+    strata: Strata,
+    scan: Scan,
+    edges: Vec<Edge>,
+    varies: bool,
+}
+
+/// Meshes a survey at one of `orders`, the likeliest first. The mesh is refused if its elements,
+/// at `bytes_each` for their order, would not fit in memory.
+pub fn build(
+    survey: &Survey,
+    (demand, acquisition): (&Demand, &Acquisition),
+    orders: &[usize],
+    bytes_each: &dyn Fn(usize) -> f64,
+) -> Result<Meshed> {
+    let strata = Strata::new(survey)?;
+    let scan = Scan::new(survey, &strata)?;
+    let edges = Edge::all(survey, acquisition, &strata.stops[2], |side| {
+        scan.materials_on(survey, &strata, side)
+    })?;
+    let (dimension, varies) = (survey.dimension(), survey.model_varies()?);
+    let mesher = Mesher { survey, dimension, demand, acquisition, strata, scan, edges, varies };
+
+    let (draft, pieces) = mesher.cheapest(orders, bytes_each(orders[0]))?;
+    let (strata, order) = (&mesher.strata, draft.order);
+    let stratum = |piece: &Piece| {
+        let (low, high) = piece.span(2);
+        strata.stratum_at(draft.nominal([0, 0, (low + high) / 2]).z) as u32
+    };
+    let built = draft.lattice().mesh(&pieces, |knot| strata.position(draft.nominal(knot)), stratum);
+    let (mut mesh, knots) = built.map_err(|error| survey.mesh_error(mesher.place(), &error))?;
+    let nominal: Vec<Vector> = knots.into_iter().map(|knot| draft.nominal(knot)).collect();
+    let layers = Layers::new(draft.layers, nominal, demand);
+    if !strata.is_level {
+        let pinned = layers.pinned(&mesh);
+        mesh = relief::drape(mesh, strata, order, layers.nominal(), pinned);
+    }
+    let relief = (!strata.is_level).then(|| Relief::new(mesher.strata, &mesh));
+    Ok(Meshed { mesh, order, layers, relief })
+}
+
+impl Mesher<'_> {
+    fn given_size(&self) -> Option<f64> {
+        self.survey.options.size.as_ref().map(|size| size.value)
+    }
+
+    fn place(&self) -> &Place {
+        self.survey.options.size.as_ref().map_or(self.survey.place_of("domain"), |size| &size.place)
+    }
+
+    fn cheapest(&self, orders: &[usize], bytes_each: f64) -> Result<(Draft<'_>, Vec<Piece>)> {
+        let choices: Vec<_> = orders.iter().map(|&n| (n, self.demand.crossing_time(n))).collect();
+        limits::require_mesh(self.fewest_elements(choices[0].1), bytes_each, self.place())?;
+
+        let mut best: Option<(f64, Draft, Vec<Piece>)> = None;
+        let (mut most, mut drafted) = (limits::most_elements(bytes_each), 0);
+        // Each order gets two sizes, and the best order the other sizes.
+        let first_round =
+            [0, SHRINKS / 2].into_iter().flat_map(|k| choices.iter().map(move |&c| (Some(c), k)));
+        let second_round = (1..SHRINKS).filter(|&k| k != SHRINKS / 2).map(|k| (None, k));
+        for (choice, step) in first_round.chain(second_round) {
+            let leader =
+                best.as_ref().and_then(|(_, draft, _)| choices.iter().find(|c| c.0 == draft.order));
+            let Some(choice) = choice.or(leader.copied()) else { break };
+            let draft = Draft::new(self, choice, (-(step as f64) / SHRINKS as f64).exp2());
+            let Some(pieces) = draft.lattice().refine(&|piece| draft.is_coarse(piece), most) else {
+                match best {
+                    Some(_) => continue,
+                    None => break,
+                }
+            };
+            drafted += pieces.len();
+            let cost = draft.cost(&pieces);
+            // A near tie goes to the earlier draft, whatever round-off says.
+            if best.as_ref().is_none_or(|(least, ..)| cost < 0.999 * least) {
+                most = most.min(8 * pieces.len());
+                best = Some((cost, draft, pieces));
+            }
+            if drafted > DRAFTING_BUDGET || self.given_size().is_some() {
+                break;
+            }
+        }
+        let best = best.map(|(_, draft, pieces)| (draft, pieces));
+        best.ok_or_else(|| limits::too_many_elements(most, self.place()))
+    }
+
+    /// A low estimate, which finds a slip of units before any work is done.
+    fn fewest_elements(&self, crossing: f64) -> f64 {
+        let (axes, d) = (self.dimension.axes(), self.dimension.count());
+        let length = |stops: &[f64]| stops[stops.len() - 1] - stops[0];
+        let cells = match self.given_size() {
+            Some(size) => {
+                axes.iter().map(|&a| (length(&self.strata.stops[a]) / size).ceil()).product()
+            }
+            None => self.scan.cubes(d) / crossing.powi(d as i32),
+        };
+        cells * lithowave_mesh::Grid::simplices_in_cell(self.dimension) as f64
+    }
+}
