@@ -89,11 +89,22 @@ impl Catalog {
 
     /// The boundary type that some sides get when the survey names none.
     pub fn default_boundary(&self, sides: DefaultFor) -> Option<&PluginType> {
-        self.types(Kind::Boundary).find(|candidate| candidate.default_for() == sides)
+        self.default_type(Kind::Boundary, sides)
     }
 
-    /// The type of an entry, which is a map with `type` or just the type's name.
+    fn default_type(&self, kind: Kind, role: DefaultFor) -> Option<&PluginType> {
+        self.types(kind).find(|candidate| candidate.default_for() == role)
+    }
+
+    /// The type of an entry, which is a map with `type` or just the type's name. A horizon may
+    /// leave it to the default.
     pub fn type_of(&self, kind: Kind, entry: &Node) -> Result<&PluginType> {
+        if kind == Kind::Horizon
+            && entry.get("type").is_none()
+            && let Some(default) = self.default_type(kind, DefaultFor::Horizons)
+        {
+            return Ok(default);
+        }
         let names: Vec<_> = self.types(kind).map(PluginType::name).collect();
         let choices = match names.is_empty() {
             true => format!("no plugin with a {kind} type is loaded"),

@@ -1,10 +1,11 @@
 //! Checking a tree of values against the keys that the engine and the plugins describe.
 
-use lithowave_sdk::{Key, Node, Result, Shape, Value, nearest_name};
+use lithowave_sdk::{Key, Kind, Node, Result, Shape, Value, nearest_name};
 
 use crate::{Catalog, POSITION_KEYS};
 
-const TYPE_KEY: Key = Key::required("type", Shape::Text, "The type's name");
+/// [`Catalog::type_of`] decides whether it may be left out.
+const TYPE_KEY: Key = Key::optional("type", Shape::Text, "The type's name");
 
 impl Catalog {
     /// Finds the first unknown key, missing key, unknown type or value of the wrong sort.
@@ -30,6 +31,9 @@ impl Catalog {
             }
             Shape::Map(keys) => self.check_map(node, keys),
             Shape::Position => self.check_map(node, POSITION_KEYS),
+            Shape::Horizon if matches!(node.value, Value::Map(_)) => {
+                self.check(node, &Shape::typed(Kind::Horizon, &[]))
+            }
             Shape::Number | Shape::Flag | Shape::Word(_) | Shape::Horizon => Ok(()),
         }
     }
@@ -64,6 +68,7 @@ fn resembles(node: &Node, shape: &Shape) -> bool {
         (Value::Text(text), Shape::Word(word)) => text == word,
         (Value::Number(number), Shape::Number | Shape::Horizon) => number.is_finite(),
         (Value::Flag(_), Shape::Flag)
+        | (Value::Map(_), Shape::Horizon)
         | (Value::Text(_), Shape::Text | Shape::Path | Shape::Typed(..))
         | (Value::List(_), Shape::List(_))
         | (Value::Map(_), Shape::Map(_) | Shape::Named(_) | Shape::Position | Shape::Typed(..)) => {
@@ -83,7 +88,7 @@ pub fn describe_shape(shape: &Shape) -> String {
         Shape::Path => "a path".into(),
         Shape::Word(word) => format!("`{word}`"),
         Shape::Position => "a position {x, y, z or depth}".into(),
-        Shape::Horizon => "a z".into(),
+        Shape::Horizon => "a z or a horizon {file}".into(),
         Shape::List(item) => format!("a list, each {}", describe_shape(item)),
         Shape::Map(keys) => format!("a map {{{}}}", braces(keys)),
         Shape::Named(value) => format!("a map of names, each {}", describe_shape(value)),

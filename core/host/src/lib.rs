@@ -7,6 +7,7 @@ mod check;
 mod library;
 mod sandbox;
 mod services;
+mod table;
 mod text;
 mod yaml;
 

@@ -62,6 +62,11 @@ impl Sandbox {
         self.build(Kind::Receiver, yaml)
     }
 
+    /// Checks and builds a horizon that is a map.
+    pub fn horizon(&self, yaml: &str) -> Result<AnyHorizon> {
+        self.build(Kind::Horizon, yaml)
+    }
+
     fn build<T: TryFrom<Instance, Error = Error>>(&self, kind: Kind, yaml: &str) -> Result<T> {
         let node = parse_yaml(yaml, &Place::file("sandbox.yaml"))?;
         self.catalog.check(&node, &Shape::typed(kind, &[]))?;

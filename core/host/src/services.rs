@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use lithowave_sdk::{
-    AnyHorizon, AnyMaterial, Context, Dimension, Error, Host, Instance, Interface, Key, Kind,
-    Material, Node, Place, Point, Properties, Result, Setting, Shape, Site,
+    AnyHorizon, AnyMaterial, Context, Dimension, Error, Header, Host, Instance, Interface, Key,
+    Kind, Material, Node, Place, Point, Properties, Result, Setting, Shape, Site, Value,
 };
 
-use crate::Catalog;
+use crate::{Catalog, table};
 
 /// The keys of a position.
 pub const POSITION_KEYS: &[Key] = &[
@@ -126,12 +126,19 @@ impl Host for Services {
     }
 
     fn horizon(&self, node: &Node) -> Result<AnyHorizon> {
-        Ok(AnyHorizon::new(node.number()?))
+        match node.value {
+            Value::Map(_) => self.build(Kind::Horizon, node)?.try_into(),
+            _ => Ok(AnyHorizon::new(node.number()?)),
+        }
     }
 
     fn file(&self, node: &Node) -> Result<String> {
         let path = self.journal.input(node, &self.folder)?;
         Ok(path.to_str().ok_or_else(|| node.error("this file's path is not Unicode"))?.into())
+    }
+
+    fn table(&self, node: &Node, columns: &[&str], header: Header) -> Result<Vec<Node>> {
+        table::read(&self.journal.input(node, &self.folder)?, columns, header)
     }
 
     fn warn(&self, warning: Error) {

@@ -69,6 +69,19 @@ impl Axis {
         if self.is_stored_descending { self.count() - 1 - index } else { index }
     }
 
+    /// The samples from the one at or below `low` to the one at or above `high`.
+    pub fn bracketing(&self, low: f64, high: f64) -> RangeInclusive<usize> {
+        let (below, fraction) = self.locate(high);
+        self.locate(low).0..=below + usize::from(fraction > 0.0)
+    }
+
+    /// Some of the samples as an axis of their own, and the number in the file of its first stored.
+    pub fn part(&self, samples: RangeInclusive<usize>) -> Result<(Self, usize), &'static str> {
+        let first = self.stored(*samples.start()).min(self.stored(*samples.end()));
+        let part = Self::new(self.coordinates[samples].to_vec())?;
+        Ok((Self { is_stored_descending: self.is_stored_descending, ..part }, first))
+    }
+
     /// Infinite for a single sample.
     pub fn least_spacing(&self) -> f64 {
         self.coordinates.windows(2).map(|pair| pair[1] - pair[0]).fold(f64::INFINITY, f64::min)

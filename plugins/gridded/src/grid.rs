@@ -40,6 +40,17 @@ impl Grid {
         self.axes[direction].stored(index) * self.strides[direction]
     }
 
+    /// The offsets of the samples above one, or below it, from the nearest on.
+    pub fn vertical(&self, offset: usize, upwards: bool) -> impl Iterator<Item = usize> {
+        let z = &self.axes[2];
+        let level = z.stored(offset / self.strides[2] % z.count());
+        let column = offset - self.offset_along(2, level);
+        let steps = 1..=if upwards { z.count() - 1 - level } else { level };
+        steps.map(move |n| {
+            column + self.offset_along(2, if upwards { level + n } else { level - n })
+        })
+    }
+
     pub fn position(&self, index: Index) -> Point {
         from_fn(|d| self.axes[d].coordinate(index[d]))
     }

@@ -1,4 +1,4 @@
-//! The keys of a `gridded` entry.
+//! The keys of the `gridded` material and of the `sampled` horizon.
 
 use lithowave_sdk::{Key, Shape};
 
@@ -17,19 +17,36 @@ pub const MODEL: &[Key] = &[
         Shape::either(&[Shape::word("linear"), Shape::word("nearest")]),
         "How values between samples are found; linear if absent",
     ),
-    Key::optional(
-        "outside",
-        Shape::either(&[Shape::word("error"), Shape::word("extend")]),
-        "What happens where the domain reaches beyond a grid; an error if absent",
-    ),
+    OUTSIDE,
 ];
+
+pub const HORIZON: &[Key] = &[
+    Key::required("file", Shape::Path, "In 2D a CSV file with columns x and z; in 3D a raster"),
+    BAND,
+    VARIABLE,
+    Key::optional("units", Shape::Text, "Of the heights: m, km or ft; if absent, the file's or m"),
+    Key::optional("crs", Shape::Text, "A raster's reference system, in place of any of its own"),
+    OUTSIDE,
+];
+
+const OUTSIDE: Key = Key::optional(
+    "outside",
+    Shape::either(&[Shape::word("error"), Shape::word("extend")]),
+    "What happens where the domain reaches beyond the data; an error if absent",
+);
+
+const BAND: Key =
+    Key::optional("band", Shape::Number, "A raster's band, from 1; needed if it has several");
+
+const VARIABLE: Key =
+    Key::optional("variable", Shape::Text, "A netCDF variable; needed if there are several");
 
 const VALUE: Shape = Shape::either(&[Shape::Number, FILE]);
 
 const FILE: Shape = Shape::map(&[
     Key::required("file", Shape::Path, "A raster, a netCDF file or raw binary"),
-    Key::optional("band", Shape::Number, "A raster's band, from 1; needed if it has several"),
-    Key::optional("variable", Shape::Text, "A netCDF variable; needed if there are several"),
+    BAND,
+    VARIABLE,
     Key::optional("units", Shape::Text, "The values' units; if absent, the file's own or SI"),
     Key::optional("layout", LAYOUT, "This file's geometry, in place of any other"),
 ]);

@@ -1,8 +1,8 @@
 //! `type: gridded`: from the survey's entry to a material.
 
 use lithowave_sdk::{
-    AnyHorizon, Bounds, Configure, Context, Dimension, Error, Interface, Key, Material, Node,
-    Properties, Result, Site,
+    Bounds, Configure, Context, Dimension, Error, Interface, Key, Material, Node, Properties,
+    Result, Site,
 };
 
 use crate::file::{self, Layout};
@@ -10,12 +10,11 @@ use crate::grid::Grid;
 use crate::model::{Field, Model};
 use crate::quantity::{Quantity, Unit};
 use crate::stencil::Interpolation;
-use crate::{keys, screen::screen, seafloor::sea_floor};
+use crate::{keys, screen::screen};
 
 pub struct Gridded {
     model: Model,
     dimension: Dimension,
-    sea_floor: Option<AnyHorizon>,
 }
 
 impl Configure for Gridded {
@@ -35,8 +34,7 @@ impl Configure for Gridded {
             return Err(node.error(cause));
         }
         screen(&mut model, setting)?;
-        let sea_floor = model.fluid_map().and_then(|map| sea_floor(map, &setting.domain));
-        Ok(Self { model, dimension, sea_floor })
+        Ok(Self { model, dimension })
     }
 }
 
@@ -52,7 +50,7 @@ impl Material for Gridded {
     }
 
     fn interfaces(&self) -> Vec<Interface> {
-        self.sea_floor.iter().cloned().map(Interface::Horizon).collect()
+        self.model.sea_floor.iter().map(|floor| Interface::Horizon(floor.horizon())).collect()
     }
 
     fn detail(&self) -> f64 {

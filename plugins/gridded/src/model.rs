@@ -1,11 +1,13 @@
 //! The quantities on their grids, and their values at any point.
 
+use std::iter::once;
 use std::path::PathBuf;
 
-use lithowave_sdk::{Place, Point};
+use lithowave_sdk::{Bounds, Place, Point};
 
 use crate::grid::{Grid, Index};
 use crate::quantity::{Quantity, Values};
+use crate::seafloor::{SeaFloor, Standing};
 use crate::stencil::{Interpolation, Stencil};
 
 /// How far to either side of a sample to look for a contact, m.
@@ -36,7 +38,13 @@ enum Phase {
     Contact,
 }
 
-/// The cells of vs's grid, each of them fluid or solid as a whole.
+impl Phase {
+    fn of(is_fluid: bool) -> Self {
+        if is_fluid { Self::Fluid } else { Self::Solid }
+    }
+}
+
+/// The samples of vs's grid, each of them fluid or solid.
 #[derive(Clone, Copy)]
 pub struct FluidMap<'a> {
     pub grid: &'a Grid,
@@ -48,20 +56,13 @@ impl FluidMap<'_> {
         self.vs[self.grid.offset(index)] == 0.0
     }
 
-    fn phase_at(&self, point: Point) -> Phase {
-        if self.is_fluid(self.grid.nearest(point)) { Phase::Fluid } else { Phase::Solid }
-    }
-
-    fn phases_on(&self, grid: &Grid, count: usize) -> Vec<Phase> {
-        let mut phases = vec![Phase::Contact; count];
-        for index in grid.indices() {
-            let position = grid.position(index);
-            let [below, above] = [-HAIR, HAIR].map(|d| self.phase_at(position.map(|c| c + d)));
-            if below == above {
-                phases[grid.offset(index)] = below;
-            }
-        }
-        phases
+    /// The phase of the nearest sample, unless the sea floor passes between its column's contact
+    /// and the point.
+    fn phase_at(&self, point: Point, standing: Option<Standing>) -> Phase {
+        Phase::of(match standing {
+            Some(Standing { is_above, is_crossed: true }) => is_above,
+            _ => self.is_fluid(self.grid.nearest(point)),
+        })
     }
 }
 
@@ -69,12 +70,13 @@ pub struct Model {
     /// The quantities that are given as numbers.
     pub constants: Values,
     pub volumes: Vec<Volume>,
+    pub sea_floor: Option<SeaFloor>,
     interpolation: Interpolation,
 }
 
 impl Model {
     pub fn new(interpolation: Interpolation) -> Self {
-        Self { constants: Values::default(), volumes: Vec::new(), interpolation }
+        Self { constants: Values::default(), volumes: Vec::new(), sea_floor: None, interpolation }
     }
 
     pub fn add(&mut self, grid: Grid, field: Field) {
@@ -92,27 +94,61 @@ impl Model {
         })
     }
 
-    /// Sorts the samples of every grid into fluid and solid, by the present values of vs.
-    pub fn mark_phases(&mut self) {
+    /// Finds the sea floor, and sorts the samples of every grid into fluid and solid, by the present
+    /// values of vs.
+    pub fn mark_phases(&mut self, domain: &Bounds) {
         let has_fluid = self.fluid_map().is_some_and(|map| map.vs.contains(&0.0));
+        let map = self.fluid_map().filter(|_| has_fluid);
+        self.sea_floor = map.and_then(|map| SeaFloor::find(map, domain));
         for i in 0..self.volumes.len() {
-            let Volume { grid, fields, .. } = &self.volumes[i];
             let map = self.fluid_map().filter(|_| has_fluid);
-            let phases = map.map(|map| map.phases_on(grid, fields[0].samples.len()));
+            let phases = map.map(|map| self.phases_of(&self.volumes[i], map));
             self.volumes[i].phases = phases.unwrap_or_default();
         }
     }
 
+    fn phases_of(&self, Volume { grid, fields, .. }: &Volume, map: FluidMap) -> Vec<Phase> {
+        if grid == map.grid {
+            return map.vs.iter().map(|&vs| Phase::of(vs == 0.0)).collect();
+        }
+        let mut phases = vec![Phase::Contact; fields[0].samples.len()];
+        for index in grid.indices() {
+            let beside = [-HAIR, HAIR].map(|d| grid.position(index).map(|c| c + d));
+            let [below, above] = beside.map(|point| map.phase_at(point, self.standing(point)));
+            if below == above {
+                phases[grid.offset(index)] = below;
+            }
+        }
+        phases
+    }
+
+    /// Nothing unless the sea floor is uneven: a level one keeps to the cells' own faces.
+    fn standing(&self, point: Point) -> Option<Standing> {
+        self.sea_floor.as_ref().filter(|floor| !floor.is_level).map(|floor| floor.standing(point))
+    }
+
     /// Interpolates every quantity, from samples of the point's own phase alone.
     pub fn values_at(&self, point: Point) -> Values {
-        let mut values = self.constants;
+        let (mut values, standing) = (self.constants, self.standing(point));
+        let map = self.fluid_map().filter(|_| !self.volumes[0].phases.is_empty());
+        let phase = map.map(|map| map.phase_at(point, standing));
         for Volume { grid, fields, phases } in &self.volumes {
             let mut stencil = Stencil::linear(grid, point);
-            if stencil.spans(phases)
-                && let Some(map) = self.fluid_map()
+            if let Some(phase) = phase
+                && stencil.any(|offset| phases[offset] != phase)
             {
-                let phase = map.phase_at(point);
-                stencil.prefer(|offset| phases[offset] == phase);
+                let is_own = |offset: usize| phases[offset] == phase;
+                // A slope may pass several samples of a column. The sea's continue down to it,
+                // and the rock's up.
+                if let Some(Standing { is_above, .. }) = standing
+                    && phase == Phase::of(is_above)
+                {
+                    stencil.substitute(|offset| {
+                        let mut column = once(offset).chain(grid.vertical(offset, is_above));
+                        column.find(|&offset| is_own(offset)).unwrap_or(offset)
+                    });
+                }
+                stencil.prefer(is_own);
             }
             if self.interpolation == Interpolation::Nearest {
                 stencil.keep_nearest();

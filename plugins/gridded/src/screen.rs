@@ -25,7 +25,7 @@ pub fn screen(model: &mut Model, setting: &Setting) -> Result<()> {
             out_of_bounds(&volume.fields, volume.grid.offset(index))
         })?;
     }
-    model.mark_phases();
+    model.mark_phases(&setting.domain);
 
     let mut passed = None;
     for volume in 0..model.volumes.len() {
@@ -40,7 +40,7 @@ pub fn screen(model: &mut Model, setting: &Setting) -> Result<()> {
             None
         })?;
     }
-    model.mark_phases();
+    model.mark_phases(&setting.domain);
     Ok(())
 }
 

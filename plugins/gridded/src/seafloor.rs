@@ -2,45 +2,61 @@
 
 use std::ops::RangeInclusive;
 
-use lithowave_sdk::{AnyHorizon, Bounds, Horizon, Result};
+use lithowave_sdk::{AnyHorizon, Bounds, Point};
 
-use crate::axis::Axis;
+use crate::horizon::Sampled;
 use crate::model::FluidMap;
+use crate::sheet::Sheet;
 
-/// An uneven sea floor. It steps from column to column of vs's grid, just as the material does.
-struct Steps {
-    x: Axis,
-    y: Axis,
-    /// The z in each column, indexed by x and then y.
-    heights: Vec<Vec<f64>>,
+/// The surface that is bilinear between the contacts in the columns of vs's grid. Where a column
+/// has none, it runs along the domain's top (on land) or its bottom (under deeper water).
+pub struct SeaFloor {
+    heights: Sheet,
+    bottom: f64,
+    top: f64,
+    pub is_level: bool,
 }
 
-impl Horizon for Steps {
-    fn height(&self, x: f64, y: f64) -> Result<f64> {
-        Ok(self.heights[self.x.nearest(x)][self.y.nearest(y)])
+/// Where a point lies against the sea floor.
+#[derive(Clone, Copy)]
+pub struct Standing {
+    pub is_above: bool,
+    /// Whether the contact in the nearest column would put it on the other side.
+    pub is_crossed: bool,
+}
+
+impl SeaFloor {
+    /// The sea floor, if the domain has one.
+    pub fn find(map: FluidMap, domain: &Bounds) -> Option<Self> {
+        let [x, y, _] = &map.grid.axes;
+        let [across_x, across_y, levels] = map.grid.overlapping(domain);
+        let (bottom, top) = (domain.low[2], domain.high[2]);
+        let height = |[i, j]: [usize; 2]| {
+            let without = || match map.is_fluid([i, j, *levels.end()]) {
+                true => contact(map, [i, j], &(0..=*levels.start())).unwrap_or(bottom),
+                false => top,
+            };
+            [contact(map, [i, j], &levels).unwrap_or_else(without)]
+        };
+        let heights = Sheet::tabulate([x.clone(), y.clone()], height);
+        let columns = across_y.flat_map(|j| across_x.clone().map(move |i| [i, j]));
+        columns.map(|c| heights.values[heights.offset(c)][0]).find(|&z| bottom < z && z < top)?;
+        Some(Self { is_level: heights.constant().is_some(), heights, bottom, top })
     }
-}
 
-/// The sea floor, if the domain has one. Where a column has none, the horizon runs along the
-/// domain's top (on land) or its bottom (under deeper water).
-pub fn sea_floor(map: FluidMap, domain: &Bounds) -> Option<AnyHorizon> {
-    let [x, y, _] = &map.grid.axes;
-    let [across_x, across_y, levels] = map.grid.overlapping(domain);
-    let (bottom, top) = (domain.low[2], domain.high[2]);
-    let height = |i, j| {
-        let is_sea = map.is_fluid([i, j, *levels.end()]);
-        contact(map, [i, j], &levels).unwrap_or(if is_sea { bottom } else { top })
-    };
-    let heights: Vec<Vec<_>> =
-        (0..x.count()).map(|i| (0..y.count()).map(|j| height(i, j)).collect()).collect();
+    pub fn horizon(&self) -> AnyHorizon {
+        AnyHorizon::new(Sampled::new(self.heights.clone(), None))
+    }
 
-    let inside = heights[across_x].iter().flat_map(|row| &row[across_y.clone()]);
-    let first = *inside.clone().find(|&&z| bottom < z && z < top)?;
-    Some(if inside.into_iter().all(|&z| z == first) {
-        AnyHorizon::new(first)
-    } else {
-        AnyHorizon::new(Steps { x: x.clone(), y: y.clone(), heights })
-    })
+    /// A point exactly on the floor is above it.
+    pub fn standing(&self, [x, y, z]: Point) -> Standing {
+        // On land nothing is above the floor, and under deeper water nothing is below.
+        let is_over = |[floor]: [f64; 1]| floor == self.bottom || (z >= floor && floor < self.top);
+        let column = [self.heights.axes[0].nearest(x), self.heights.axes[1].nearest(y)];
+        let is_above = is_over(self.heights.at([x, y]));
+        let is_crossed = is_above != is_over(self.heights.values[self.heights.offset(column)]);
+        Standing { is_above, is_crossed }
+    }
 }
 
 /// The z midway between a column's highest solid sample under a fluid one, and that fluid one.

@@ -45,10 +45,14 @@ impl Stencil {
         Self { corners, count }
     }
 
-    /// Whether the samples differ in their labels. An empty list labels them all alike.
-    pub fn spans<T: PartialEq>(&self, labels: &[T]) -> bool {
-        let first = labels.get(self.corners[0].offset);
-        self.corners[1..self.count].iter().any(|corner| labels.get(corner.offset) != first)
+    /// Whether any of the samples passes a test.
+    pub fn any(&self, test: impl Fn(usize) -> bool) -> bool {
+        self.corners[..self.count].iter().any(|corner| test(corner.offset))
+    }
+
+    /// Hands each sample's weight to its substitute, which may be itself.
+    pub fn substitute(&mut self, substitute: impl Fn(usize) -> usize) {
+        self.corners[..self.count].iter_mut().for_each(|c| c.offset = substitute(c.offset));
     }
 
     /// Hands the weight of the unwanted samples to the wanted ones, if there are any.

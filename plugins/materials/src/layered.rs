@@ -1,18 +1,26 @@
 //! The `layered` material.
 
 use lithowave_sdk::{
-    AnyHorizon, Bounds, Configure, Context, Interface, Key, Kind, Node, Result, Shape, Site,
+    AnyHorizon, Configure, Context, Dimension, Interface, Key, Kind, Node, Result, Setting, Shape,
+    Site,
 };
 
 use crate::composite::{Composite, Partition};
 
 const LAYER: Shape = Shape::typed(
     Kind::Material,
-    &[Key::required("top", Shape::Horizon, "The z of the layer's top, m")],
+    &[Key::optional(
+        "top",
+        Shape::either(&[Shape::Horizon, Shape::word("surface")]),
+        "The layer's top; the first layer's may be `surface`, or absent, m",
+    )],
 );
 
 /// Uneven tops are compared at the corners of this many cells along x and along y.
 const PROBE_CELLS: u32 = 64;
+
+/// Uneven tops that are closer than this share of the domain's height touch: files round them.
+const SLACK: f64 = 1e-5;
 
 /// A stack of other materials. The first continues upwards and the last downwards; a point exactly
 /// on a top belongs to the layer below it.
@@ -36,7 +44,7 @@ impl Configure for Composite<Layers> {
         let Some((first, lower)) = layers.split_first() else {
             return Err(list.expected("at least one layer"));
         };
-        let mut above = read_first_top(first.require("top")?, node, context)?;
+        let mut above = read_first_top(first, node, context)?;
         let mut contacts = Vec::new();
         for layer in lower {
             above = read_lower_top(layer.require("top")?, &above, context)?;
@@ -62,46 +70,89 @@ impl Partition for Layers {
 }
 
 /// The first top, which must leave nothing above it undefined.
-fn read_first_top(node: &Node, stack: &Node, context: &Context) -> Result<AnyHorizon> {
-    let (top, setting) = (context.horizon(node)?, context.setting());
-    let (ceiling, what) = match stack.get("top") {
+fn read_first_top(layer: &Node, stack: &Node, context: &Context) -> Result<AnyHorizon> {
+    let (ceiling, what) = match given_top(stack) {
         Some(own_top) => (context.horizon(own_top)?, "the layer that holds it"),
-        None if top.level()?.is_some() => (AnyHorizon::new(setting.domain.high[2]), "the domain"),
-        None => (setting.surface.clone(), "the domain"),
+        None => (context.setting().surface.clone(), "the domain"),
     };
-    match heights(&ceiling, &top, setting.domain)?.into_iter().find(|(ceiling, top)| top < ceiling)
-    {
-        Some((ceiling, top)) => Err(node.error(format!(
-            "the first layer starts at z = {top}, below the top of {what} at z = {ceiling}"
-        ))),
-        None => Ok(top),
-    }
-}
-
-/// A later top. It may touch the one above, where a layer pinches out, but not everywhere.
-fn read_lower_top(node: &Node, above: &AnyHorizon, context: &Context) -> Result<AnyHorizon> {
+    let Some(node) = given_top(layer) else { return Ok(ceiling) };
     let top = context.horizon(node)?;
-    let pairs = heights(above, &top, context.setting().domain)?;
-    let crossing = pairs.iter().find(|(above, top)| top > above);
-    let coincidence = pairs.first().filter(|_| pairs.iter().all(|(above, top)| top == above));
-    match crossing.or(coincidence) {
-        Some((above, top)) => Err(node.error(format!(
-            "tops must descend, but z = {top} is not below the previous top at z = {above} \
-             (z grows upwards: a top is not a depth)"
+    let pair = Pair::new(&ceiling, &top, context)?;
+    let gap = |probe: &&Probe| probe.upper.min(probe.ground) - probe.lower;
+    let widest = pair.probes.iter().max_by(|a, b| gap(a).total_cmp(&gap(b)));
+    match widest.filter(|probe| gap(probe) > pair.slack) {
+        Some(probe @ Probe { upper, lower, .. }) => Err(node.error(format!(
+            "the first layer starts at z = {lower}, below the top of {what} at z = {upper}{}; \
+             without `top` it starts there",
+            pair.place(probe)
         ))),
         None => Ok(top),
     }
 }
 
-/// The z of two horizons at the same points all over the domain.
-fn heights(a: &AnyHorizon, b: &AnyHorizon, domain: Bounds) -> Result<Vec<(f64, f64)>> {
-    if let (Some(a), Some(b)) = (a.level()?, b.level()?) {
-        return Ok(vec![(a, b)]);
+/// An entry's `top`, unless that is the surface.
+fn given_top(entry: &Node) -> Option<&Node> {
+    entry.get("top").filter(|top| top.text() != Ok("surface"))
+}
+
+/// A later top. It may touch the one above where a layer pinches out, and cross it in the air
+/// where a layer crops out, but must lie below it somewhere.
+fn read_lower_top(node: &Node, above: &AnyHorizon, context: &Context) -> Result<AnyHorizon> {
+    if node.text().is_ok() {
+        return Err(node.error("only the first layer's top can be `surface`"));
     }
-    let probes = |axis: usize| {
-        let step = (domain.high[axis] - domain.low[axis]) / f64::from(PROBE_CELLS);
-        (0..=PROBE_CELLS).map(move |index| domain.low[axis] + step * f64::from(index))
-    };
-    let points = probes(0).flat_map(|x| probes(1).map(move |y| (x, y)));
-    points.map(|(x, y)| Ok((a.height(x, y)?, b.height(x, y)?))).collect()
+    let top = context.horizon(node)?;
+    let pair = Pair::new(above, &top, context)?;
+    let crossing = pair.probes.iter().find(|p| p.lower.min(p.ground) > p.upper + pair.slack);
+    let is_never_below = pair.probes.iter().all(|probe| probe.lower >= probe.upper);
+    match crossing.or(pair.probes.first().filter(|_| is_never_below)) {
+        Some(probe @ Probe { upper, lower, .. }) => Err(node.error(format!(
+            "tops must descend, but z = {lower} is not below the previous top at z = {upper}{} \
+             (z grows upwards: a top is not a depth)",
+            pair.place(probe)
+        ))),
+        None => Ok(top),
+    }
+}
+
+/// Two horizons, compared at the same points all over the domain.
+struct Pair {
+    probes: Vec<Probe>,
+    slack: f64,
+    /// Nothing if both are level, so that no place is special.
+    dimension: Option<Dimension>,
+}
+
+struct Probe {
+    at: [f64; 2],
+    upper: f64,
+    lower: f64,
+    ground: f64,
+}
+
+impl Pair {
+    fn new(upper: &AnyHorizon, lower: &AnyHorizon, context: &Context) -> Result<Self> {
+        let Setting { domain, surface, dimension, .. } = context.setting();
+        if let (Some(upper), Some(lower)) = (upper.level()?, lower.level()?) {
+            let probes = vec![Probe { at: [0.0; 2], upper, lower, ground: domain.high[2] }];
+            return Ok(Self { probes, slack: 0.0, dimension: None });
+        }
+        let probe = |[x, y]: [f64; 2]| {
+            let (upper, lower) = (upper.height(x, y)?, lower.height(x, y)?);
+            Ok(Probe { at: [x, y], upper, lower, ground: surface.height(x, y)? })
+        };
+        // A grid of probes alone would step over a narrow peak.
+        let peaks = [upper.extremes(domain)?, lower.extremes(domain)?].concat();
+        let points = domain.map_points(PROBE_CELLS).chain(peaks.iter().map(|&[x, y, _]| [x, y]));
+        Ok(Self {
+            probes: points.map(probe).collect::<Result<_>>()?,
+            slack: SLACK * (domain.high[2] - domain.low[2]),
+            dimension: Some(*dimension),
+        })
+    }
+
+    fn place(&self, &Probe { at: [x, y], lower, .. }: &Probe) -> String {
+        let place = |dimension: Dimension| format!(", near {}", dimension.describe([x, y, lower]));
+        self.dimension.map(place).unwrap_or_default()
+    }
 }

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::PathBuf;
 
 use abi_stable::sabi_trait::TD_Opaque;
-use abi_stable::std_types::{RBox, RString, RVec};
+use abi_stable::std_types::{RBox, RSlice, RStr, RString, RVec};
 use abi_stable::{StableAbi, sabi_trait};
 
 use crate::error::{AbiResult, guard};
@@ -41,6 +41,16 @@ pub struct Setting {
     pub regions: RVec<RString>,
 }
 
+/// Whether a CSV file must name its columns.
+#[repr(u8)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, StableAbi)]
+pub enum Header {
+    /// It must.
+    Required,
+    /// A file that does not has just the wanted columns, in the order asked for.
+    Optional,
+}
+
 /// The services behind a [`Context`]. The engine implements this; plugins do not.
 pub trait Host: Send + Sync + 'static {
     /// Builds the entry at `node` with the plugin that supplies its `type`.
@@ -51,6 +61,8 @@ pub trait Host: Send + Sync + 'static {
     fn horizon(&self, node: &Node) -> Result<AnyHorizon>;
     /// [`Context::file`].
     fn file(&self, node: &Node) -> Result<String>;
+    /// [`Context::table`].
+    fn table(&self, node: &Node, columns: &[&str], header: Header) -> Result<Vec<Node>>;
     /// [`Context::warn`].
     fn warn(&self, warning: Error);
 }
@@ -115,6 +127,14 @@ impl Context {
         self.host.file(node).map(|path| path.as_str().into()).into()
     }
 
+    /// Reads the CSV file that a value of [`Shape::Path`](crate::Shape::Path) names. Each row is a
+    /// map, placed at its line, of the numbers under those of the lower-case `columns` that the
+    /// file has. The header is the first row that names the first of them.
+    pub fn table(&self, node: &Node, columns: &[&str], header: Header) -> Result<Vec<Node>> {
+        let columns: Vec<_> = columns.iter().map(|&name| RStr::from(name)).collect();
+        self.host.table(node, columns.as_slice().into(), header).map(RVec::into_vec).into()
+    }
+
     /// Tells the user of something at `node` that is allowed but probably not meant.
     pub fn warn(&self, node: &Node, message: impl Display) {
         self.host.warn(node.error(message));
@@ -127,6 +147,12 @@ pub trait HostAbi: Send + Sync {
     fn position(&self, node: &Node) -> AbiResult<Point>;
     fn horizon(&self, node: &Node) -> AbiResult<AnyHorizon>;
     fn file(&self, node: &Node) -> AbiResult<RString>;
+    fn table(
+        &self,
+        node: &Node,
+        columns: RSlice<'_, RStr<'_>>,
+        header: Header,
+    ) -> AbiResult<RVec<Node>>;
     #[sabi(last_prefix_field)]
     fn warn(&self, warning: Error);
 }
@@ -146,6 +172,16 @@ impl<T: Host> HostAbi for T {
 
     fn file(&self, node: &Node) -> AbiResult<RString> {
         guard::<T, _>(|| Ok(Host::file(self, node)?.into()))
+    }
+
+    fn table(
+        &self,
+        node: &Node,
+        columns: RSlice<'_, RStr<'_>>,
+        header: Header,
+    ) -> AbiResult<RVec<Node>> {
+        let columns: Vec<_> = columns.iter().map(RStr::as_str).collect();
+        guard::<T, _>(|| Ok(Host::table(self, node, &columns, header)?.into()))
     }
 
     fn warn(&self, warning: Error) {

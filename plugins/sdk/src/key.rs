@@ -18,6 +18,8 @@ pub enum Kind {
     Boundary,
     /// A [`Receiver`](crate::Receiver).
     Receiver,
+    /// A [`Horizon`](crate::Horizon).
+    Horizon,
 }
 
 impl std::fmt::Display for Kind {
@@ -84,7 +86,7 @@ pub enum Shape {
     Word(RStr<'static>),
     /// A position, which [`Context::position`](crate::Context::position) reads.
     Position,
-    /// A height or an uneven surface, which [`Context::horizon`](crate::Context::horizon) reads.
+    /// A z, or a map for a horizon's plugin, which [`Context::horizon`](crate::Context::horizon) reads.
     Horizon,
     /// A list of like items.
     List(&'static Shape),

@@ -9,6 +9,7 @@
 //! | [`Source`], [`Wavelet`] | forces and moments times functions of time |
 //! | [`Boundary`] | reflection coefficients, data in time, or an absorbing layer |
 //! | [`Receiver`] | linear functionals of the wavefield; it then writes the traces |
+//! | [`Horizon`] | the height of the ground, or of a layer's top |
 //!
 //! Each `type` of a survey is one Rust type that implements one of these and [`Configure`].
 //! [`plugin!`] lists the types, and [`export!`] makes a `cdylib` loadable:
@@ -72,7 +73,7 @@ mod wavelet;
 mod writer;
 
 pub use boundary::{AnyBoundary, Boundary, Drive, Face, Layer, Reflection, Treatment};
-pub use context::{Context, Host, Sampling, Setting};
+pub use context::{Context, Header, Host, Sampling, Setting};
 pub use error::{Error, Place, Result};
 pub use horizon::{AnyHorizon, Horizon};
 pub use key::{Key, Kind, Shape, nearest_name};

@@ -8,8 +8,8 @@ use abi_stable::{StableAbi, declare_root_module_statics};
 
 use crate::error::{AbiResult, guard};
 use crate::{
-    AnyBoundary, AnyMaterial, AnyReceiver, AnySource, AnyWavelet, Boundary, Context, Error, Key,
-    Kind, Material, Node, Receiver, Result, Source, Wavelet,
+    AnyBoundary, AnyHorizon, AnyMaterial, AnyReceiver, AnySource, AnyWavelet, Boundary, Context,
+    Error, Horizon, Key, Kind, Material, Node, Receiver, Result, Source, Wavelet,
 };
 
 /// How a `type` is named in a survey and built from its entry.
@@ -20,23 +20,25 @@ pub trait Configure: Sized {
     const SUMMARY: &'static str;
     /// Its keys. The host has checked the entry against them before it calls `configure`.
     const KEYS: &'static [Key];
-    /// For a boundary: the sides that get it when the survey says nothing.
+    /// For a boundary or a horizon: where it is taken when the survey names no type.
     const DEFAULT_FOR: DefaultFor = DefaultFor::Nothing;
 
     /// Builds it from its entry in the survey.
     fn configure(node: &Node, context: &Context) -> Result<Self>;
 }
 
-/// The sides for which a boundary type is the default. Only one type may claim each.
+/// What a type is the default for. Only one type may claim each.
 #[repr(u8)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, StableAbi)]
 pub enum DefaultFor {
-    /// None.
+    /// Nothing.
     Nothing,
-    /// The top.
+    /// The top boundary.
     Top,
     /// The sides and the bottom.
     OpenSides,
+    /// A horizon that is a map without `type`.
+    Horizons,
 }
 
 /// One `type` that a plugin supplies.
@@ -132,7 +134,8 @@ kinds! {
     sources: Source in AnySource,
     wavelets: Wavelet in AnyWavelet,
     boundaries: Boundary in AnyBoundary,
-    receivers: Receiver in AnyReceiver
+    receivers: Receiver in AnyReceiver,
+    horizons: Horizon in AnyHorizon
 }
 
 /// All that one library supplies. [`plugin!`](crate::plugin!) makes it.
@@ -194,7 +197,7 @@ impl RootModule for RootRef {
 }
 
 /// Defines `pub fn plugin() -> Plugin` from a name and lists of `materials`, `sources`,
-/// `wavelets`, `boundaries` and `receivers`. The [crate's page](crate) has an example.
+/// `wavelets`, `boundaries`, `receivers` and `horizons`. The [crate's page](crate) has an example.
 #[macro_export]
 macro_rules! plugin {
     ($name:literal $(, $list:ident: [$($type:ty),* $(,)?])* $(,)?) => {

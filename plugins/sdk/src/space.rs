@@ -66,6 +66,19 @@ pub struct Bounds {
     pub high: Point,
 }
 
+impl Bounds {
+    /// The (x, y) of the corners of `cells` even cells a side, x running fastest. A box with no
+    /// extent in y has one row of them.
+    pub fn map_points(self, cells: u32) -> impl Iterator<Item = [f64; 2]> {
+        let line = move |axis: usize| {
+            let (low, extent) = (self.low[axis], self.high[axis] - self.low[axis]);
+            let last = if extent > 0.0 { cells } else { 0 };
+            (0..=last).map(move |k| low + extent * f64::from(k) / f64::from(cells))
+        };
+        line(1).flat_map(move |y| line(0).map(move |x| [x, y]))
+    }
+}
+
 /// Which side a point takes when it lies exactly between a fluid and a solid.
 #[repr(u8)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, StableAbi)]

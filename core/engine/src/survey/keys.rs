@@ -7,7 +7,12 @@ const RANGE: Shape = Shape::List(&Shape::Number);
 const DOMAIN: &[Key] = &[
     Key::optional("x", RANGE, "[low, high], m; needed unless there is a mesh file"),
     Key::optional("y", RANGE, "[low, high], m; without it the survey is 2D"),
-    Key::optional("z", RANGE, "[low, high], m, z up; needed unless there is a mesh file"),
+    Key::optional(
+        "z",
+        Shape::List(&Shape::either(&[Shape::Number, Shape::word("surface")])),
+        "[low, high] or [low, surface], m, z up; needed unless there is a mesh file",
+    ),
+    Key::optional("topography", Shape::Horizon, "The ground's height, with `z: [low, surface]`"),
     Key::optional("crs", Shape::Text, "The reference system of x and y, such as EPSG:32632"),
 ];
 

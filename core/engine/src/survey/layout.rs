@@ -1,8 +1,9 @@
 //! Where sources and receivers stand: `position`, `points`, `line`, `grid` or `file`.
 
-use lithowave_sdk::{Context, Dimension, Node, Point, Result, Station};
+use lithowave_host::POSITION_KEYS;
+use lithowave_sdk::{Context, Dimension, Header, Key, Node, Point, Result, Station};
 
-use super::{Placed, table};
+use super::Placed;
 
 const KEYS: [&str; 5] = ["position", "points", "line", "grid", "file"];
 
@@ -19,7 +20,11 @@ pub fn read(entry: &Node, context: &Context) -> Result<Vec<Placed<Point>>> {
         "points" => node.items()?.iter().map(position).collect::<Result<_>>()?,
         "line" => line(node, context)?,
         "grid" => grid(node, context)?,
-        _ => table::read(&context.file(node)?)?.iter().map(position).collect::<Result<_>>()?,
+        _ => {
+            let columns: Vec<_> = POSITION_KEYS.iter().map(Key::name).collect();
+            let rows = context.table(node, &columns, Header::Required)?;
+            rows.iter().map(position).collect::<Result<_>>()?
+        }
     };
     if points.is_empty() { Err(node.error("there are no points here")) } else { Ok(points) }
 }

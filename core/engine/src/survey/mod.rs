@@ -8,7 +8,6 @@ mod options;
 mod setting;
 mod shots;
 mod snapshots;
-mod table;
 mod user_mesh;
 
 use std::path::Path;
@@ -89,11 +88,12 @@ impl Survey {
             Some(("file", file)) => Some(UserMesh::read(&journal.input(file, folder)?)?),
             _ => None,
         };
-        let setting = setting::read(&tree, mesh.as_ref(), &journal)?;
+        let context_for = |setting| lithowave_host::context(&catalog, setting, folder, &journal);
+        let setting = setting::read(&tree, mesh.as_ref(), &journal, context_for)?;
         let snapshots = tree
             .optional("snapshots", |section| snapshots::read(section, &setting))?
             .unwrap_or_default();
-        let context = lithowave_host::context(&catalog, setting.clone(), folder, &journal);
+        let context = context_for(setting.clone());
         let options = Options::read(&tree, setting.dimension)?;
         let boundaries = boundaries::read(&tree, &catalog, &context, mesh.as_mut())?;
         let shots = shots::read(&tree, &boundaries, &context)?;

@@ -1,18 +1,30 @@
 //! The `domain` and `time` sections.
 
 use lithowave_host::Journal;
-use lithowave_sdk::{AnyHorizon, Bounds, Dimension, Node, Result, Sampling, Setting};
+use lithowave_sdk::{AnyHorizon, Bounds, Context, Dimension, Node, Result, Sampling, Setting};
 
-use super::sdk_dimension;
 use super::user_mesh::UserMesh;
+use super::{Blame, sdk_dimension};
 
-pub fn read(survey: &Node, user: Option<&UserMesh>, journal: &Journal) -> Result<Setting> {
+/// `context_for` gives the context in which the topography's plugin is built.
+pub fn read(
+    survey: &Node,
+    user: Option<&UserMesh>,
+    journal: &Journal,
+    context_for: impl FnOnce(Setting) -> Context,
+) -> Result<Setting> {
+    let topography = survey.get("domain").and_then(|domain| domain.get("topography"));
     let (dimension, domain, surface) = match user {
         None => {
             let (dimension, domain) = domain(survey.require("domain")?)?;
             (dimension, domain, AnyHorizon::new(domain.high[2]))
         }
         Some(user) => {
+            if let Some(node) = topography {
+                return Err(node.error(
+                    "a Gmsh mesh has its own top; give `topography` or `mesh.file`, not both",
+                ));
+            }
             let (dimension, (low, high)) =
                 (sdk_dimension(user.mesh.dimension()), user.mesh.bounds());
             let ranges = survey.get("domain").filter(|node| node.get("x").is_some());
@@ -26,7 +38,7 @@ pub fn read(survey: &Node, user: Option<&UserMesh>, journal: &Journal) -> Result
     };
     let crs =
         survey.get("domain").and_then(|domain| domain.get("crs")).map(Node::text).transpose()?;
-    Ok(Setting {
+    let setting = Setting {
         dimension,
         domain,
         surface,
@@ -37,11 +49,30 @@ pub fn read(survey: &Node, user: Option<&UserMesh>, journal: &Journal) -> Result
             .flat_map(|user| &user.regions)
             .map(|name| name.as_str().into())
             .collect(),
-    })
+    };
+    match topography {
+        Some(node) => under_topography(node, &context_for(setting)).blame(&node.place),
+        None => Ok(setting),
+    }
+}
+
+/// The context's setting, whose domain has no height yet, with the ground as its top.
+fn under_topography(node: &Node, context: &Context) -> Result<Setting> {
+    let (surface, mut setting) = (context.horizon(node)?, context.setting().clone());
+    let [lowest, highest] = surface.extremes(&setting.domain)?;
+    let bottom = setting.domain.low[2];
+    if lowest[2] <= bottom {
+        return Err(node.error(format!(
+            "the ground dips to {}, which is not above the domain's bottom at z = {bottom}",
+            setting.dimension.describe(lowest)
+        )));
+    }
+    setting.domain.high[2] = checked_range(node, bottom, highest[2])?[1];
+    Ok(Setting { surface, ..setting })
 }
 
 fn domain(node: &Node) -> Result<(Dimension, Bounds)> {
-    let (x, z) = (range(node.require("x")?)?, range(node.require("z")?)?);
+    let (x, z) = (range(node.require("x")?)?, heights(node)?);
     let y = node.optional("y", range)?;
     let corner = |end: usize| [x[end], y.map_or(0.0, |y| y[end]), z[end]];
     Ok((
@@ -50,9 +81,30 @@ fn domain(node: &Node) -> Result<(Dimension, Bounds)> {
     ))
 }
 
+/// The range of z. Under topography it is the bottom twice, until the ground is known.
+fn heights(domain: &Node) -> Result<[f64; 2]> {
+    let z = domain.require("z")?;
+    let [low, high] = ends(z)?;
+    match (high.text() == Ok("surface"), domain.get("topography")) {
+        (true, Some(_)) => Ok([low.number()?; 2]),
+        (true, None) => {
+            Err(high.error("`surface` needs `domain.topography`; for level ground, give its z"))
+        }
+        (false, Some(_)) => Err(high.error("with `topography`, write `z: [low, surface]`")),
+        (false, None) => range(z),
+    }
+}
+
 fn range(node: &Node) -> Result<[f64; 2]> {
-    let [low, high] = node.items()? else { return Err(node.expected("[low, high]")) };
-    let (low, high) = (low.number()?, high.number()?);
+    let [low, high] = ends(node)?;
+    checked_range(node, low.number()?, high.number()?)
+}
+
+fn ends(node: &Node) -> Result<&[Node; 2]> {
+    node.items()?.try_into().map_err(|_| node.expected("[low, high]"))
+}
+
+fn checked_range(node: &Node, low: f64, high: f64) -> Result<[f64; 2]> {
     if low >= high {
         return Err(node.error(format!("write [low, high]: {low:?} is not below {high:?}")));
     }
@@ -83,4 +135,77 @@ fn sampling(time: &Node, journal: &Journal) -> Result<Sampling> {
         );
     }
     Ok(Sampling { interval, count: whole as usize + 1 })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use lithowave_host::{Catalog, context, parse_yaml};
+    use lithowave_sdk::{Configure, DefaultFor, Horizon, Key, Place};
+
+    use super::*;
+    use crate::survey::layout;
+
+    /// A ridge of 340 m at x = 250.
+    struct Ridge;
+
+    impl Configure for Ridge {
+        const NAME: &str = "ridge";
+        const SUMMARY: &str = "A ridge";
+        const KEYS: &[Key] = &[];
+        const DEFAULT_FOR: DefaultFor = DefaultFor::Horizons;
+
+        fn configure(_: &Node, _: &Context) -> Result<Self> {
+            Ok(Self)
+        }
+    }
+
+    impl Horizon for Ridge {
+        fn height(&self, x: f64, _: f64) -> Result<f64> {
+            Ok(340.0 - 0.25 * (x - 250.0).abs())
+        }
+    }
+
+    lithowave_sdk::plugin!("ridge", horizons: [Ridge]);
+
+    fn parse(yaml: &str) -> Node {
+        parse_yaml(yaml, &Place::file("survey.yaml")).unwrap()
+    }
+
+    fn context_of(keys: &str) -> Result<Context> {
+        let time = "time: {duration: 1, sample_interval: 0.5}";
+        let survey = parse(&format!("domain: {{x: [0, 1000], {keys}}}\n{time}"));
+        let (catalog, journal) = (Catalog::of([plugin()])?, Journal::default());
+        let context_for = |setting| context(&catalog, setting, Path::new(""), &journal);
+        read(&survey, None, &journal, context_for).map(context_for)
+    }
+
+    #[test]
+    fn topography_sets_the_top_and_depths_follow_it() {
+        let context = context_of("z: [-70, surface], topography: {}").unwrap();
+        assert_eq!(context.setting().domain.high, [1000.0, 0.0, 340.0]);
+        for (key, count) in [("line", "3"), ("grid", "{x: 3}")] {
+            let span = "from: {x: 50, depth: 8}, to: {x: 450, depth: 8}";
+            let entry = parse(&format!("{key}: {{{span}, count: {count}}}"));
+            let points = layout::read(&entry, &context).unwrap();
+            assert_eq!(
+                points.iter().map(|p| p.value[2]).collect::<Vec<_>>(),
+                [282.0, 332.0, 282.0]
+            );
+        }
+    }
+
+    #[test]
+    fn a_domain_and_its_topography_must_agree() {
+        for (keys, cause) in [
+            ("z: [-70, surface]", "`surface` needs `domain.topography`"),
+            ("z: [-70, 400], topography: {}", "write `z: [low, surface]`"),
+            ("z: [surface, surface], topography: {}", "expected a number"),
+            ("z: [152.5, surface], topography: {}", "dips to {x: 1000, z: 152.5}"),
+        ] {
+            let error = context_of(keys).err().expect(keys);
+            assert!(error.message().contains(cause), "{error}");
+        }
+    }
 }

@@ -1,6 +1,7 @@
-//! Reading one quantity's file, in whichever format it is.
+//! Reading a quantity's or a horizon's file, in whichever format it is.
 
 mod layout;
+mod map;
 mod netcdf;
 mod raster;
 mod raw;
@@ -9,17 +10,18 @@ use std::path::Path;
 
 use gdal::errors::GdalError;
 use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
-use lithowave_sdk::{Dimension, Node, Result};
+use lithowave_sdk::{Dimension, Error, Node, Result};
 
 use crate::grid::Grid;
 pub use layout::Layout;
+pub use map::Map;
 
 /// Formats that are known by their first bytes and hold their own data. That leaves out VRT and
 /// its kin, which can name a URL, and ENVI, which claims any file that has a `.hdr` beside it.
 const RASTER_DRIVERS: &[&str] = &["GTiff", "AAIGrid", "GSAG", "GSBG", "GS7BG"];
 
 /// A failure that does not yet name its file.
-type Outcome<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+pub type Outcome<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// What a file holds for one quantity.
 pub struct Contents {
@@ -38,25 +40,76 @@ pub fn read(
 ) -> Result<(Grid, Contents)> {
     let own = entry.optional("layout", |layout| Layout::new(layout, dimension))?;
     let request = Request {
-        band: entry.optional("band", Node::count)?,
-        variable: entry.optional("variable", Node::text)?,
+        choice: Choice::new(entry)?,
         layout: own.as_ref().or(shared),
         overrides_geometry: own.is_some(),
         dimension,
     };
-    request.read(path).map_err(|cause| {
-        let cause = match cause.downcast_ref() {
-            Some(GdalError::CplError { msg, .. }) => format!("GDAL cannot read it: {msg}"),
-            _ => cause.to_string(),
-        };
-        entry.error(format!("{}: {cause}", path.display()))
-    })
+    request.read(path).map_err(|cause| blame(entry, path, &*cause))
+}
+
+/// A failure as an error at the entry that names the file.
+pub fn blame(entry: &Node, path: &Path, cause: &(dyn std::error::Error + 'static)) -> Error {
+    let cause = match cause.downcast_ref() {
+        Some(GdalError::CplError { msg, .. }) => format!("GDAL cannot read it: {msg}"),
+        _ => cause.to_string(),
+    };
+    entry.error(format!("{}: {cause}", path.display()))
+}
+
+/// The size in metres of a unit of length, however it is spelt.
+pub fn metres_in(unit: &str) -> Option<f64> {
+    match unit.trim().to_lowercase().trim_end_matches('s') {
+        "" | "m" | "metre" | "meter" => Some(1.0),
+        "km" | "kilometre" | "kilometer" => Some(1000.0),
+        "ft" | "foot" | "feet" => Some(0.3048),
+        "us survey foot" | "us_survey_foot" => Some(1200.0 / 3937.0),
+        _ => None,
+    }
+}
+
+/// Which of a file's arrays the survey asks for.
+#[derive(Default)]
+pub struct Choice<'a> {
+    band: Option<usize>,
+    variable: Option<&'a str>,
+}
+
+/// A file that GDAL has opened.
+pub enum Opened {
+    NetCdf(Dataset),
+    Raster(Dataset),
+}
+
+impl<'a> Choice<'a> {
+    pub fn new(entry: &'a Node) -> Result<Self> {
+        let band = entry.optional("band", Node::count)?;
+        Ok(Self { band, variable: entry.optional("variable", Node::text)? })
+    }
+
+    /// Nothing, if the file is in none of the formats that are left to GDAL.
+    pub fn open(&self, path: &Path) -> Outcome<Option<Opened>> {
+        if let Some(dataset) = open(path, GdalOpenFlags::GDAL_OF_MULTIDIM_RASTER, &["netCDF"]) {
+            if self.band.is_some() {
+                return Err("a netCDF file takes `variable`, not `band`".into());
+            }
+            return Ok(Some(Opened::NetCdf(dataset)));
+        }
+        if self.variable.is_some() {
+            return Err("`variable` is for netCDF files, and this is not a readable one".into());
+        }
+        match open(path, GdalOpenFlags::GDAL_OF_RASTER, RASTER_DRIVERS) {
+            None if self.band.is_some() => {
+                Err("`band` is for rasters, and this is not a readable one".into())
+            }
+            dataset => Ok(dataset.map(Opened::Raster)),
+        }
+    }
 }
 
 /// What the survey says about a file.
 struct Request<'a> {
-    band: Option<usize>,
-    variable: Option<&'a str>,
+    choice: Choice<'a>,
     layout: Option<&'a Layout>,
     overrides_geometry: bool,
     dimension: Dimension,
@@ -64,20 +117,10 @@ struct Request<'a> {
 
 impl Request<'_> {
     fn read(&self, path: &Path) -> Outcome<(Grid, Contents)> {
-        if let Some(dataset) = open(path, GdalOpenFlags::GDAL_OF_MULTIDIM_RASTER, &["netCDF"]) {
-            if self.band.is_some() {
-                return Err("a netCDF file takes `variable`, not `band`".into());
-            }
-            return netcdf::read(&dataset, self);
-        }
-        if self.variable.is_some() {
-            return Err("`variable` is for netCDF files, and this is not a readable one".into());
-        }
-        if let Some(dataset) = open(path, GdalOpenFlags::GDAL_OF_RASTER, RASTER_DRIVERS) {
-            return raster::read(&dataset, self);
-        }
-        if self.band.is_some() {
-            return Err("`band` is for rasters, and this is not a readable one".into());
+        match self.choice.open(path)? {
+            Some(Opened::NetCdf(dataset)) => return netcdf::read(&dataset, self),
+            Some(Opened::Raster(dataset)) => return raster::read(&dataset, self),
+            None => {}
         }
         let layout = self.layout.ok_or(
             "not a readable GeoTIFF, netCDF, Esri ASCII or Surfer grid; raw binary needs `layout`",

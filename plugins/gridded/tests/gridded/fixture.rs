@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use gdal::raster::Buffer;
 use gdal::{Dataset, DriverManager, GeoTransform};
 use lithowave_host::Sandbox;
-use lithowave_sdk::{AnyMaterial, Bounds, Point, Properties, Site};
+use lithowave_sdk::{AnyHorizon, AnyMaterial, Bounds, Point, Properties, Site};
 use tempfile::TempDir;
 
 /// The samples of [`SECTION`] and [`VOLUME`] along each axis, in the order stored.
@@ -58,7 +58,9 @@ pub struct Survey {
 impl Survey {
     pub fn new(domain: Bounds) -> Self {
         let folder = TempDir::new().unwrap();
-        let mut sandbox = Sandbox::new([lithowave_gridded::plugin()], domain).unwrap();
+        let mut sandbox =
+            Sandbox::new([lithowave_gridded::plugin(), lithowave_materials::plugin()], domain)
+                .unwrap();
         sandbox.folder = folder.path().into();
         Self { sandbox, folder }
     }
@@ -104,6 +106,17 @@ impl Survey {
         assert!(causes.iter().all(|cause| error.message().contains(cause)), "{error}");
     }
 
+    #[track_caller]
+    pub fn horizon(&self, yaml: &str) -> AnyHorizon {
+        self.sandbox.horizon(yaml).unwrap_or_else(|error| panic!("{error}"))
+    }
+
+    #[track_caller]
+    pub fn assert_no_horizon(&self, yaml: &str, causes: &[&str]) {
+        let error = self.sandbox.horizon(yaml).err().expect("an error").to_string();
+        assert!(causes.iter().all(|cause| error.contains(cause)), "{error}");
+    }
+
     /// Asserts that the entry's vp is [`ramp`], on and between the samples.
     #[track_caller]
     pub fn assert_ramp(&self, yaml: &str) {
@@ -131,4 +144,10 @@ pub fn assert_speeds(material: &AnyMaterial, point: Point, expected: [f64; 3]) {
     let found = [vp, vs, density];
     let is_close = (0..3).all(|i| (found[i] - expected[i]).abs() <= 1e-12 * expected[i]);
     assert!(is_close, "at {point:?}: {found:?}, not {expected:?}");
+}
+
+#[track_caller]
+pub fn assert_height(horizon: &AnyHorizon, [x, y]: [f64; 2], expected: f64, tolerance: f64) {
+    let found = horizon.height(x, y).unwrap();
+    assert!((found - expected).abs() <= tolerance, "at {x}, {y}: {found}, not {expected}");
 }

@@ -50,21 +50,48 @@ fn a_quantity_on_another_grid_keeps_to_the_same_contact() {
 }
 
 #[test]
-fn an_uneven_floor_is_level_only_where_the_domain_sees_one_depth() {
-    let floor = |x| if x < 130.0 { -15.0 } else { -25.0 };
+fn an_uneven_floor_is_linear_between_columns_and_the_material_keeps_to_it() {
     let survey = Survey::new(SECTION);
-    let material = survey.material(&write_sea(&survey, floor));
+    let material = survey.material(&write_sea(&survey, |x| if x < 130.0 { -15.0 } else { -25.0 }));
     let horizon = sea_floor(&material);
     assert_eq!(horizon.level().unwrap(), None);
-    for x in [-500.0, 129.9, 130.1, 900.0] {
-        assert_eq!(horizon.height(x, 0.0).unwrap(), floor(x));
-        assert_speeds(&material, [x, 0.0, floor(x) + 0.01], WATER);
-        assert!(sample(&material, [x, 0.0, floor(x) - 0.01]).density > 2000.0);
+    for (x, z) in [(-500.0, -15.0), (120.0, -15.0), (125.0, -17.5), (135.0, -22.5), (900.0, -25.0)]
+    {
+        assert_eq!(horizon.height(x, 0.0).unwrap(), z);
+        assert_speeds(&material, [x, 0.0, z + 1e-9], WATER);
+        assert!(sample(&material, [x, 0.0, z - 1e-9]).density > 2000.0);
     }
+    // The deeper column lends its highest rock, though that is two samples down.
+    let vp = 0.75 * ramp([120.0, 0.0, -20.0]) + 0.25 * ramp([140.0, 0.0, -30.0]);
+    assert_speeds(&material, [125.0, 0.0, -18.0], [vp, vp / 2.0, vp - 600.0]);
+}
 
-    let survey = Survey::new(Bounds { low: [130.0, 0.0, -35.0], ..SECTION });
-    let material = survey.material(&write_sea(&survey, floor));
-    assert_eq!(sea_floor(&material).level().unwrap(), Some(-25.0));
+#[test]
+fn a_rough_floor_with_a_coast_and_a_trench_parts_fluid_from_solid_exactly() {
+    let survey = Survey::new(Bounds { low: [0.0, 0.0, -76.0], high: [90.0, 60.0, 0.0] });
+    let steps = |count: u32, step: f64| (0..count).map(|k| step * f64::from(k)).collect::<Vec<_>>();
+    let (x, y, z) = (steps(4, 30.0), steps(3, 30.0), steps(12, -8.0));
+    let floors = [5.0, -20.0, -61.0, -13.0, -30.0, 5.0, -500.0, -44.0, -9.0, -83.0, -27.0, -52.0];
+    let is_wet = |p: Point| p[2] > floors[(p[0] / 30.0 + 4.0 * p[1] / 30.0) as usize];
+    let mut yaml = "type: gridded\nlayout: {shape: {x: 4, y: 3, z: 12}, fastest: [z, x], \
+                    origin: {x: 0, y: 0, z: 0}, spacing: {x: 30, y: 30, z: 8}}\n"
+        .to_owned();
+    let solid = [2700.0, 1300.0, 2150.0];
+    for (i, key) in ["vp", "vs", "rho"].into_iter().enumerate() {
+        let field = |p| if is_wet(p) { WATER[i] } else { solid[i] };
+        survey.write_raw(key, &tabulate(&[(2, &z), (0, &x), (1, &y)], field));
+        yaml += &format!("{key}: {{file: {key}}}\n");
+    }
+    let material = survey.material(&yaml);
+    let horizon = sea_floor(&material);
+    assert_height(&horizon, [75.0, 0.0], -36.0, 0.0);
+    for [x, y] in survey.sandbox.setting.domain.map_points(37) {
+        let floor = horizon.height(x, y).unwrap();
+        let heights = [floor - 1e-9, floor + 1e-9, -75.0, -50.1, -33.3, -17.7, 0.0];
+        for z in heights.into_iter().filter(|z| (-76.0..=0.0).contains(z)) {
+            assert_speeds(&material, [x, y, z], if z > floor { WATER } else { solid });
+        }
+    }
 }
 
 #[test]

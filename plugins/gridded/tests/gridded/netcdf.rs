@@ -108,3 +108,28 @@ fn doubtful_axes_and_fill_values_are_errors() {
     survey.write("model.nc", classic(&[("z", &Z, &[]), ("x", &X, &[])], &[("vp", &vp, &fill)]));
     survey.assert_error(&yaml, 2, &["sample {x: 2, z: 1}", "no-data"]);
 }
+
+#[test]
+fn a_horizon_may_be_uneven_transposed_and_a_depth() {
+    let survey = Survey::new(VOLUME);
+    let (x, y) = ([0.2, 0.11, 0.104, 0.08], [-70.0, 0.0, 30.0]);
+    let depths = tabulate(&[(1, &y), (0, &x)], |[x, y, _]| ramp([1e3 * x, y, 0.0]) / 0.3048);
+    let notes = [Text("units", "feet"), Text("positive", "down")];
+    let axes: [Variable; 2] = [("x", &x, &[Text("units", "km")]), ("y", &y, &[])];
+    survey.write("model.nc", classic(&axes, &[("top", &depths, &notes)]));
+    assert_height(&survey.horizon(NETCDF), [133.0, -21.0], -ramp([133.0, -21.0, 0.0]), 1e-9);
+}
+
+#[test]
+fn a_horizon_in_degrees_is_geographic() {
+    let mut survey = Survey::new(VOLUME);
+    let (east, north) = ([-0.01, 0.0, 0.01], [-0.02, 0.02]);
+    let heights = tabulate(&[(0, &east), (1, &north)], |[east, ..]| 40.0 + 900.0 * east);
+    let axes: [Variable; 2] =
+        [("lat", &north, &[]), ("x", &east, &[Text("units", "degrees_east")])];
+    survey.write("model.nc", classic(&axes, &[("z", &heights, &[])]));
+    survey.assert_no_horizon(NETCDF, &["needs a `domain.crs`"]);
+    survey.sandbox.setting.crs = "EPSG:3857".into();
+    let expected = 40.0 + 900.0 * (133.0 / 6_378_137.0_f64).to_degrees();
+    assert_height(&survey.horizon(NETCDF), [133.0, -21.0], expected, 1e-9);
+}
