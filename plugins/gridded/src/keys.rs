@@ -1,5 +1,6 @@
 //! The keys of the `gridded` material and of the `sampled` horizon.
 
+use lithowave_materials::REFERENCE_FREQUENCY;
 use lithowave_sdk::{Key, Shape};
 
 pub const MODEL: &[Key] = &[
@@ -11,6 +12,9 @@ pub const MODEL: &[Key] = &[
     Key::optional("gamma", VALUE, "Thomsen's gamma; 0 if absent"),
     Key::optional("tilt", VALUE, "The axis's angle from +z towards +x; 0 if absent, degrees"),
     Key::optional("azimuth", VALUE, "In 3D, the tilt's turn from +x to +y; 0 if absent, degrees"),
+    Key::optional("qp", VALUE, "Quality factor of the P modulus; no loss if absent"),
+    Key::optional("qs", VALUE, "Quality factor of the shear modulus; ignored in fluids"),
+    REFERENCE_FREQUENCY,
     Key::optional("layout", LAYOUT, "The geometry of the files that have none of their own"),
     Key::optional(
         "interpolation",

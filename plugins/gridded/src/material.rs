@@ -1,5 +1,6 @@
 //! `type: gridded`: from the survey's entry to a material.
 
+use lithowave_materials::{bulk_gain, read_reference};
 use lithowave_sdk::{
     Bounds, Configure, Context, Dimension, Error, Interface, Key, Material, Node, Properties,
     Result, Site,
@@ -7,19 +8,20 @@ use lithowave_sdk::{
 
 use crate::file::{self, Layout};
 use crate::grid::Grid;
-use crate::model::{Field, Model};
-use crate::quantity::{Quantity, Unit};
+use crate::model::{Field, Model, Volume};
+use crate::quantity::{Quantity, Unit, Values};
 use crate::stencil::Interpolation;
 use crate::{keys, screen::screen};
 
 pub struct Gridded {
     model: Model,
     dimension: Dimension,
+    reference_frequency: f64,
 }
 
 impl Configure for Gridded {
     const NAME: &str = "gridded";
-    const SUMMARY: &str = "Speeds, density and anisotropy from GeoTIFF, netCDF or raw grids";
+    const SUMMARY: &str = "Speeds, density, anisotropy and Q from GeoTIFF, netCDF or raw grids";
     const KEYS: &[Key] = keys::MODEL;
 
     fn configure(node: &Node, context: &Context) -> Result<Self> {
@@ -28,13 +30,19 @@ impl Configure for Gridded {
             azimuth.number_that(|angle| angle == 0.0, "0: a 2D survey's axis lies in x and z")?;
         }
         let mut model = read_model(node, context)?;
+        let reference_frequency = read_reference(node, model.has_solid(), context)?;
         if model.volumes.is_empty()
             && let Some(cause) = model.constants.fault(dimension)
         {
             return Err(node.error(cause));
         }
         screen(&mut model, setting)?;
-        Ok(Self { model, dimension })
+        if let Some(qp) = node.get("qp")
+            && let Some(doubt) = doubt_quality(&model, context)
+        {
+            context.warn(qp, doubt);
+        }
+        Ok(Self { model, dimension, reference_frequency })
     }
 }
 
@@ -45,6 +53,7 @@ impl Material for Gridded {
                 let point = self.dimension.describe(site.position);
                 Error::new(format!("the values interpolated at {point} are non-physical: {cause}"))
             })?;
+            out.reference_frequency = self.reference_frequency;
         }
         Ok(())
     }
@@ -69,7 +78,9 @@ fn read_model(node: &Node, context: &Context) -> Result<Model> {
     for quantity in Quantity::ALL {
         let Some(entry) = node.get(quantity.key()) else { continue };
         if entry.get("file").is_none() {
-            model.constants.set(quantity, read_constant(quantity, entry, context)?);
+            if quantity != Quantity::Qs || model.has_solid() {
+                model.constants.set(quantity, read_constant(quantity, entry, context)?);
+            }
             continue;
         }
         let (grid, field) = read_field(quantity, entry, layout.as_ref(), context)?;
@@ -123,6 +134,23 @@ fn doubt_unit(quantity: Quantity, samples: &[f32], unit: Unit) -> Option<String>
     let likelier = quantity.likelier_unit(largest.into(), unit)?;
     let (key, name) = (quantity.key(), unit.0);
     Some(format!("{key} reaches {largest} and is read as {name}; is `units: {likelier}` meant?"))
+}
+
+/// A warning of the first sample in the domain whose bulk modulus would gain energy.
+fn doubt_quality(model: &Model, context: &Context) -> Option<String> {
+    let (domain, dimension) = (&context.setting().domain, context.dimension());
+    let doubt = |values: Values| bulk_gain(&values.properties().ok()?, dimension);
+    if model.volumes.is_empty() {
+        return doubt(model.constants);
+    }
+    model.volumes.iter().find_map(|Volume { grid, .. }| {
+        let needed = grid.overlapping(domain);
+        let inside = grid.indices().filter(|index| (0..3).all(|d| needed[d].contains(&index[d])));
+        inside.map(|index| grid.position(index)).find_map(|point| {
+            let doubt = doubt(model.values_at(point))?;
+            Some(format!("at {}, {doubt}", dimension.describe(point)))
+        })
+    })
 }
 
 fn check_cover(grid: &Grid, field: &Field, context: &Context) -> Result<()> {

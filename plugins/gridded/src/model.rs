@@ -22,6 +22,17 @@ pub struct Field {
     pub place: Place,
 }
 
+impl Field {
+    /// Losses add up along a path, so it is 1/Q that is interpolated.
+    fn interpolate(&self, stencil: &Stencil) -> f64 {
+        let sample = |offset: usize| f64::from(self.samples[offset]);
+        match self.quantity.is_quality() {
+            true => stencil.apply(|offset| sample(offset).recip()).recip(),
+            false => stencil.apply(sample),
+        }
+    }
+}
+
 /// The fields that share a grid, and so share the search for a point's cell.
 pub struct Volume {
     pub grid: Grid,
@@ -86,12 +97,32 @@ impl Model {
         }
     }
 
+    /// The numbers of a quantity's volume and of its field there, unless it is a number.
+    pub fn find(&self, quantity: Quantity) -> Option<(usize, usize)> {
+        self.volumes.iter().enumerate().find_map(|(number, volume)| {
+            Some((number, volume.fields.iter().position(|field| field.quantity == quantity)?))
+        })
+    }
+
     /// Where the fluid is, unless vs is a number.
     pub fn fluid_map(&self) -> Option<FluidMap<'_>> {
-        self.volumes.iter().find_map(|volume| {
-            let vs = volume.fields.iter().find(|field| field.quantity == Quantity::Vs)?;
-            Some(FluidMap { grid: &volume.grid, vs: &vs.samples })
-        })
+        let (volume, field) = self.find(Quantity::Vs)?;
+        let Volume { grid, fields, .. } = &self.volumes[volume];
+        Some(FluidMap { grid, vs: &fields[field].samples })
+    }
+
+    /// Whether any of the model is solid.
+    pub fn has_solid(&self) -> bool {
+        let is_constant_solid = self.constants.get(Quantity::Vs) > 0.0;
+        self.fluid_map().map_or(is_constant_solid, |map| map.vs.iter().any(|&vs| vs > 0.0))
+    }
+
+    /// Whether any of the samples of vs around a point is fluid.
+    pub fn is_near_fluid(&self, point: Point) -> bool {
+        match self.fluid_map() {
+            Some(map) => Stencil::linear(map.grid, point).any(|offset| map.vs[offset] == 0.0),
+            None => self.constants.get(Quantity::Vs) == 0.0,
+        }
     }
 
     /// Finds the sea floor, and sorts the samples of every grid into fluid and solid, by the present
@@ -154,7 +185,7 @@ impl Model {
                 stencil.keep_nearest();
             }
             for field in fields {
-                values.set(field.quantity, stencil.apply(&field.samples));
+                values.set(field.quantity, field.interpolate(&stencil));
             }
         }
         values

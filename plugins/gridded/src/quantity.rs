@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use lithowave_materials::ThomsenParameters;
+use lithowave_materials::{A_QUALITY, ThomsenParameters, is_quality};
 use lithowave_sdk::{Dimension, Properties};
 
 /// A unit's name and its size in the survey's own unit.
@@ -12,6 +12,7 @@ const SPEED: &[Unit] = &[("m/s", 1.0), ("km/s", 1000.0), ("ft/s", 0.3048)];
 const DENSITY: &[Unit] = &[("kg/m3", 1.0), ("g/cm3", 1000.0)];
 const ANGLE: &[Unit] = &[("degrees", 1.0), ("radians", 180.0 / std::f64::consts::PI)];
 const RATIO: &[Unit] = &[("fraction", 1.0), ("percent", 0.01)];
+const QUALITY: &[Unit] = &[("Q", 1.0)];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Quantity {
@@ -23,11 +24,13 @@ pub enum Quantity {
     Gamma,
     Tilt,
     Azimuth,
+    Qp,
+    Qs,
 }
 
 impl Quantity {
     /// vs comes first because it decides where the fluid is, on which the others depend.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 10] = [
         Self::Vs,
         Self::Vp,
         Self::Rho,
@@ -36,10 +39,17 @@ impl Quantity {
         Self::Gamma,
         Self::Tilt,
         Self::Azimuth,
+        Self::Qp,
+        Self::Qs,
     ];
 
     pub fn key(self) -> &'static str {
-        ["vp", "vs", "rho", "epsilon", "delta", "gamma", "tilt", "azimuth"][self as usize]
+        ["vp", "vs", "rho", "epsilon", "delta", "gamma", "tilt", "azimuth", "qp", "qs"]
+            [self as usize]
+    }
+
+    pub fn is_quality(self) -> bool {
+        matches!(self, Self::Qp | Self::Qs)
     }
 
     /// The units that a file may use; the first is the survey's own.
@@ -49,6 +59,7 @@ impl Quantity {
             Self::Rho => DENSITY,
             Self::Epsilon | Self::Delta | Self::Gamma => RATIO,
             Self::Tilt | Self::Azimuth => ANGLE,
+            Self::Qp | Self::Qs => QUALITY,
         }
     }
 
@@ -73,6 +84,8 @@ impl Quantity {
     /// What the value should have been, if no material can have it.
     pub fn unmet_bound(self, value: f64) -> Option<&'static str> {
         match self {
+            // An infinite Q is no loss.
+            Self::Qp | Self::Qs => (!is_quality(value)).then_some(A_QUALITY),
             _ if !value.is_finite() => Some("a finite number"),
             Self::Vp | Self::Rho if value <= 0.0 => Some("a number above 0"),
             Self::Vs if value < 0.0 => Some("a number that is 0 or more"),
@@ -82,28 +95,42 @@ impl Quantity {
 }
 
 /// A value of each quantity.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub struct Values([f64; 8]);
+#[derive(Clone, Copy, PartialEq)]
+pub struct Values([f64; 10]);
+
+/// The values of quantities that are not given: no anisotropy and no loss.
+impl Default for Values {
+    fn default() -> Self {
+        let mut values = Self([0.0; 10]);
+        [Quantity::Qp, Quantity::Qs].into_iter().for_each(|q| values.set(q, f64::INFINITY));
+        values
+    }
+}
 
 impl Values {
+    pub fn get(&self, quantity: Quantity) -> f64 {
+        self.0[quantity as usize]
+    }
+
     pub fn set(&mut self, quantity: Quantity, value: f64) {
         self.0[quantity as usize] = value;
     }
 
-    /// A fluid ignores Thomsen's parameters, so that one number can serve the rock under a sea.
+    /// A fluid ignores qs and Thomsen's parameters, so that one number can serve the rock under a sea.
     pub fn properties(&self) -> Result<Properties, &'static str> {
-        let [vp, vs, rho, epsilon, delta, gamma, tilt, azimuth] = self.0;
+        let [vp, vs, rho, epsilon, delta, gamma, tilt, azimuth, qp, qs] = self.0;
         if vs == 0.0 {
-            return Ok(Properties::isotropic(vp, vs, rho));
+            return Ok(Properties { qp, ..Properties::isotropic(vp, vs, rho) });
         }
-        ThomsenParameters { vp, vs, rho, epsilon, delta, gamma, tilt, azimuth }.properties()
+        let solid = ThomsenParameters { vp, vs, rho, epsilon, delta, gamma, tilt, azimuth };
+        Ok(Properties { qp, qs, ..solid.properties()? })
     }
 
     /// Why no material has these values together, if none does.
     pub fn fault(&self, dimension: Dimension) -> Option<String> {
         let cause = self.properties().map_or_else(Some, |material| material.fault(dimension))?;
         let named = Quantity::ALL.map(|each| (each.key(), self.0[each as usize] as f32));
-        let given = named.iter().filter(|(_, value)| *value != 0.0);
+        let given = named.iter().filter(|(_, value)| *value != 0.0 && value.is_finite());
         let texts: Vec<_> = given.map(|(key, value)| format!("{key} = {value}")).collect();
         Some(format!("no material has {}: {cause}", texts.join(", ")))
     }

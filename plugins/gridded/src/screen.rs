@@ -5,10 +5,12 @@
 
 use std::ops::RangeInclusive;
 
+use lithowave_materials::is_quality;
 use lithowave_sdk::{Result, Setting};
 
 use crate::grid::{Grid, Index};
 use crate::model::{Field, Model};
+use crate::quantity::Quantity;
 
 /// What is wrong with a sample, and the field to name for it.
 struct Fault {
@@ -18,12 +20,12 @@ struct Fault {
 
 /// Leaves the model with sound samples only, each marked as fluid or solid.
 pub fn screen(model: &mut Model, setting: &Setting) -> Result<()> {
-    // Quantities are judged alone first: judging them together interpolates the other grids.
-    for volume in 0..model.volumes.len() {
-        sweep(model, volume, setting, |model, index| {
-            let volume = &model.volumes[volume];
-            out_of_bounds(&volume.fields, volume.grid.offset(index))
-        })?;
+    // Quantities are judged alone first: judging them together interpolates the other grids. What
+    // qs may be depends on vs.
+    check_bounds(model, setting, |quantity| quantity != Quantity::Qs)?;
+    if let Some((volume, field)) = model.find(Quantity::Qs) {
+        excuse_fluids(model, volume, field);
+        check_bounds(model, setting, |quantity| quantity == Quantity::Qs)?;
     }
     model.mark_phases(&setting.domain);
 
@@ -44,8 +46,34 @@ pub fn screen(model: &mut Model, setting: &Setting) -> Result<()> {
     Ok(())
 }
 
-fn out_of_bounds(fields: &[Field], offset: usize) -> Option<Fault> {
-    fields.iter().enumerate().find_map(|(field, Field { quantity, samples, .. })| {
+fn check_bounds(model: &mut Model, setting: &Setting, is_due: fn(Quantity) -> bool) -> Result<()> {
+    for volume in 0..model.volumes.len() {
+        sweep(model, volume, setting, |model, index| {
+            let volume = &model.volumes[volume];
+            out_of_bounds(&volume.fields, volume.grid.offset(index), is_due)
+        })?;
+    }
+    Ok(())
+}
+
+/// Gives each unusable qs in a fluid the value below it. A coarser grid than vs's may lend that
+/// sample to the rock.
+fn excuse_fluids(model: &mut Model, volume: usize, field: usize) {
+    let grid = model.volumes[volume].grid.clone();
+    // Each column comes from the bottom up.
+    for index in grid.indices() {
+        let (offset, qs) = (grid.offset(index), &model.volumes[volume].fields[field].samples);
+        if !is_quality(qs[offset].into()) && model.is_near_fluid(grid.position(index)) {
+            let below = grid.vertical(offset, false).next().map(|below| qs[below]);
+            model.volumes[volume].fields[field].samples[offset] =
+                below.filter(|&q| is_quality(q.into())).unwrap_or(f32::INFINITY);
+        }
+    }
+}
+
+fn out_of_bounds(fields: &[Field], offset: usize, is_due: fn(Quantity) -> bool) -> Option<Fault> {
+    let mut due = fields.iter().enumerate().filter(|(_, field)| is_due(field.quantity));
+    due.find_map(|(field, Field { quantity, samples, .. })| {
         let (key, value) = (quantity.key(), samples[offset]);
         let bound = quantity.unmet_bound(value.into())?;
         let cause = if value.is_nan() {

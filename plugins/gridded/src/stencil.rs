@@ -82,8 +82,8 @@ impl Stencil {
 
     /// v₀ + Σ wᵢ (vᵢ − v₀). Unlike Σ wᵢ vᵢ it returns a constant to the last bit, which is how the
     /// engine recognises uniform elements and fluids.
-    pub fn apply(&self, samples: &[f32]) -> f64 {
-        let value = |corner: &Corner| f64::from(samples[corner.offset]);
+    pub fn apply(&self, value_at: impl Fn(usize) -> f64) -> f64 {
+        let value = |corner: &Corner| value_at(corner.offset);
         let first = value(&self.corners[0]);
         let others = self.corners[1..self.count].iter();
         first + others.map(|corner| corner.weight * (value(corner) - first)).sum::<f64>()

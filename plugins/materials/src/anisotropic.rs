@@ -4,7 +4,8 @@ use lithowave_sdk::{
     Configure, Context, Dimension, Key, Node, Properties, Result, Shape, Stiffness,
 };
 
-use crate::uniform::{DENSITY, uniform_material, vet};
+use crate::quality::{QP, QS, REFERENCE_FREQUENCY};
+use crate::uniform::{DENSITY, finish, uniform_material};
 
 const NAMES: [&str; 6] = Dimension::TENSOR_NAMES;
 const IN_PLANE: &[usize] = Dimension::Two.tensor_components();
@@ -31,12 +32,15 @@ impl Configure for Anisotropic {
             Shape::List(&Shape::List(&Shape::Number)),
             "Rows in Voigt order xx, zz, xz (2D) or xx, yy, zz, yz, xz, xy, Pa",
         ),
+        QP,
+        QS,
+        REFERENCE_FREQUENCY,
     ];
 
     fn configure(node: &Node, context: &Context) -> Result<Self> {
         let rho = node.require("rho")?.positive()?;
         let stiffness = read_stiffness(node.require("stiffness")?, context.dimension())?;
-        vet(Properties::elastic(rho, stiffness), "stiffness", node, context).map(Self)
+        finish(Properties::elastic(rho, stiffness), "stiffness", node, context).map(Self)
     }
 }
 

@@ -2,7 +2,8 @@
 
 use lithowave_sdk::{Configure, Context, Key, Node, Properties, Result, Shape, Stiffness};
 
-use crate::uniform::{DENSITY, uniform_material, vet};
+use crate::quality::{QP, QS, REFERENCE_FREQUENCY};
+use crate::uniform::{DENSITY, finish, uniform_material};
 
 /// A uniform solid or fluid with ρ vp² = λ + 2μ and ρ vs² = μ.
 ///
@@ -20,6 +21,9 @@ impl Configure for Isotropic {
         Key::optional("lambda", Shape::Number, "Lame's first constant, in place of vp, Pa"),
         Key::optional("mu", Shape::Number, "Shear modulus, in place of vs, Pa"),
         DENSITY,
+        QP,
+        QS,
+        REFERENCE_FREQUENCY,
     ];
 
     fn configure(node: &Node, context: &Context) -> Result<Self> {
@@ -36,7 +40,7 @@ impl Configure for Isotropic {
                 return Err(culprit.error("give `vp` and `vs`, or `lambda` and `mu`"));
             }
         };
-        vet(properties, key, node, context).map(Self)
+        finish(properties, key, node, context).map(Self)
     }
 }
 

@@ -1,16 +1,19 @@
 //! The standard materials: uniform ones of any symmetry, stacks of layers, and regions.
 //!
-//! [`ThomsenParameters`] is public for other plugins that describe rock in the same terms.
+//! [`ThomsenParameters`] and the rules of attenuation are public for other plugins that describe
+//! rock in the same terms.
 
 mod anisotropic;
 mod composite;
 mod isotropic;
 mod layered;
+mod quality;
 mod regions;
 mod thomsen;
 mod transverse;
 mod uniform;
 
+pub use quality::{A_QUALITY, REFERENCE_FREQUENCY, bulk_gain, is_quality, read_reference};
 pub use transverse::ThomsenParameters;
 
 lithowave_sdk::plugin!("materials", materials: [

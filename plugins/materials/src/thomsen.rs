@@ -4,7 +4,8 @@ use lithowave_sdk::{Configure, Context, Dimension, Key, Node, Properties, Result
 
 use crate::ThomsenParameters;
 use crate::isotropic::from_speeds;
-use crate::uniform::{DENSITY, uniform_material, vet};
+use crate::quality::{QP, QS, REFERENCE_FREQUENCY};
+use crate::uniform::{DENSITY, finish, uniform_material};
 
 /// A uniform solid given by its [`ThomsenParameters`].
 pub struct Thomsen(Properties);
@@ -23,6 +24,9 @@ impl Configure for Thomsen {
         Key::optional("gamma", Shape::Number, "Thomsen's gamma; 0 if absent"),
         Key::optional("tilt", Shape::Number, "The axis's angle from +z towards +x, degrees"),
         Key::optional("azimuth", Shape::Number, "In 3D, turns the tilt from +x to +y, degrees"),
+        QP,
+        QS,
+        REFERENCE_FREQUENCY,
     ];
 
     fn configure(node: &Node, context: &Context) -> Result<Self> {
@@ -36,7 +40,7 @@ impl Configure for Thomsen {
         if let Some((key, cause)) = instability(parameters, dimension) {
             return Err(error_at(key, cause));
         }
-        vet(properties, "vp", node, context).map(Self)
+        finish(properties, "vp", node, context).map(Self)
     }
 }
 

@@ -2,6 +2,8 @@
 
 use lithowave_sdk::{Context, Key, Node, Properties, Result, Shape};
 
+use crate::quality::attenuate;
+
 pub const DENSITY: Key = Key::required("rho", Shape::Number, "Density, kg/m^3");
 
 /// No rock's P waves are slower in m/s, and none are faster in km/s.
@@ -26,9 +28,10 @@ macro_rules! uniform_material {
 }
 pub(crate) use uniform_material;
 
-/// Refuses constants that overflow, and warns of those that look like km/s, GPa or g/cm³. `key`
-/// is the one that sets the P speed. Unit-free test problems, where all is near 1, pass quietly.
-pub fn vet(
+/// Refuses constants that overflow, warns of those that look like km/s, GPa or g/cm³, and adds the
+/// entry's attenuation. `key` is the one that sets the P speed. Unit-free test problems, where all
+/// is near 1, pass quietly.
+pub fn finish(
     properties: Properties,
     key: &str,
     node: &Node,
@@ -53,5 +56,5 @@ pub fn vet(
         let message = format!("a density of {rho} is very low: `rho` is in kg/m^3, not g/cm^3");
         context.warn(node.require("rho")?, message);
     }
-    Ok(properties)
+    attenuate(properties, node, context)
 }

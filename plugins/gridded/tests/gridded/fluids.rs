@@ -109,3 +109,19 @@ fn water_stays_a_fluid_over_anisotropic_rock() {
     assert!(sample(&material, [113.0, 0.0, -12.0]).stiffness.is_fluid(Dimension::Two));
     assert_ne!(sample(&material, [113.0, 0.0, -22.0]).stiffness.0[0][4], 0.0);
 }
+
+#[test]
+fn water_ignores_qs_and_rock_does_not() {
+    let survey = Survey::new(SECTION);
+    let floor = |x| if x < 130.0 { -15.0 } else { -25.0 };
+    let yaml = write_sea(&survey, floor) + "qp: 80\nqs: {file: qs}";
+    for in_water in [0.0, f64::NAN, 9999.0] {
+        survey.write_raw("qs", &rows(|[x, _, z]| if z > floor(x) { in_water } else { 64.0 }));
+        let material = survey.material(&yaml);
+        let [water, rock] = [-17.4, -17.6].map(|z| sample(&material, [125.0, 0.0, z]));
+        assert_eq!([water.qp, water.qs, rock.qp, rock.qs], [80.0, f64::INFINITY, 80.0, 64.0]);
+    }
+    survey.write_raw("qs", &rows(|_| 0.0));
+    survey.assert_error(&yaml, 7, &["qs is 0.0", "3 or more"]);
+    survey.material(&with_vp("1480", "qp: 900\nqs: 0").replace("1100", "0"));
+}

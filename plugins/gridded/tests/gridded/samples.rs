@@ -118,3 +118,23 @@ fn numbers_are_held_to_physics_too() {
     survey.assert_error(&with_vp("-3", ""), 2, &["above 0"]);
     survey.assert_error(&with_vp("900", ""), 1, &["vs = 1100, vp = 900"]);
 }
+
+#[test]
+fn the_inverse_of_q_is_interpolated() {
+    let survey = Survey::new(SECTION);
+    survey.write_raw("qp.bin", &rows(|[x, ..]| if x < 130.0 { 30.0 } else { 120.0 }));
+    let yaml = write_vp(&survey, ramp) + "qp: {file: qp.bin}\n";
+    survey.assert_error(&yaml, 6, &["both `qp` and `qs`"]);
+    survey.assert_error(&(yaml.clone() + "qs: 0.02"), 7, &["1/Q"]);
+    let material = survey.material(&(yaml.clone() + "qs: 35\nreference_frequency: 2.5"));
+    let found = sample(&material, [130.0, 0.0, -17.0]);
+    assert!(
+        (found.qp - 48.0).abs() < 1e-12 && (found.qs, found.reference_frequency) == (35.0, 2.5)
+    );
+    assert_eq!(survey.sandbox.journal.warnings(), []);
+
+    survey.material(&(yaml.clone() + "qs: 12"));
+    assert!(survey.sandbox.journal.warnings()[0].message().starts_with("at {x: 140, z: -30}, qp"));
+    survey.write_raw("qp.bin", &rows(|_| 0.02));
+    survey.assert_error(&(yaml + "qs: 35"), 6, &["qp.bin, sample", "1/Q"]);
+}

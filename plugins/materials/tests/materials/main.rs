@@ -1,6 +1,7 @@
 //! The standard materials, built from YAML as a survey would.
 
 mod layered;
+mod quality;
 mod regions;
 mod thomsen;
 mod uniform;
