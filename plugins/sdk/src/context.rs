@@ -23,6 +23,13 @@ pub struct Sampling {
     pub count: usize,
 }
 
+impl Sampling {
+    /// The time of the last sample.
+    pub fn duration(&self) -> f64 {
+        self.interval * self.count.saturating_sub(1) as f64
+    }
+}
+
 /// The facts of a survey that plugins share.
 #[repr(C)]
 #[derive(Clone, StableAbi)]

@@ -16,7 +16,7 @@ pub trait Wavelet: Send + Sync + 'static {
     /// modelling starts then, so that no part of the wavelet is cut off. Traces still start at 0.
     fn onset(&self) -> f64;
 
-    /// The frequencies that w carries.
+    /// The frequencies that w carries; for a step, those of its rate.
     fn band(&self) -> Band;
 }
 
@@ -26,7 +26,7 @@ pub trait Wavelet: Send + Sync + 'static {
 pub struct Band {
     /// Below this the amplitude spectrum is under 1% of its peak; 0 if it never falls so far.
     pub low: f64,
-    /// Where the waves that it radiates are strongest.
+    /// Where the waves that it radiates are strongest; above 0.
     pub dominant: f64,
     /// Above this the amplitude spectrum is under 1% of its peak.
     pub high: f64,

@@ -4,6 +4,8 @@ use std::f64::consts::PI;
 
 use lithowave_sdk::{Band, Configure, Context, Key, Node, Result, Shape, Wavelet};
 
+use crate::delay::read_delay;
+
 /// The |a| beyond which |w| stays under a millionth.
 const HALF_LENGTH: f64 = 4.17;
 
@@ -30,15 +32,7 @@ impl Configure for Ricker {
 
     fn configure(node: &Node, context: &Context) -> Result<Self> {
         let frequency = node.require("frequency")?.positive()?;
-        let delay = node.optional("delay", Node::number)?.unwrap_or(lead(frequency));
-        let ricker = Self { frequency, delay };
-        let sampling = context.setting().sampling;
-        let end = sampling.interval * sampling.count.saturating_sub(1) as f64;
-        if ricker.onset() > end {
-            let message = "the wavelet starts after the record ends: `delay` is in seconds";
-            context.warn(node.require("delay")?, message);
-        }
-        Ok(ricker)
+        Ok(Self { frequency, delay: read_delay(node, lead(frequency), context)? })
     }
 }
 

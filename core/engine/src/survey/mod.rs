@@ -139,7 +139,7 @@ impl Survey {
 
     /// The time of the traces' last sample.
     pub(crate) fn duration(&self) -> f64 {
-        self.setting.sampling.interval * (self.setting.sampling.count - 1) as f64
+        self.setting.sampling.duration()
     }
 
     /// Whether the material may vary inside elements.
