@@ -7,8 +7,8 @@ use lithowave_sdk::{Band, Configure, Context, Key, Node, Result, Shape, Wavelet}
 use crate::delay::read_delay;
 use crate::spectrum::{band_of, sinc};
 
-/// The default length, times the width in Hz of the narrower flank. The taper then moves the
-/// spectrum by up to 6% of its plateau, at the corners.
+/// The default length, times the width in Hz of the narrower flank. The taper then rounds the
+/// corners of the spectrum by 3.5% of its plateau, or 7% where two meet.
 const LENGTH: f64 = 4.0;
 
 /// The lengths allowed, in periods of the highest frequency.

@@ -80,7 +80,7 @@ fn an_ormsby_s_spectrum_is_its_trapezium() {
     let plateau = 1.0 / (55.0 + 40.0 - 11.0 - 6.0);
     let share = |f: f64| amplitude(&wavelet, f) / plateau;
     for f in (0..140).map(|n| 0.5 * f64::from(n)) {
-        assert_near(share(f), ((f - 6.0) / 5.0).min((55.0 - f) / 15.0).clamp(0.0, 1.0), 0.07);
+        assert_near(share(f), ((f - 6.0) / 5.0).min((55.0 - f) / 15.0).clamp(0.0, 1.0), 0.04);
     }
     assert_near(share(25.0), 1.0, 1e-3);
     let band = wavelet.band().unwrap();

@@ -141,3 +141,17 @@ fn no_data_matters_only_where_the_domain_needs_it() {
     write_dem(&survey, NORTH_UP, None, island);
     assert_eq!(survey.horizon(FILE).level(), Ok(Some(41.7)));
 }
+
+#[test]
+fn a_netcdf_grid_mapping_is_honoured() {
+    // UTM's zone 32 south is zone 32 north with 10,000 km added to y.
+    let [low, high] = [DOMAIN.low, DOMAIN.high].map(|[x, y, z]| [x, y + 1e7, z]);
+    let mut survey = Survey::new(Bounds { low, high });
+    survey.sandbox.setting.crs = "EPSG:32732".into();
+    write_dem(&survey, NORTH_UP, Some(32632), plane);
+    let driver = DriverManager::get_driver_by_name("netCDF").unwrap();
+    let tiff = gdal::Dataset::open(survey.path("dem.tif")).unwrap();
+    tiff.create_copy(&driver, survey.path("dem.nc"), &Default::default()).unwrap();
+    let horizon = survey.horizon("{file: dem.nc}");
+    assert_height(&horizon, [1417.0, 5603.0 + 1e7], plane(1417.0, 5603.0), 1e-6);
+}
