@@ -29,11 +29,32 @@ impl Quadrature {
 
     /// A simplex is a cone over its last face, so its rule is that face's rule times a segment's.
     pub fn gauss_product(dimension: usize, degree: usize) -> Self {
+        Self::cone(dimension, |k| Self::gauss((degree + k).div_ceil(2)))
+    }
+
+    /// A rule with at least `count` points along each direction, for a function that is rough.
+    pub fn dense(dimension: usize, count: usize) -> Self {
+        const MOST_TABULATED: usize = 21;
+        let pieces = count.div_ceil(MOST_TABULATED);
+        let (piece, share) = (Self::gauss(count.div_ceil(pieces)), 1.0 / pieces as f64);
+        let along =
+            (0..pieces).flat_map(|k| piece.points.iter().map(move |p| (k as f64 + p[1]) * share));
+        let segment = Self {
+            points: along.map(|t| [1.0 - t, t, 0.0, 0.0]).collect(),
+            weights: piece.weights.repeat(pieces).iter().map(|weight| weight * share).collect(),
+        };
+        Self::cone(dimension, |_| segment.clone())
+    }
+
+    fn gauss(count: usize) -> Self {
+        Self::tabulated(QuadratureRule::GaussLegendre, Domain::Interval, count)
+            .expect("Gauss rules are tabulated past any degree in use")
+    }
+
+    fn cone(dimension: usize, segment: impl Fn(usize) -> Self) -> Self {
         let mut rule = Self { points: vec![[1.0, 0.0, 0.0, 0.0]], weights: vec![1.0] };
         for k in 1..=dimension {
-            let count = (degree + k).div_ceil(2);
-            let segment = Self::tabulated(QuadratureRule::GaussLegendre, Domain::Interval, count)
-                .expect("Gauss rules are tabulated far past any degree in use");
+            let segment = segment(k);
             let mut cone = Self { points: Vec::new(), weights: Vec::new() };
             for (&[shrink, height, ..], along) in segment.points.iter().zip(&segment.weights) {
                 for (base, across) in rule.points.iter().zip(&rule.weights) {

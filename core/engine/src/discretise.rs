@@ -9,7 +9,7 @@ use lithowave_solver::{ElementKind, Field, Integrator, Material, PerField, Probl
 use crate::acquisition::Acquisition;
 use crate::layers::{Layers, SideLayer};
 use crate::meshing::{self, Meshed, Relief};
-use crate::resolution::{Demand, SURFACE_WAVE_SHARE, extent};
+use crate::resolution::{Demand, extent};
 use crate::survey::{Blame, Options};
 use crate::{Survey, limits, sampling};
 
@@ -67,7 +67,7 @@ pub fn discretise(
 fn likely_orders(dimension: Dimension) -> Vec<usize> {
     match dimension {
         Dimension::Two => vec![7, 5, 6, 8, 4, 3],
-        Dimension::Three => vec![5, 6, 4, 7, 3],
+        Dimension::Three => vec![6, 5, 7, 4, 3],
     }
 }
 
@@ -75,13 +75,14 @@ fn likely_orders(dimension: Dimension) -> Vec<usize> {
 fn order_for(survey: &Survey, demand: &Demand, mesh: &Mesh, materials: &[Material]) -> usize {
     let dimension = mesh.dimension();
     let crossing_of = |(element, material): (usize, &Material)| {
-        let slowest = SURFACE_WAVE_SHARE * material.speeds(dimension)[0];
+        let slowest = material.speeds(dimension)[0];
         extent(dimension, mesh.simplex(element).vertices()) / slowest
     };
     let crossing = materials.iter().enumerate().map(crossing_of).fold(0.0, f64::max);
-    let enough = (1..=dimension.max_order()).find(|&order| demand.crossing_time(order) >= crossing);
+    let enough =
+        (1..=dimension.max_order()).find(|&order| demand.crossing_time(order, 0.0) >= crossing);
     let order = survey.options.order.or(enough).unwrap_or(dimension.max_order());
-    let excess = crossing / demand.crossing_time(order);
+    let excess = crossing / demand.crossing_time(order, 0.0);
     if excess > 1.1 {
         let message = format!(
             "at order {order}, the accuracy calls for elements {excess:.1} times smaller than the coarsest"

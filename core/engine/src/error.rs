@@ -21,8 +21,10 @@ impl Error {
 
     pub(crate) fn in_shot(number: u32, dimension: Dimension, failure: Failure) -> Self {
         let place = match &failure {
-            Failure::Diverged { position, .. } => {
-                format!(" near {}", dimension.describe((*position).into()))
+            Failure::Diverged { position, in_layer, .. } => {
+                let remedy = ", in an absorbing layer; a `pml` with `matched: false` cannot grow";
+                let point = dimension.describe((*position).into());
+                format!(" near {point}{}", if *in_layer { remedy } else { "" })
             }
             Failure::Backend(_) => String::new(),
         };

@@ -19,6 +19,7 @@
 //! ```
 
 mod acquisition;
+mod averaging;
 pub mod bench;
 mod discretise;
 mod error;

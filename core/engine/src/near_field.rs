@@ -2,8 +2,8 @@
 //!
 //! A delta function excites every mode of its element. The weak penalty that suits the rest of the
 //! mesh lets those that are no real waves run on for several elements, ahead of the true arrival.
-//! The upwind flux stops them at once, but halves the step that an element allows. So it is used
-//! only around the source, and only if a receiver is close enough to notice. Closer still,
+//! A stronger one stops them, but shortens the step that an element allows. So it is used only
+//! around the source, and only if a receiver is close enough to notice. Closer still,
 //! polynomials cannot follow the true field's singularity, and only smaller elements help.
 
 use lithowave_mesh::{Locator, Simplex, Vector};
@@ -11,15 +11,16 @@ use lithowave_solver::Problem;
 
 use crate::Survey;
 use crate::acquisition::{Acquisition, Spot};
-use crate::layers::knob;
 use crate::resolution::extent;
 
 // Distances are in extents of the source's element.
 /// How far the noise of a force, and of the more singular moment, stays above about 0.3%.
 const FORCE_RANGE: f64 = 1.8;
 const MOMENT_RANGE: f64 = 12.0;
-/// How far around the source the flux is upwind.
-const UPWIND_REACH: f64 = 0.6;
+/// How far around the source the penalty is stronger, and how strong. The upwind flux over a third
+/// of that distance does as well, but halves the step where this takes a fifth off it.
+const REACH: f64 = 2.5;
+const PENALTY: f64 = 0.4;
 
 /// Further out the noise fades slowly, from about 0.1%. For a finer accuracy than this, every
 /// receiver is in range.
@@ -29,9 +30,9 @@ const FINE_ACCURACY: f64 = 0.005;
 /// are as many times shorter.
 const MOST_SHRINKING: f64 = 3.0;
 
-/// The extents from a source within which even the upwind flux misses the accuracy.
+/// The extents from a source within which even the stronger penalty misses the accuracy.
 fn unresolved(spot: &Spot, accuracy: f64) -> f64 {
-    (if spot.has_moment { knob("M", 1.5) } else { knob("F", 1.0) }) * (0.01 / accuracy).powf(0.2)
+    (if spot.has_moment { 2.5 } else { 1.2 }) * (0.01 / accuracy).powf(0.2)
 }
 
 /// Whether a source is smooth enough for elements of some extent and order to resolve it.
@@ -56,7 +57,7 @@ pub fn allowed_extent(
     (nearest / reach).max(gap).min(wanted)
 }
 
-/// Upwinds the elements around each point source that has a receiver in range, unless the survey
+/// Raises the penalty around each point source that has a receiver in range, unless the survey
 /// chooses the flux, and warns of receivers that are too close for that to help.
 pub fn damp(survey: &Survey, acquisition: &Acquisition, locator: &Locator, problem: &mut Problem) {
     let (mut has_warned, accuracy) = (false, survey.options.accuracy);
@@ -69,9 +70,9 @@ pub fn damp(survey: &Survey, acquisition: &Acquisition, locator: &Locator, probl
         let nearest = acquisition.receiver_distance(spot.position, -1.0);
         let range = if spot.has_moment { MOMENT_RANGE } else { FORCE_RANGE };
         if (nearest < range * size || accuracy < FINE_ACCURACY) && survey.options.flux.is_none() {
-            let reach = Vector::repeat(UPWIND_REACH * size);
+            let reach = Vector::repeat(REACH * size);
             let around = locator.overlapping(spot.position - reach, spot.position + reach);
-            around.into_iter().for_each(|element| problem.upwind(element));
+            around.into_iter().for_each(|element| problem.penalise(element, PENALTY));
         }
         let limit = unresolved(spot, accuracy) * size;
         if nearest < 0.99 * limit && !std::mem::replace(&mut has_warned, true) {

@@ -37,8 +37,10 @@ impl<'s> Plan<'s> {
             .map(|shot| Timing::of_shot(survey, shot))
             .collect::<Result<Vec<_>>>()?;
         let overall = Timing::covering(&timings);
+        let spectrum = Spectrum::of_survey(survey, overall.band)?;
         let demand = Demand {
-            spectrum: Spectrum::of_survey(survey, overall.band)?,
+            centre: spectrum.centre(),
+            spectrum,
             accuracy: survey.options.accuracy,
             duration: survey.duration() - overall.start,
         };

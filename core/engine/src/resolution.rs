@@ -8,41 +8,73 @@ use crate::spectrum::Spectrum;
 
 /// The share of the accuracy that the elements' size may use up. Layers, attenuation and point
 /// sources need the rest.
-const BUDGET: f64 = 0.6;
+const BUDGET: f64 = 0.8;
 
 /// Surface and interface waves travel at about this share of the slowest body wave's speed.
-pub const SURFACE_WAVE_SHARE: f64 = 0.9;
+const SURFACE_WAVE_SHARE: f64 = 0.9;
+
+/// They fade with the distance z from their surface no faster than exp(−this · k z).
+const SURFACE_WAVE_DECAY: f64 = 0.3;
+
+/// The share of the roughness by which the slowness is off, as measured in random ground.
+const ROUGH_SHARE: f64 = 0.01;
 
 /// What the traces ask of the mesh.
 pub struct Demand {
     /// The body waves' spectrum.
     pub spectrum: Spectrum,
+    /// Its [`centre`](Spectrum::centre).
+    pub centre: f64,
     pub accuracy: f64,
     /// The longest time for which a wave travels, s.
     pub duration: f64,
 }
 
 impl Demand {
-    /// The longest time that the slowest wave may take to cross an element's [`extent`], s.
+    /// The longest time that the slowest body wave may take to cross an element's [`extent`], s.
     ///
     /// Across an extent L, polynomials of degree N miss a wave of wavenumber k by
     /// ε = 2 (k L / 4)^(N+1) / (N + 1)!. That much shows at the source and at the receiver, and
     /// (N + 1) ε² of dispersion and dissipation gathers in every element on the way.
-    pub fn crossing_time(&self, order: usize) -> f64 {
-        // Surface waves spread less than body waves, and are half a derivative sharper.
-        let spectrum = self.spectrum.tilted(0.5);
-        let error = |crossing: f64| {
+    ///
+    /// `burial` is the least time that a shear wave takes from a source to a surface or an interface.
+    pub fn crossing_time(&self, order: usize, burial: f64) -> f64 {
+        let error = |spectrum: &Spectrum, crossing: f64| {
             spectrum.norm(|omega| {
-                let quarter_phase = omega * crossing / 4.0;
-                let local =
-                    2.0 * (1..=order + 1).map(|n| quarter_phase / n as f64).product::<f64>();
+                let local = miss(order, omega * crossing);
                 let gathered = (order + 1) as f64 * local * local * self.duration / crossing;
                 (local + gathered).min(1.5)
             })
         };
-        let scale = spectrum.centre().recip();
-        greatest(1e-9 * scale, 20.0 * scale, |crossing| error(crossing) <= BUDGET * self.accuracy)
+        // Surface waves spread less than body waves, and are half a derivative sharper.
+        let sharper = self.spectrum.tilted(0.5);
+        let is_allowed = |crossing: f64| {
+            // Within an element or two of the surface, a source errs as much as one on it.
+            let burial = (burial - 2.0 * crossing).max(0.0);
+            let along_surfaces =
+                sharper.filtered(|omega| (-SURFACE_WAVE_DECAY * omega * burial).exp());
+            let surface = error(&along_surfaces, crossing / SURFACE_WAVE_SHARE);
+            error(&self.spectrum, crossing).max(surface) <= BUDGET * self.accuracy
+        };
+        let scale = self.centre.recip();
+        greatest(1e-9 * scale, 20.0 * scale, is_allowed)
     }
+
+    /// The greatest extent of an element in ground whose logarithm has the mean square second
+    /// difference `roughness` over the distance `lag`.
+    ///
+    /// What is finer than ℓ = extent / N is averaged, which puts the slowness off by a share of
+    /// that part's variance. The variance grows as ℓ³ between a grid's samples, and as ℓ beyond.
+    pub fn rough_extent(&self, order: usize, roughness: f64, lag: f64) -> f64 {
+        let phase = self.centre * self.duration;
+        let allowed = self.accuracy / (crate::layers::knob("K", ROUGH_SHARE) * phase * roughness);
+        order as f64 * lag * allowed.cbrt().max(allowed / 4.0)
+    }
+}
+
+/// ε, for k L = `phase`.
+pub fn miss(order: usize, phase: f64) -> f64 {
+    2.0 * (1..=order + 1).map(|n| phase / (4 * n) as f64).product::<f64>()
 }
 
 /// The greatest number in a positive range that `is_allowed`, given that all below it are.
@@ -62,6 +94,6 @@ pub fn extent(dimension: Dimension, corners: &[Vector]) -> f64 {
     let edges =
         corners.iter().enumerate().flat_map(|(k, a)| corners[..k].iter().map(move |b| a - b));
     let spread: Matrix3<f64> = edges.map(|edge| edge * edge.transpose()).sum();
-    let constant = if dimension == Dimension::Two { 0.69 } else { 0.52 };
+    let constant = if dimension == Dimension::Two { 0.66 } else { 0.5 };
     constant * spread.symmetric_eigenvalues().max().sqrt()
 }

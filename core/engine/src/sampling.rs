@@ -9,8 +9,10 @@ use lithowave_solver::{Material, Medium, Quality};
 use nalgebra::Matrix6;
 use rayon::prelude::*;
 
+use crate::averaging::Averages;
 use crate::meshing::Meshed;
 use crate::resolution::Demand;
+use crate::survey::Sampling;
 use crate::{Survey, losses};
 
 /// The material at some points of one region.
@@ -82,19 +84,28 @@ pub fn media(
     };
 
     let sampler = mesh.sampler(reference.quadrature.points.clone());
+    let averages = Averages::new(mesh, reference, survey.model.value.detail()?);
     let of_element = |element| {
-        let (mut points, region) = (mesh.shape(element).points(&sampler), mesh.region(element));
-        if let Some(relief) = &meshed.relief {
-            points
-                .iter_mut()
-                .for_each(|point| *point = relief.strata.inside(region as usize, *point));
-        }
+        let region = mesh.region(element);
+        let in_stratum = |point| match &meshed.relief {
+            Some(relief) => relief.strata.inside(region as usize, point),
+            None => point,
+        };
         let medium_at = |place: &dyn Fn(Vector) -> Vector| {
-            let samples = sample(survey, points.iter().copied().map(place), region)?;
-            Ok(match survey.options.element_mean {
-                true => medium(&[mean(&samples, &reference.quadrature.weights)]),
-                false => medium(&samples),
-            })
+            let at = |sampler| {
+                let points = mesh.shape(element).points(sampler).into_iter();
+                sample(survey, points.map(in_stratum).map(place), region)
+            };
+            let averaged = match (survey.options.sampling, averages.of(element)) {
+                (Sampling::Projection, Some(average)) => {
+                    average.apply(&at(&average.sampler)?, survey.setting.dimension)
+                }
+                (Sampling::ElementMean, _) => {
+                    Some(vec![mean(&at(&sampler)?, &reference.quadrature.weights)])
+                }
+                _ => None,
+            };
+            Ok(medium(&averaged.map_or_else(|| at(&sampler), Ok)?))
         };
         match medium_at(&|point| point) {
             Ok(medium) if !medium.is_mixed() => Ok(medium),

@@ -98,7 +98,34 @@ impl Lattice {
                 return None;
             }
         }
-        Some(settled)
+        Some(self.fused(settled))
+    }
+
+    /// Takes out each face centre that has nothing but the eight thinnest tetrahedra around it. That
+    /// leaves four of the body-centred cubic lattice, which are nearly regular, and no longer.
+    fn fused(&self, pieces: Vec<Piece>) -> Vec<Piece> {
+        let is_thin = |piece: &Piece| {
+            let on_plane =
+                |axis: usize| self.planes[axis].binary_search(&piece.knots[2][axis]).is_ok();
+            piece.corners == 4 && piece.tag == 1 && !(0..3).any(on_plane)
+        };
+        // Their corners are the ends of a cell's edge, a face's centre, and the cell's centre.
+        let (mut thin, mut result): (Vec<_>, Vec<_>) = pieces.into_par_iter().partition(is_thin);
+        thin.par_sort_unstable_by_key(|p| {
+            (p.knots[2], midpoint(p.knots[0], p.knots[1]), p.knots[3])
+        });
+        for star in thin.chunk_by(|a, b| a.knots[2] == b.knots[2]) {
+            if star.len() < 8 {
+                result.extend(star);
+                continue;
+            }
+            result.extend(star.chunks(2).map(|pair| {
+                let mut whole = pair[0];
+                whole.knots[2] = pair[1].knots[3];
+                whole
+            }));
+        }
+        result
     }
 
     /// The mesh of some pieces, with the sides of the box for its boundaries, and each vertex's knot.

@@ -24,7 +24,8 @@ pub struct Problem {
     pub(crate) samplers: Samplers,
     sides: Vec<FaceSide>,
     reflections: Vec<Reflection>,
-    upwinded: Vec<bool>,
+    /// Zero but where an element has been given more than the flux's own.
+    penalties: Vec<f64>,
     stretches: Vec<Option<Box<Stretch>>>,
 }
 
@@ -43,7 +44,7 @@ impl Problem {
         };
         let faces = mesh.elements() * dimension.faces();
         let sides = (0..faces).into_par_iter().map(side).collect();
-        let (samplers, upwinded) = (Samplers::new(&mesh, &reference), vec![false; mesh.elements()]);
+        let (samplers, penalties) = (Samplers::new(&mesh, &reference), vec![0.0; mesh.elements()]);
         Self {
             relaxation_rates: Vec::new(),
             stretches: vec![None; mesh.elements()],
@@ -53,7 +54,7 @@ impl Problem {
             flux,
             samplers,
             sides,
-            upwinded,
+            penalties,
             reflections: vec![Reflection::FREE; faces],
         }
     }
@@ -69,10 +70,10 @@ impl Problem {
         self.reflections[index] = reflection;
     }
 
-    /// Gives an element's faces the full upwind flux, whatever the others have. It can halve the
-    /// element's stable step.
-    pub fn upwind(&mut self, element: usize) {
-        self.upwinded[element] = true;
+    /// Gives an element's faces the impedance flux with at least this penalty, whatever the others
+    /// have. A penalty of 1 can halve the element's stable step.
+    pub fn penalise(&mut self, element: usize, penalty: f64) {
+        self.penalties[element] = self.penalties[element].max(penalty);
     }
 
     /// Makes a straight element part of an absorbing layer.
@@ -102,8 +103,8 @@ impl Problem {
             Link::Neighbour(twin) => (Beyond::Element(self.sides[self.index(twin)]), twin),
             Link::Boundary(_) => (Beyond::Boundary(self.reflection(id)), id),
         };
-        let is_upwind = self.upwinded[id.element] || self.upwinded[across.element];
-        let flux = if is_upwind { Flux::UPWIND } else { self.flux };
+        let penalty = self.penalties[id.element].max(self.penalties[across.element]);
+        let flux = if penalty > 0.0 { Flux::Impedance { penalty } } else { self.flux };
         let normal = self.mesh.simplex(id.element).normal(id.face);
         flux.on_face(self.dimension(), normal, self.sides[self.index(id)], beyond)
     }

@@ -2,7 +2,9 @@
 
 use lithowave_mesh::Vector;
 
-use crate::{BackendError, Clock, Coefficients, Field, PerField, Problem, Shot, Stage, Stepper};
+use crate::{
+    BackendError, Clock, Coefficients, Field, Load, PerField, Problem, Shot, Stage, Stepper,
+};
 
 /// Steps between looks at the wavefield's peak. A look waits for the backend to catch up.
 const WATCH_EVERY: usize = 32;
@@ -10,6 +12,13 @@ const WATCH_EVERY: usize = 32;
 /// Growth over a source's own strength that no true solution reaches. Stopping here, well short of
 /// overflow, leaves the peak at the place where the trouble began.
 const RUNAWAY: f64 = 1e15;
+
+/// Once the sources are spent, a peak that stays in the absorbing layers should only fall. One that
+/// rises by this factor is a layer's own growth, long before that runs away.
+const LAYER_GROWTH: f64 = 20.0;
+
+/// What is under this share of a signal's peak does not count.
+const NEGLIGIBLE: f64 = 1e-4;
 
 /// Why a simulation stopped early.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -24,6 +33,8 @@ pub enum Failure {
         time: f64,
         /// The centre of the element where it was largest.
         position: Vector,
+        /// Whether that element lies in an absorbing layer.
+        in_layer: bool,
     },
 }
 
@@ -34,6 +45,11 @@ pub struct Simulation<'a> {
     clock: Clock,
     stages: Vec<Stage>,
     ceiling: f64,
+    /// The step from which no load acts.
+    spent: usize,
+    /// The highest peak so far, and the lowest since one last lay outside the layers.
+    loudest: f64,
+    calmest: f64,
     steps_done: usize,
 }
 
@@ -47,7 +63,24 @@ impl<'a> Simulation<'a> {
         stepper.start(shot)?;
         let ceiling = shot.velocity_scale(problem).map_or(f64::MAX, |scale| RUNAWAY * scale);
         let (clock, stages) = (shot.clock, shot.clock.integrator.stages());
-        Ok(Self { problem, stepper, clock, stages, ceiling, steps_done: 0 })
+        let last_active = |load: &Load| {
+            let floor = NEGLIGIBLE * load.peak_amplitude();
+            load.amplitudes.iter().rposition(|amplitude| amplitude.abs() > floor)
+        };
+        let spent = shot.loads.iter().filter_map(last_active).max().unwrap_or(0)
+            / clock.integrator.evaluations();
+        let (loudest, calmest) = (0.0, f64::INFINITY);
+        Ok(Self {
+            problem,
+            stepper,
+            clock,
+            stages,
+            ceiling,
+            spent,
+            loudest,
+            calmest,
+            steps_done: 0,
+        })
     }
 
     /// Replaces the wavefield. Each field is taken to be [`lead`](crate::Integrator::lead) steps
@@ -89,11 +122,17 @@ impl<'a> Simulation<'a> {
 
     fn watch(&mut self) -> Result<(), Failure> {
         let (element, speed) = self.stepper.peak()?;
-        if speed.is_finite() && speed <= self.ceiling {
+        let in_layer = self.problem.stretch(element).is_some();
+        self.loudest = self.loudest.max(speed);
+        self.calmest = match in_layer && self.steps_done > self.spent {
+            true => self.calmest.min(speed.max(NEGLIGIBLE * self.loudest)),
+            false => f64::INFINITY,
+        };
+        if speed.is_finite() && speed <= self.ceiling.min(LAYER_GROWTH * self.calmest) {
             return Ok(());
         }
         let position = self.problem.mesh.simplex(element).centre();
-        Err(Failure::Diverged { time: self.clock.time(self.steps_done), position })
+        Err(Failure::Diverged { time: self.clock.time(self.steps_done), position, in_layer })
     }
 
     /// Returns once the backend has caught up with the steps taken.

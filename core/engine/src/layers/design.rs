@@ -1,23 +1,26 @@
 //! How thick one side's layer is, and how strongly each slab of it damps.
 
-use lithowave_element::Dimension;
 use lithowave_mesh::{BoxSide, Vector};
 use lithowave_sdk::{Face, Layer, Place, Result, Treatment};
 use lithowave_solver::Material;
 use nalgebra::Matrix3;
 
-use super::{SideLayer, Slab, shift};
+use super::goal::{Goal, Passage};
+use super::{SideLayer, Slab};
 use crate::Survey;
 use crate::acquisition::Acquisition;
-use crate::resolution::{Demand, greatest};
+use crate::resolution::{Demand, greatest, miss};
 use crate::survey::{Blame, BoundaryRule};
-
-/// The most that a layer is designed to return, and that as a share of the accuracy.
-const MOST_RETURNED: f64 = 0.001;
-const SHARE_OF_ACCURACY: f64 = 0.15;
 
 /// A sponge outweighs the fastest growth by this factor.
 pub const GROWTH_MARGIN: f64 = 1.5;
+
+/// In anisotropic ground, modes as short as the elements grow even where no true wave does. This
+/// much sponge, for each unit of damping, holds them.
+const ANISOTROPIC_SPONGE: f64 = 0.02;
+
+/// A step of Δ in a sponge returns about Δ / ω over this of a wave that meets it obliquely.
+const SPONGE_TOLERANCE: f64 = 2.0;
 
 const MOST_SLABS: usize = 64;
 
@@ -25,8 +28,8 @@ const MOST_SLABS: usize = 64;
 pub struct Edge {
     pub side: BoxSide,
     pub place: Place,
-    dimension: Dimension,
     settings: Layer,
+    goal: Goal,
     /// The speeds of the slowest and the fastest wave along it, m/s.
     pub slowest: f64,
     fastest: f64,
@@ -44,7 +47,7 @@ impl Edge {
     /// Those of a survey, given the materials along any side.
     pub fn all(
         survey: &Survey,
-        acquisition: &Acquisition,
+        needs: (&Demand, &Acquisition),
         levels: &[f64],
         materials_on: impl Fn(BoxSide) -> Result<Vec<Material>>,
     ) -> Result<Vec<Self>> {
@@ -55,7 +58,7 @@ impl Edge {
                 if !materials.is_empty() {
                     edges.push(Self::new(
                         survey,
-                        acquisition,
+                        needs,
                         (rule, side, settings),
                         levels,
                         &materials,
@@ -68,7 +71,7 @@ impl Edge {
 
     fn new(
         survey: &Survey,
-        acquisition: &Acquisition,
+        (demand, acquisition): (&Demand, &Acquisition),
         (rule, side, mut settings): (&BoundaryRule, BoxSide, Layer),
         levels: &[f64],
         materials: &[Material],
@@ -92,21 +95,28 @@ impl Edge {
         let mut apart = (receivers.1 - sources.0).sup(&(sources.1 - receivers.0));
         apart[axis] = 0.0;
 
+        let slowest = speeds().map(|[slow, _]| slow).fold(f64::MAX, f64::min);
+        let contrast = speeds().map(|[slow, _]| slow).fold(0.0, f64::max) / slowest;
         let mut along_axis = Matrix3::zeros();
         along_axis[(axis, axis)] = 1.0;
+        let of_material = |material: &Material| match material.lame(dimension) {
+            Some(_) => 0.0,
+            None => ANISOTROPIC_SPONGE + GROWTH_MARGIN * material.growth(dimension, &along_axis),
+        };
         let runs = materials.chunk_by(|a, b| a == b);
-        let growth = runs.map(|run| run[0].growth(dimension, &along_axis)).fold(0.0, f64::max);
+        let growth = runs.map(|run| of_material(&run[0])).fold(0.0, f64::max)
+            + if axis < 2 { guided_sponge(contrast) } else { 0.0 };
         settings.matched &= !is_waveguide(survey, axis)?;
         Ok(Self {
             side,
             place: rule.entry.place.clone(),
-            dimension,
+            goal: Goal::new(demand, settings.reflection),
             settings,
-            slowest: speeds().map(|[slow, _]| slow).fold(f64::MAX, f64::min),
+            slowest,
             fastest,
             clearance,
             offset: apart.norm().min(fastest * survey.duration()),
-            growth: GROWTH_MARGIN * growth,
+            growth,
             levels: levels.to_vec(),
         })
     }
@@ -134,44 +144,49 @@ impl Edge {
             true => self.growth + GROWTH_MARGIN * 0.5 * (steepest.hypot(1.0) - 1.0),
             false => 1.0,
         };
-        let target = match self.settings.reflection {
-            0.0 => MOST_RETURNED.min(SHARE_OF_ACCURACY * demand.accuracy),
-            stated => stated,
-        };
+        let goal = &self.goal;
         let count =
             self.stated_thickness().map(|thickness| (thickness / width * (1.0 - 1e-6)).ceil());
         let width =
             self.stated_thickness().zip(count).map_or(width, |(thickness, n)| thickness / n);
         let count = count.map(|count| count as usize);
 
-        // Polynomials follow a decay of about e^(−N) across an element. In time, damping far above
-        // the wavelet's frequencies lets slow modes grow.
-        let centre = demand.spectrum.centre();
-        let resolved = (knob("A", 0.7) * order as f64 / crossing).min(knob("W", 2.5) * centre);
+        // A slab's face reflects what dispersion would add in one element, at the complex
+        // wavenumber.
+        let centre = demand.centre;
+        let reflected = |rate: f64| {
+            let at = |omega: f64| miss(order, omega.hypot(rate) * crossing).powi(2);
+            (order + 1) as f64 * demand.spectrum.norm(at)
+        };
+        let strongest = goal.most_damping(self.settings.matched);
+        let resolved = greatest(0.2 * strongest, strongest, |rate| reflected(rate) <= goal.target);
         let mut rates: Vec<f64> = Vec::new();
         while count.map_or(rates.len() < MOST_SLABS, |count| rates.len() < count) {
             // A sponge reflects from each step in its strength, so those grow as the waves fade.
             let (last, faded) =
-                (rates.last().copied().unwrap_or(0.0), self.survival(&rates, width, demand));
-            let gentle = last + knob("G", 4.0) * target * centre / (sponge * faded);
-            rates.push(gentle.min(if rates.is_empty() { resolved } else { 2.0 * resolved }));
-            if count.is_none() && self.returned(&rates, width, demand) <= target {
+                (rates.last().copied().unwrap_or(0.0), goal.survival(&self.passage(&rates, width)));
+            let gentle = last + SPONGE_TOLERANCE * goal.target * centre / (sponge * faded);
+            rates.push(gentle.min(if rates.is_empty() {
+                resolved
+            } else {
+                strongest.min(2.0 * resolved)
+            }));
+            if count.is_none() && goal.is_met(&self.passage(&rates, width)) {
                 break;
             }
         }
         if self.settings.power > 0.0 {
             let shape = |k: usize| (k as f64 + 0.5).powf(self.settings.power);
             let scale = rates.iter().sum::<f64>() / (0..rates.len()).map(shape).sum::<f64>();
-            rates = (0..rates.len()).map(|k| (scale * shape(k)).min(2.0 * resolved)).collect();
+            rates = (0..rates.len()).map(|k| (scale * shape(k)).min(strongest)).collect();
         }
         let weakened = |by: f64| rates.iter().map(|rate| rate / by).collect::<Vec<_>>();
-        let rates = weakened(greatest(1.0, 1e3, |by| {
-            self.returned(&weakened(by), width, demand) <= target
-        }));
+        let rates =
+            weakened(greatest(1.0, 1e3, |by| goal.is_met(&self.passage(&weakened(by), width))));
 
         let slab = |&rate: &f64| Slab {
             damping: if self.settings.matched { rate } else { 0.0 },
-            sponge: sponge * rate + knob("S", 0.05) * (rate - resolved).max(0.0),
+            sponge: sponge * rate,
         };
         SideLayer {
             side: self.side,
@@ -179,31 +194,19 @@ impl Edge {
             width,
             slabs: rates.iter().map(slab).collect(),
             slopes: (self.levels.clone(), slopes),
-            returned: self.returned(&rates, width, demand),
+            returned: goal.returned(&self.passage(&rates, width)),
             is_matched: self.settings.matched,
         }
     }
 
-    /// The cosine of the most grazing angle at which a wave returns from a depth into the layer.
-    fn cosine(&self, depth: f64) -> f64 {
-        let across = self.clearance + 2.0 * depth;
-        across / across.hypot(self.offset).max(f64::MIN_POSITIVE)
-    }
-
-    /// The share of the fastest wave that gets through some slabs and back.
-    fn survival(&self, rates: &[f64], width: f64, demand: &Demand) -> f64 {
-        let cosine =
-            if self.settings.matched { self.cosine(width * rates.len() as f64) } else { 1.0 };
-        let exponent = 2.0 * cosine * rates.iter().sum::<f64>() * width / self.fastest;
-        let shift = if self.settings.matched { shift(demand) } else { 0.0 };
-        demand.spectrum.norm(|omega| (-exponent / (1.0 + (shift / omega).powi(2))).exp())
-    }
-
-    /// The same after the far side, which absorbs too.
-    fn returned(&self, rates: &[f64], width: f64, demand: &Demand) -> f64 {
-        let cosine = self.cosine(width * rates.len() as f64);
-        let _ = self.dimension;
-        self.survival(rates, width, demand) * ((1.0 - cosine) / (1.0 + cosine)).max(knob("E", 0.3))
+    /// The way of the fastest and most grazing wave through some slabs and back.
+    fn passage(&self, rates: &[f64], width: f64) -> Passage {
+        let across = self.clearance + 2.0 * width * rates.len() as f64;
+        Passage {
+            exponent: 2.0 * rates.iter().sum::<f64>() * width / self.fastest,
+            cosine: across / across.hypot(self.offset).max(f64::MIN_POSITIVE),
+            is_matched: self.settings.matched,
+        }
     }
 }
 
@@ -211,8 +214,15 @@ pub fn knob(name: &str, usual: f64) -> f64 {
     std::env::var(format!("LW_{name}")).map_or(usual, |v| v.parse().unwrap())
 }
 
-/// Whether waves that travel along an axis are held between two sides that reflect them. Some of
-/// those carry their energy against their phase, and a matched layer would amplify them.
+/// The sponge, for each unit of damping, that ground needs whose slowest waves differ by the factor
+/// `contrast`. Soft ground on hard guides waves, and near their cut-off some of those carry their
+/// energy against their phase. The constants are about twice what long runs were seen to need.
+fn guided_sponge(contrast: f64) -> f64 {
+    (0.07 * (contrast / 2.2).ln()).clamp(0.0, 0.2)
+}
+
+/// Whether waves that travel along an axis are held between two sides that reflect them. They
+/// then leak nowhere, and only a sponge is safe.
 fn is_waveguide(survey: &Survey, along: usize) -> Result<bool> {
     let mut reflecting = [0; 3];
     for rule in survey.boundaries.iter().filter(|rule| rule.treatment == Treatment::Plain) {

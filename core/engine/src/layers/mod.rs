@@ -1,6 +1,7 @@
 //! Absorbing layers. Each is a stack of slabs on one side of the domain's box.
 
 mod design;
+mod goal;
 
 use lithowave_mesh::{BoxSide, Mesh, Vector};
 use lithowave_sdk::{Result, Treatment};
@@ -9,16 +10,12 @@ use nalgebra::Matrix3;
 
 use design::GROWTH_MARGIN;
 pub use design::{Edge, knob};
+use goal::Goal;
 
 use crate::Survey;
 use crate::acquisition::Acquisition;
 use crate::meshing::interpolate;
 use crate::resolution::{Demand, extent};
-
-/// [`Stretch::shift`].
-fn shift(demand: &Demand) -> f64 {
-    knob("AL", 0.3) * demand.spectrum.centre()
-}
 
 /// Rates in 1/s.
 #[derive(Clone, Copy, Debug)]
@@ -99,7 +96,7 @@ pub struct Layers {
 
 impl Layers {
     pub fn new(sides: Vec<SideLayer>, nominal: Vec<Vector>, demand: &Demand) -> Self {
-        Self { sides, nominal, shift: shift(demand) }
+        Self { sides, nominal, shift: Goal::new(demand, 0.0).shift }
     }
 
     /// The layers inside a user's mesh, given the material of each element. A side that states no
@@ -111,7 +108,7 @@ impl Layers {
         materials: &[Material],
     ) -> Result<Self> {
         let along = |side: BoxSide| mesh.boundary_faces(side.boundary()).map(|id| id.element);
-        let edges = Edge::all(survey, acquisition, &[], |side| {
+        let edges = Edge::all(survey, (demand, acquisition), &[], |side| {
             Ok(along(side).map(|e| materials[e]).collect())
         })?;
         let (mut sides, (low, high)) = (Vec::new(), mesh.bounds());

@@ -15,6 +15,9 @@ use crate::resolution::extent;
 /// Rough ground makes elements at most this many times smaller than the waves ask for.
 const MOST_SHRINKING: f64 = 3.0;
 
+/// Roughness is averaged over this share of a shear wave's whole way, to either side.
+const ROUGH_REACH: f64 = 0.15;
+
 /// The lattice's planes along one axis, and the nominal coordinates that they stand for.
 #[derive(Default)]
 struct Ruler {
@@ -157,18 +160,26 @@ impl<'m> Draft<'m> {
         if mesher.given_size().is_some() {
             return false;
         }
-        let accuracy = mesher.demand.accuracy;
-        size > (1.0 + 1e-6)
-            * near_field::allowed_extent(
-                mesher.acquisition,
-                &simplex,
-                (wanted, self.order),
-                accuracy,
-            )
-            || (!mesher.strata.is_level
-                && size > wanted / MOST_SHRINKING
-                && !self.layers.iter().any(|layer| layer.holds(nominal))
+        let (demand, floor) = (mesher.demand, wanted / MOST_SHRINKING);
+        let near_source = near_field::allowed_extent(
+            mesher.acquisition,
+            &simplex,
+            (wanted, self.order),
+            demand.accuracy,
+        );
+        let is_rough = || {
+            // Its error gathers along a wave's way, so a small rough patch counts for little.
+            let reach = Vector::repeat(ROUGH_REACH * speeds.slow * demand.duration);
+            let around = mesher.scan.speeds(nominal[0] - reach, nominal[0] + reach).roughness;
+            size > demand.rough_extent(
+                self.order,
+                around.min(4.0 * speeds.roughness),
+                mesher.scan.lag,
+            ) || (!mesher.strata.is_level
                 && relief::misses_a_horizon(mesher, self.order, nominal, speeds.slow))
+        };
+        size > (1.0 + 1e-6) * near_source
+            || (size > floor && !self.layers.iter().any(|layer| layer.holds(nominal)) && is_rough())
     }
 
     /// The work of stepping some pieces through a second, in arbitrary units.
@@ -186,7 +197,10 @@ impl<'m> Draft<'m> {
         // The time of one component, as `lithowave bench` measures it for any order.
         let plain = 3.8 + d as f64 * modes * (0.45 + 0.009 * modes);
         let weighing = if self.mesher.varies { 0.05 * modes * modes } else { 0.0 };
-        let work = pieces.len() as f64 * (plain + weighing) + stretched as f64 * 0.5 * plain;
+        // A large mesh waits for memory too, and its layers move twice as much of it.
+        let moving = if pieces.len() as f64 * modes > 3e5 { 2.0 * modes } else { 0.0 };
+        let work = pieces.len() as f64 * (plain + weighing + moving)
+            + stretched as f64 * (0.4 * plain + moving);
         work * rate * ((n + 2) * (n + d)) as f64
     }
 }

@@ -9,7 +9,7 @@ mod scan;
 mod strata;
 
 use lithowave_element::Dimension;
-use lithowave_mesh::{Mesh, Piece, Vector};
+use lithowave_mesh::{BoxSide, Grid, Mesh, Piece, Vector};
 use lithowave_sdk::{Place, Result};
 
 use draft::Draft;
@@ -17,7 +17,7 @@ pub use relief::Relief;
 use scan::Scan;
 pub use strata::{Strata, interpolate};
 
-use crate::acquisition::Acquisition;
+use crate::acquisition::{Acquisition, Spot};
 use crate::layers::{Edge, Layers};
 use crate::resolution::Demand;
 use crate::{Survey, limits};
@@ -26,7 +26,7 @@ use crate::{Survey, limits};
 const SHRINKS: usize = 8;
 
 /// Drafts stop once they have had this many elements in all, so that the time stays in proportion.
-const DRAFTING_BUDGET: usize = 2_000_000;
+const DRAFTING_BUDGET: usize = 6_000_000;
 
 /// A mesh, with all that was chosen along with it.
 pub struct Meshed {
@@ -58,7 +58,7 @@ pub fn build(
 ) -> Result<Meshed> {
     let strata = Strata::new(survey)?;
     let scan = Scan::new(survey, &strata)?;
-    let edges = Edge::all(survey, acquisition, &strata.stops[2], |side| {
+    let edges = Edge::all(survey, (demand, acquisition), &strata.stops[2], |side| {
         scan.materials_on(survey, &strata, side)
     })?;
     let (dimension, varies) = (survey.dimension(), survey.model_varies()?);
@@ -92,7 +92,9 @@ impl Mesher<'_> {
     }
 
     fn cheapest(&self, orders: &[usize], bytes_each: f64) -> Result<(Draft<'_>, Vec<Piece>)> {
-        let choices: Vec<_> = orders.iter().map(|&n| (n, self.demand.crossing_time(n))).collect();
+        let burial = self.burial();
+        let choices: Vec<_> =
+            orders.iter().map(|&n| (n, self.demand.crossing_time(n, burial))).collect();
         limits::require_mesh(self.fewest_elements(choices[0].1), bytes_each, self.place())?;
 
         let mut best: Option<(f64, Draft, Vec<Piece>)> = None;
@@ -127,6 +129,29 @@ impl Mesher<'_> {
         best.ok_or_else(|| limits::too_many_elements(most, self.place()))
     }
 
+    /// The least time that a shear wave takes from a source to an interface, or to a side that
+    /// has no layer.
+    fn burial(&self) -> f64 {
+        let is_open =
+            |axis: usize, high| self.edges.iter().any(|edge| edge.side == BoxSide { axis, high });
+        let distance = |spot: &Spot| {
+            let point = spot.position;
+            let along = |&axis: &usize| {
+                let stops = match axis {
+                    2 => self.strata.heights(point.x, point.y),
+                    _ => self.strata.stops[axis].clone(),
+                };
+                let walls = usize::from(is_open(axis, false))
+                    ..stops.len() - usize::from(is_open(axis, true));
+                stops[walls].iter().map(|at| (at - point[axis]).abs()).fold(f64::INFINITY, f64::min)
+            };
+            self.dimension.axes().iter().map(along).fold(f64::INFINITY, f64::min)
+        };
+        let is_driven = self.survey.boundaries.iter().any(|rule| !rule.drives.is_empty());
+        let nearest = self.acquisition.spots.iter().map(distance).fold(f64::INFINITY, f64::min);
+        if is_driven { 0.0 } else { nearest / self.scan.range[1] }
+    }
+
     /// A low estimate, which finds a slip of units before any work is done.
     fn fewest_elements(&self, crossing: f64) -> f64 {
         let (axes, d) = (self.dimension.axes(), self.dimension.count());
@@ -137,6 +162,6 @@ impl Mesher<'_> {
             }
             None => self.scan.cubes(d) / crossing.powi(d as i32),
         };
-        cells * lithowave_mesh::Grid::simplices_in_cell(self.dimension) as f64
+        cells * Grid::simplices_in_cell(self.dimension) as f64
     }
 }

@@ -31,7 +31,7 @@ pub fn is_crushed(nominal: &[Vector], simplex: &Simplex) -> bool {
 pub fn misses_a_horizon(mesher: &Mesher, order: usize, nominal: &[Vector], speed: f64) -> bool {
     let degree = order.min(MOST_DEGREE);
     // A bump of height δ shifts a wave's phase by k δ, but bumps and dents mostly cancel.
-    let tolerance = 2.0 * mesher.demand.accuracy * speed / mesher.demand.spectrum.centre();
+    let tolerance = 2.0 * mesher.demand.accuracy * speed / mesher.demand.centre;
     let misses = |a: Vector, b: Vector| {
         let height = |t: f64| mesher.strata.position(a + (b - a) * t).z;
         let nodes: Vec<_> = (0..=degree).map(|k| height(k as f64 / degree as f64)).collect();

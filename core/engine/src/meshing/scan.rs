@@ -7,7 +7,6 @@ use rayon::prelude::*;
 
 use super::Strata;
 use crate::Survey;
-use crate::resolution::SURFACE_WAVE_SHARE;
 use crate::sampling::{elastic, in_order, sample};
 
 /// The most cells, and the fewest: a plugin that does not state its detail still gets a fair look.
@@ -18,12 +17,14 @@ const FEWEST_CELLS: f64 = 1e4;
 /// far thinner than a wavelength pass.
 const POWER: i32 = 4;
 
-/// The speeds in one cell or box, m/s.
+/// The ground in one cell or box. Speeds are in m/s.
 #[derive(Clone, Copy, Debug)]
 pub struct Speeds {
-    /// Of the slowest wave, which in a solid runs along a surface.
     pub slow: f64,
     pub fast: f64,
+    /// The mean square of the second differences of the logarithms of both speeds and the density,
+    /// over the distance [`Scan::lag`]. Interfaces do not count.
+    pub roughness: f64,
 }
 
 pub struct Scan {
@@ -31,8 +32,11 @@ pub struct Scan {
     edges: [Vec<f64>; 3],
     /// By x, then y, with z the fastest.
     cells: Vec<Speeds>,
-    /// Over the cells below each corner, the sums of the slowness's and the fast speed's powers.
-    sums: Vec<[f64; 2]>,
+    /// Over the cells below each corner, the sums of the slowness's and the fast speed's powers, and
+    /// of the roughness.
+    sums: Vec<[f64; 3]>,
+    /// Metres.
+    pub lag: f64,
     /// The least and the greatest of the slow speeds.
     pub range: [f64; 2],
 }
@@ -44,7 +48,8 @@ impl Scan {
             |axis: usize| strata.stops[axis][strata.stops[axis].len() - 1] - strata.stops[axis][0];
         let volume: f64 = axes.iter().map(|&axis| length(axis)).product();
         let side = |cells: f64| (volume / cells).powf(1.0 / axes.len() as f64);
-        let spacing = survey.model.value.detail()?.clamp(side(MOST_CELLS), side(FEWEST_CELLS));
+        let detail = survey.model.value.detail()?;
+        let spacing = (0.5 * detail).clamp(side(MOST_CELLS), side(FEWEST_CELLS));
         let edges =
             [0, 1, 2].map(|axis| divided(&strata.stops[axis], spacing.max(length(axis) / 4096.0)));
 
@@ -54,18 +59,23 @@ impl Scan {
             let samples =
                 sample(survey, zs.iter().map(|&z| strata.position(Vector::new(x, y, z))), 0)?;
             let of_run = |run: &[_]| {
-                let material = elastic(&run[0]);
-                let [slow, fast] = material.speeds(survey.dimension());
-                let share = if material.is_fluid() { 1.0 } else { SURFACE_WAVE_SHARE };
-                vec![Speeds { slow: share * slow, fast }; run.len()]
+                let [slow, fast] = elastic(&run[0]).speeds(survey.dimension());
+                vec![[slow, fast, run[0].density]; run.len()]
             };
             Ok(samples.chunk_by(|a, b| a == b).flat_map(of_run).collect::<Vec<_>>())
         }))?;
-        let cells = columns.concat();
+        let values = columns.concat();
+        let cells: Vec<_> =
+            values.iter().map(|&[slow, fast, _]| Speeds { slow, fast, roughness: 0.0 }).collect();
         let widen =
             |[least, most]: [f64; 2], cell: &Speeds| [least.min(cell.slow), most.max(cell.slow)];
         let range = cells.iter().fold([f64::MAX, 0.0], widen);
-        let mut scan = Self { edges, cells, sums: Vec::new(), range };
+        let mut scan = Self { edges, cells, sums: Vec::new(), lag: spacing, range };
+        if detail.is_finite() {
+            let steps = (detail / spacing).round().clamp(1.0, 2.0);
+            scan.lag = steps * spacing;
+            scan.measure_roughness(strata, &values, steps as usize);
+        }
         scan.accumulate();
         Ok(scan)
     }
@@ -84,17 +94,19 @@ impl Scan {
                     .clamp(first + 1, edges.len() - 1),
             ]
         });
-        let mut sum = [0.0; 2];
+        let mut sum = [0.0; 3];
         for corner in 0..8u32 {
             let at = self.corner([0, 1, 2].map(|axis| ranges[axis][(corner >> axis & 1) as usize]));
             let sign = if corner.count_ones() % 2 == 1 { 1.0 } else { -1.0 };
-            sum = [0, 1].map(|k| sum[k] + sign * self.sums[at][k]);
+            sum = [0, 1, 2].map(|k| sum[k] + sign * self.sums[at][k]);
         }
         let count: usize = ranges.iter().map(|[first, end]| end - first).product();
-        let [slowness, fast] = sum.map(|sum| (sum / count as f64).max(0.0).sqrt().sqrt());
+        let [slowness, fast, roughness] = sum.map(|sum| (sum / count as f64).max(0.0));
+        let [slowness, fast] = [slowness, fast].map(|mean| mean.sqrt().sqrt());
         Speeds {
             slow: (self.range[0] / slowness).clamp(self.range[0], self.range[1]),
             fast: fast * self.range[0],
+            roughness,
         }
     }
 
@@ -172,16 +184,34 @@ impl Scan {
         (i * self.edges[1].len() + j) * self.edges[2].len() + k
     }
 
+    /// `values` are each cell's speeds and density, and differences span `steps` cells.
+    fn measure_roughness(&mut self, strata: &Strata, values: &[[f64; 3]], steps: usize) {
+        let [_, rows, levels] = self.counts();
+        for (axis, stride) in [rows * levels, levels, 1].into_iter().enumerate() {
+            let interval = |centre: f64| strata.stops[axis].partition_point(|&stop| stop < centre);
+            let intervals: Vec<_> = centres(&self.edges[axis]).into_iter().map(interval).collect();
+            for (n, index) in self.indices().enumerate() {
+                let k = index[axis];
+                if k >= steps && intervals.get(k + steps) == Some(&intervals[k - steps]) {
+                    let [a, b, c] = [n - steps * stride, n, n + steps * stride].map(|n| values[n]);
+                    let squares = (0..3).map(|q| (a[q] * c[q] / (b[q] * b[q])).ln().powi(2));
+                    self.cells[n].roughness += squares.sum::<f64>() / 3.0;
+                }
+            }
+        }
+    }
+
     /// Makes the table from which any box's sums take eight lookups.
     fn accumulate(&mut self) {
-        let mut sums = vec![[0.0; 2]; self.edges.iter().map(Vec::len).product()];
+        let mut sums = vec![[0.0; 3]; self.edges.iter().map(Vec::len).product()];
         for (index, cell) in self.indices().zip(&self.cells) {
-            let ratios = [self.range[0] / cell.slow, cell.fast / self.range[0]];
-            sums[self.corner(index.map(|k| k + 1))] = ratios.map(|ratio| ratio.powi(POWER));
+            let [slowness, fast] = [self.range[0] / cell.slow, cell.fast / self.range[0]]
+                .map(|ratio| ratio.powi(POWER));
+            sums[self.corner(index.map(|k| k + 1))] = [slowness, fast, cell.roughness];
         }
         for stride in [[1, 0, 0], [0, 1, 0], [0, 0, 1]].map(|step| self.corner(step)) {
             for at in self.indices().map(|index| self.corner(index.map(|k| k + 1))) {
-                sums[at] = [0, 1].map(|k| sums[at][k] + sums[at - stride][k]);
+                sums[at] = [0, 1, 2].map(|k| sums[at][k] + sums[at - stride][k]);
             }
         }
         self.sums = sums;

@@ -78,7 +78,7 @@ const SOLVER: &[Key] = &[
     Key::optional("integrator", Shape::Text, "leapfrog or rk4"),
     Key::optional("flux", Shape::Text, "impedance, penalty or central"),
     Key::optional("penalty", Shape::Number, "The flux's damping, from 0 (none) to 1 (upwind)"),
-    Key::optional("material_sampling", Shape::Text, "quadrature or element_mean"),
+    Key::optional("material_sampling", Shape::Text, "projection, quadrature or element_mean"),
     Key::optional("backend", Shape::Text, "auto, cpu or cuda"),
 ];
 

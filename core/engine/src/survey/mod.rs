@@ -20,7 +20,7 @@ use lithowave_sdk::{AnyMaterial, Dimension, Node, Place, Result, Setting};
 pub(crate) use boundaries::BoundaryRule;
 pub(crate) use groups::Group;
 pub use options::BackendChoice;
-pub(crate) use options::Options;
+pub(crate) use options::{Options, Sampling};
 pub(crate) use shots::ShotSpec;
 pub(crate) use snapshots::{Quantity, SnapshotSpec};
 use user_mesh::UserMesh;
@@ -144,7 +144,7 @@ impl Survey {
 
     /// Whether the material may vary inside elements.
     pub(crate) fn model_varies(&self) -> Result<bool> {
-        Ok(self.model.value.detail()?.is_finite() && !self.options.element_mean)
+        Ok(self.model.value.detail()?.is_finite() && self.options.sampling != Sampling::ElementMean)
     }
 
     /// The dimension as the solver knows it.

@@ -23,6 +23,17 @@ impl BackendChoice {
         [("auto", Self::Auto), ("cpu", Self::Cpu), ("cuda", Self::Cuda)];
 }
 
+/// How an element takes its material from the model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sampling {
+    /// At its quadrature points, after averaging out what is finer than they are.
+    Projection,
+    /// At those points, as it is.
+    Quadrature,
+    /// As one material, the mean of those samples.
+    ElementMean,
+}
+
 /// Below this accuracy, round-off in `f32` would be a noticeable part of the error.
 const SINGLE_PRECISION_FLOOR: f64 = 1e-4;
 
@@ -36,8 +47,7 @@ pub struct Options {
     pub integrator: Option<Integrator>,
     pub flux: Option<Flux>,
     pub backend: BackendChoice,
-    /// Whether each element gets one material, the mean of its samples.
-    pub element_mean: bool,
+    pub sampling: Sampling,
 }
 
 impl Options {
@@ -73,10 +83,14 @@ impl Options {
                 (None, None) => None,
                 (name, penalty) => Some(flux(name, penalty)?),
             },
-            element_mean: choice(
+            sampling: choice(
                 key("solver", "material_sampling"),
-                &[("quadrature", false), ("element_mean", true)],
-                false,
+                &[
+                    ("projection", Sampling::Projection),
+                    ("quadrature", Sampling::Quadrature),
+                    ("element_mean", Sampling::ElementMean),
+                ],
+                Sampling::Projection,
             )?,
             backend: choice(key("solver", "backend"), &BackendChoice::NAMES, BackendChoice::Auto)?,
         })

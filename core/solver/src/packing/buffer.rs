@@ -36,9 +36,28 @@ impl<T: Real> Buffer<T> {
         let mut storage: Vec<T> = bytemuck::zeroed_vec(length + CACHE_LINE);
         let start = storage.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
         storage.truncate(start + length);
+        ask_for_huge_pages(&mut storage);
         Self { storage, start }
     }
 }
+
+/// A step walks through a dozen arrays at once, far more pages than the processor keeps track of.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+fn ask_for_huge_pages<T>(array: &mut [T]) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let skipped = array.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
+    let length = size_of_val(array).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if length > 0 {
+        let first = array.as_mut_ptr().wrapping_byte_add(skipped).cast();
+        // SAFETY: the range lies inside the array, and this advice changes none of its contents.
+        // If it is refused, nothing is lost but speed.
+        unsafe { libc::madvise(first, length, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn ask_for_huge_pages<T>(_: &mut [T]) {}
 
 impl<T> Deref for Buffer<T> {
     type Target = [T];

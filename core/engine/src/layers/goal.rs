@@ -1,0 +1,97 @@
+//! What a layer may return, and how much of the spectrum a given one would.
+
+use crate::resolution::{Demand, greatest};
+use crate::spectrum::Spectrum;
+
+/// The most that a layer is designed to return, and that as a share of the accuracy.
+const MOST_RETURNED: f64 = 0.0015;
+const SHARE_OF_ACCURACY: f64 = 0.15;
+
+/// Waves under this share of the spectrum's centre are longer than any layer is thick. They are
+/// held to the accuracy alone.
+const LONG_WAVES: f64 = 0.3;
+
+/// On simplices, modes that hardly oscillate grow where the damping is over six times the shift,
+/// whatever the elements' size and order.
+const DAMPING_OVER_SHIFT: f64 = 5.0;
+
+/// The least share of a wave that a layer's absorbing far side is taken to return.
+const FAR_SIDE: f64 = 0.3;
+
+/// A wave's way through a layer and back.
+pub struct Passage {
+    /// The logarithm of its decay, if it were short and met the layer squarely.
+    pub exponent: f64,
+    /// That of its angle of incidence.
+    pub cosine: f64,
+    pub is_matched: bool,
+}
+
+pub struct Goal {
+    spectrum: Spectrum,
+    centre: f64,
+    /// The share that may return of all but the longest waves, and of all.
+    pub target: f64,
+    overall: f64,
+    /// [`Stretch::shift`](lithowave_solver::Stretch::shift), which is the same for any target.
+    pub shift: f64,
+}
+
+impl Goal {
+    /// The goal for a survey. `stated` is the reflection that it allows, or 0.
+    pub fn new(demand: &Demand, stated: f64) -> Self {
+        let (centre, overall) = (demand.centre, SHARE_OF_ACCURACY * demand.accuracy);
+        let target = overall.min(MOST_RETURNED);
+        let mut goal =
+            Self { spectrum: demand.spectrum.clone(), centre, target, overall, shift: 0.0 };
+        // A greater shift allows more damping, but lets more of the long waves through.
+        let thickness = |share: f64| {
+            goal.shift = share * centre;
+            let falls_short =
+                |exponent| !goal.is_met(&Passage { exponent, cosine: 1.0, is_matched: true });
+            (greatest(0.1, 1e4, falls_short) / share, goal.shift)
+        };
+        let candidates = [0.8, 0.65, 0.5, 0.4, 0.3, 0.2, 0.15, 0.1].map(thickness);
+        goal.shift =
+            candidates.into_iter().fold((f64::MAX, 0.0), |a, b| if b.0 < a.0 { b } else { a }).1;
+        if stated > 0.0 {
+            (goal.target, goal.overall) = (stated, stated);
+        }
+        goal
+    }
+
+    /// The strongest damping that is stable, or in a sponge that is of any use, 1/s.
+    pub fn most_damping(&self, is_matched: bool) -> f64 {
+        DAMPING_OVER_SHIFT * if is_matched { self.shift } else { self.centre }
+    }
+
+    /// The share of the waves that makes a passage.
+    pub fn survival(&self, passage: &Passage) -> f64 {
+        self.survival_above(0.0, passage)
+    }
+
+    /// The same after the far side, which absorbs too.
+    pub fn returned(&self, passage: &Passage) -> f64 {
+        self.survival(passage) * passage.far_side()
+    }
+
+    pub fn is_met(&self, passage: &Passage) -> bool {
+        self.returned(passage) <= self.overall
+            && self.survival_above(LONG_WAVES * self.centre, passage) * passage.far_side()
+                <= self.target
+    }
+
+    fn survival_above(&self, lowest: f64, passage: &Passage) -> f64 {
+        let exponent = |omega: f64| match passage.is_matched {
+            true => passage.exponent * passage.cosine / (1.0 + (self.shift / omega).powi(2)),
+            false => passage.exponent,
+        };
+        self.spectrum.norm(|omega| if omega < lowest { 0.0 } else { (-exponent(omega)).exp() })
+    }
+}
+
+impl Passage {
+    fn far_side(&self) -> f64 {
+        ((1.0 - self.cosine) / (1.0 + self.cosine)).max(FAR_SIDE)
+    }
+}
