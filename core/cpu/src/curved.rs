@@ -56,7 +56,8 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
         let zero = [V::splat(isa, Real::of(0.0)); S];
         // Integration by parts puts the whole velocity on the face, not just its correction.
         self.fluxes(Field::Stress, 0);
-        let inside = V::view::<1>(isa, self.part(self.pass.other_traces, self.sizes.traces()));
+        self.fetch(0.0, 1.0);
+        let inside = &V::view::<1>(isa, self.output)[..self.sizes.traces()];
         for ([flux], &[inside]) in V::view_mut(isa, self.input).iter_mut().zip(inside) {
             *flux = *flux + inside;
         }
@@ -103,7 +104,7 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
                 Field::Stress => turned_back(turn, &traction(&stresses[point], normal)),
             };
         }
-        multiply::<V, D, D>(isa, &operators.face_projection, self.input, self.block.traces);
+        multiply::<V, D, D>(isa, &operators.face_projection, self.input, self.output);
     }
 
     #[inline(always)]

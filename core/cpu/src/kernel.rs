@@ -9,8 +9,9 @@ use pulp::Simd;
 
 use crate::lanes::Lanes;
 use crate::memory::memory;
-use crate::pointwise::{dot, hooke, scale, strains, tractions};
-use crate::product::multiply;
+use crate::pointwise::{hooke, scale, strains, tractions};
+use crate::prefetch::Upcoming;
+use crate::product::multiply_fetching;
 
 /// What all blocks read during a stage.
 pub struct Pass<'a, T> {
@@ -21,8 +22,10 @@ pub struct Pass<'a, T> {
     /// The whole of the field that is not written, and of its traces.
     pub other: &'a [T],
     pub other_traces: &'a [T],
-    /// That field's memory, block by block.
-    pub other_memory: &'a [Buffer<T>],
+    /// That field's memory, and where each block's starts.
+    pub other_memory: (&'a [T], &'a [usize]),
+    /// Whether the arrays are too large to stay in the caches from one stage to the next.
+    pub is_large: bool,
 }
 
 impl<T: Real> Pass<'_, T> {
@@ -54,7 +57,7 @@ pub struct Scratch<T> {
 impl<T: Real> Scratch<T> {
     pub fn new(sizes: Sizes, lanes: usize) -> Self {
         let operand = sizes.normals() * sizes.modes + sizes.traces();
-        let length = lanes * operand.max(sizes.integrands());
+        let length = lanes * (operand.max(sizes.integrands()) + lanes);
         Self { input: Buffer::zeros(length), output: Buffer::zeros(length) }
     }
 }
@@ -71,7 +74,16 @@ pub fn run<V: Lanes, const D: usize, const S: usize>(
         || {
             let (input, output) = (&mut scratch.input[..], &mut scratch.output[..]);
             let sizes = pass.problem.layout.sizes;
-            Kernel::<V, D, S> { isa, pass, sizes, block, input, output }.run();
+            Kernel::<V, D, S> {
+                isa,
+                pass,
+                sizes,
+                block,
+                input,
+                output,
+                upcoming: Upcoming::default(),
+            }
+            .run();
         },
     );
 }
@@ -83,6 +95,7 @@ pub struct Kernel<'a, V: Lanes, const D: usize, const S: usize> {
     pub block: Block<'a, V::Scalar>,
     pub input: &'a mut [V::Scalar],
     pub output: &'a mut [V::Scalar],
+    upcoming: Upcoming,
 }
 
 impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
@@ -115,6 +128,9 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
     /// Leaves the field's rate in `output`.
     #[inline(always)]
     fn rate(&mut self, field: Field, evaluation: usize) {
+        if self.pass.is_large {
+            self.list_upcoming(field);
+        }
         match (field, self.curved_operators()) {
             (Field::Velocity, None) => self.velocity_residual(),
             (Field::Stress, None) => self.stress_residual(),
@@ -134,6 +150,29 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
         self.add_loads(field, Entry::Rate, evaluation);
     }
 
+    /// Blocks follow one another in every array, and mostly on one thread.
+    #[inline(always)]
+    fn list_upcoming(&mut self, field: Field) {
+        let (pass, block) = (self.pass, &self.block);
+        let history = self.sizes.memory_ends(field.other(), self.kind())[0];
+        let mut upcoming = Upcoming::default();
+        upcoming.add_after(block.traces);
+        upcoming.add_after(block.memory);
+        upcoming.add_after(block.state);
+        upcoming.add_after(if field == Field::Velocity && history > 0 {
+            self.other_memory()
+        } else {
+            &[]
+        });
+        upcoming.add_after(pass.problem.fields[field].weights.block(block.index));
+        upcoming.add_after(self.other(field.other()));
+        upcoming.add_after(block.jumps);
+        upcoming.add_after(
+            &pass.other_traces[block.index * block.traces.len()..][..block.traces.len()],
+        );
+        self.upcoming = upcoming;
+    }
+
     #[inline(always)]
     fn add_loads(&mut self, field: Field, entry: Entry, evaluation: usize) {
         let shot = self.pass.shot;
@@ -148,7 +187,13 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
         let (isa, operators) = (self.isa, &self.pass.problem.operators);
         self.fluxes(Field::Velocity, (D + 1) * self.sizes.modes);
         self.tractions(false);
-        multiply::<V, D, D>(isa, &operators.residual.velocity, self.input, self.output);
+        multiply_fetching::<V, D, D>(
+            isa,
+            &operators.residual.velocity,
+            self.input,
+            self.output,
+            &mut self.upcoming,
+        );
     }
 
     #[inline(always)]
@@ -157,7 +202,13 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
         let (velocity, normals) = (self.other(Field::Velocity), self.normals());
         self.fluxes(Field::Stress, self.sizes.modes);
         self.input[..velocity.len()].copy_from_slice(velocity);
-        multiply::<V, D, D>(isa, &operators.residual.stress, self.input, self.output);
+        multiply_fetching::<V, D, D>(
+            isa,
+            &operators.residual.stress,
+            self.input,
+            self.output,
+            &mut self.upcoming,
+        );
         if self.kind().stretched {
             self.stretched_strains();
         } else {
@@ -182,77 +233,6 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
         );
     }
 
-    /// Writes the field's fluxes to `input` from row `start`, and stores the other field's jumps.
-    #[inline(always)]
-    pub fn fluxes(&mut self, field: Field, start: usize) {
-        let (isa, face_modes) = (self.isa, self.sizes.face_modes);
-        let matrices =
-            V::view::<D>(isa, self.part(&self.pass.problem.fields[field].flux, self.sizes.flux()));
-        let inside = V::view::<D>(isa, self.part(self.pass.other_traces, self.sizes.traces()));
-        let facing = self.facing(field.other());
-        self.gather_neighbours();
-        let outside = V::view::<D>(isa, self.output);
-        let jumps = V::view_mut::<D>(isa, self.block.jumps);
-        let fluxes = &mut V::view_mut::<D>(isa, self.input)[start..];
-        for face in 0..=D {
-            let (central, penalty) = matrices[2 * D * face..][..2 * D].split_at(D);
-            let on_face = face * face_modes..(face + 1) * face_modes;
-            let sides = inside[on_face.clone()].iter().zip(&outside[on_face.clone()]);
-            let results = jumps[on_face.clone()].iter_mut().zip(&mut fluxes[on_face]);
-            for ((inside, outside), (jump, flux)) in sides.zip(results) {
-                let (own, mut fresh) = (*jump, *jump);
-                for i in 0..D {
-                    fresh[i] = facing * outside[i] - inside[i];
-                }
-                for i in 0..D {
-                    flux[i] = dot(&central[i], &fresh) + dot(&penalty[i], &own);
-                }
-                *jump = fresh;
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn store_jumps(&mut self, field: Field) {
-        self.gather_neighbours();
-        let (isa, facing) = (self.isa, self.facing(field));
-        let inside = V::view::<1>(isa, self.part(self.pass.other_traces, self.sizes.traces()));
-        let sides = inside.iter().zip(V::view::<1>(isa, self.output));
-        for ([jump], (&[inside], &[outside])) in
-            V::view_mut(isa, self.block.jumps).iter_mut().zip(sides)
-        {
-            *jump = facing * outside - inside;
-        }
-    }
-
-    /// The sign of a neighbour's trace: its σ N was taken with the opposite normal.
-    #[inline(always)]
-    fn facing(&self, field: Field) -> V {
-        V::splat(self.isa, Real::of(if field == Field::Stress { -1.0 } else { 1.0 }))
-    }
-
-    /// Copies the traces across each face to `output`. Integer moves need no instruction set, and
-    /// processors store two a cycle.
-    #[inline(always)]
-    fn gather_neighbours(&mut self) {
-        let lanes = V::COUNT;
-        let face_length = self.sizes.face_modes * D * lanes;
-        let neighbours = self.part(&self.pass.problem.neighbours, D + 1).chunks_exact(lanes);
-        let traces: &[V::Bits] = bytemuck::cast_slice(self.pass.other_traces);
-        let outside: &mut [V::Bits] = bytemuck::cast_slice_mut(self.output);
-        for (neighbours, outside) in neighbours.zip(outside.chunks_exact_mut(face_length)) {
-            for (lane, &neighbour) in neighbours.iter().enumerate() {
-                let (face, from) = (neighbour as usize / lanes, neighbour as usize % lanes);
-                let source = traces[face * face_length..][..face_length].chunks_exact(D * lanes);
-                for (target, source) in outside.chunks_exact_mut(D * lanes).zip(source) {
-                    for i in 0..D {
-                        target[i * lanes + lane] = source[i * lanes + from];
-                    }
-                }
-            }
-        }
-    }
-
     /// Applies W(1/ρ) or W(C) to the `N` components in `output`, `GROUP` of them at a time.
     #[inline(always)]
     fn weigh<const N: usize, const GROUP: usize>(&mut self, field: Field) {
@@ -260,7 +240,13 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
         let (kind, packed) = (self.kind(), &problem.fields[field]);
         let weights = V::view::<1>(isa, packed.weights.block(index)).as_flattened();
         let (values, stride) = if kind.varies[field] {
-            multiply::<V, N, GROUP>(isa, &problem.operators.interpolation, self.output, self.input);
+            multiply_fetching::<V, N, GROUP>(
+                isa,
+                &problem.operators.interpolation,
+                self.output,
+                self.input,
+                &mut self.upcoming,
+            );
             let stride = kind.weights_per_point(field, self.sizes.dimension);
             (&mut V::view_mut::<N>(isa, self.input)[..self.sizes.points], stride)
         } else {
@@ -292,16 +278,28 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
             }
         }
         if kind.varies[field] {
-            multiply::<V, N, GROUP>(isa, &problem.operators.projection, self.input, self.output);
+            multiply_fetching::<V, N, GROUP>(
+                isa,
+                &problem.operators.projection,
+                self.input,
+                self.output,
+                &mut self.upcoming,
+            );
         }
     }
 
     #[inline(always)]
     fn take_traces(&mut self, field: Field) {
-        let (isa, problem) = (self.isa, self.pass.problem);
-        if let Some(operators) = self.curved_operators() {
-            return self.take_curved_traces(field, operators);
+        match self.curved_operators() {
+            Some(operators) => self.take_curved_traces(field, operators),
+            None => self.take_straight_traces(field),
         }
+        self.publish_traces();
+    }
+
+    #[inline(always)]
+    fn take_straight_traces(&mut self, field: Field) {
+        let (isa, problem) = (self.isa, self.pass.problem);
         let input = match field {
             Field::Velocity => &*self.block.state,
             Field::Stress => {
@@ -309,7 +307,13 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
                 &*self.input
             }
         };
-        multiply::<V, D, D>(isa, &problem.operators.trace[field], input, self.block.traces);
+        multiply_fetching::<V, D, D>(
+            isa,
+            &problem.operators.trace[field],
+            input,
+            self.output,
+            &mut self.upcoming,
+        );
     }
 
     /// The matrices for this block, if it is curved.
@@ -332,6 +336,13 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
     #[inline(always)]
     pub fn other(&self, field: Field) -> &'a [V::Scalar] {
         self.part(self.pass.other, self.sizes.field(field))
+    }
+
+    /// This block's part of that field's memory.
+    #[inline(always)]
+    pub fn other_memory(&self) -> &'a [V::Scalar] {
+        let ((values, starts), index) = (self.pass.other_memory, self.block.index);
+        &values[starts[index]..starts[index + 1]]
     }
 
     /// This block's part of an array that has `length` items for each element.

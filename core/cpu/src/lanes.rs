@@ -15,8 +15,6 @@ pub trait Lanes:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + 'static
 {
     type Scalar: Real;
-    /// The integer of the same size.
-    type Bits: bytemuck::Pod;
     /// Proof that the processor has the instructions.
     type Isa: Simd;
     const COUNT: usize;
@@ -30,10 +28,13 @@ pub trait Lanes:
     fn view<const C: usize>(isa: Self::Isa, scalars: &[Self::Scalar]) -> &[[Self; C]];
 
     fn view_mut<const C: usize>(isa: Self::Isa, scalars: &mut [Self::Scalar]) -> &mut [[Self; C]];
+
+    /// The inverse of a view.
+    fn scalars_mut(vectors: &mut [Self]) -> &mut [Self::Scalar];
 }
 
 macro_rules! lanes {
-    ($name:ident, $scalar:ty, $bits:ty, $native:ident, $count:ident, $splat:ident, $mul_add:ident,
+    ($name:ident, $scalar:ty, $native:ident, $count:ident, $splat:ident, $mul_add:ident,
      $($trait:ident::$operator:ident by $method:ident),*) => {
         #[derive(Clone, Copy)]
         #[repr(C)]
@@ -41,7 +42,6 @@ macro_rules! lanes {
 
         impl<S: Simd> Lanes for $name<S> {
             type Scalar = $scalar;
-            type Bits = $bits;
             type Isa = S;
             const COUNT: usize = S::$count;
 
@@ -72,6 +72,13 @@ macro_rules! lanes {
                 // SAFETY: as in `view`.
                 unsafe { std::slice::from_raw_parts_mut(start, length) }.as_chunks_mut().0
             }
+
+            #[inline(always)]
+            fn scalars_mut(vectors: &mut [Self]) -> &mut [$scalar] {
+                let (start, length) = (vectors.as_mut_ptr().cast(), vectors.len() * Self::COUNT);
+                // SAFETY: a vector is `COUNT` numbers and a token of no size.
+                unsafe { std::slice::from_raw_parts_mut(start, length) }
+            }
         }
 
         $(impl<S: Simd> $trait for $name<S> {
@@ -85,7 +92,7 @@ macro_rules! lanes {
     };
 }
 
-lanes!(Singles, f32, u32, f32s, F32_LANES, splat_f32s, mul_add_e_f32s,
+lanes!(Singles, f32, f32s, F32_LANES, splat_f32s, mul_add_e_f32s,
     Add::add by add_f32s, Sub::sub by sub_f32s, Mul::mul by mul_f32s);
-lanes!(Doubles, f64, u64, f64s, F64_LANES, splat_f64s, mul_add_e_f64s,
+lanes!(Doubles, f64, f64s, F64_LANES, splat_f64s, mul_add_e_f64s,
     Add::add by add_f64s, Sub::sub by sub_f64s, Mul::mul by mul_f64s);

@@ -9,13 +9,16 @@
 
 mod curved;
 mod denormals;
+mod faces;
 mod kernel;
 mod lanes;
 mod memory;
 mod peak;
 mod pointwise;
+mod prefetch;
 mod product;
 mod stepper;
+mod transpose;
 mod weighing;
 
 use lithowave_element::{Dimension, ReferenceElement};

@@ -95,7 +95,7 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
         let (isa, modes, normals) = (self.isa, self.sizes.modes, self.filter().cofactor_normals);
         let (stress, history) = match is_written {
             true => (&*self.block.state, &*self.block.memory),
-            false => (self.other(Field::Stress), &self.pass.other_memory[self.block.index][..]),
+            false => (self.other(Field::Stress), self.other_memory()),
         };
         let (stress, history) = (V::view::<S>(isa, stress), V::view::<S>(isa, history));
         let tractions = V::view_mut::<D>(isa, self.input);

@@ -2,13 +2,14 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use lithowave_solver::packing::{Buffer, PackedProblem, PackedShot, Real};
+use lithowave_solver::packing::{Buffer, Layout, PackedProblem, PackedShot, Real};
 use lithowave_solver::{
     BackendError, Coefficients, Field, PerField, Problem, Shot, Stage, Stepper,
 };
 use rayon::prelude::*;
 
 use crate::denormals::FlushDenormals;
+use crate::faces::face_vectors;
 use crate::kernel::{Block, Pass, Scratch};
 
 /// [`kernel::run`](crate::kernel::run) for one dimension and instruction set.
@@ -17,9 +18,14 @@ pub type BlockKernel<T> = Box<dyn Fn(&Pass<T>, Block<T>, &mut Scratch<T>) + Send
 /// The least that is worth handing to another thread, in numbers touched.
 const GRAIN: usize = 16_384;
 
+/// A wavefield of more bytes than this comes from memory in every stage.
+const CACHED_BYTES: usize = 4 << 20;
+
 pub struct CpuStepper<'p, T> {
     problem: &'p Problem,
     packed: PackedProblem<T>,
+    /// Where each block's memory starts. Most have none.
+    memory_starts: PerField<Vec<usize>>,
     kernel: BlockKernel<T>,
     /// One for each thread, so that no lock is ever contended.
     scratch: Vec<Mutex<Scratch<T>>>,
@@ -34,9 +40,9 @@ struct Run<T> {
     sums: PerField<Buffer<T>>,
     traces: PerField<Buffer<T>>,
     jumps: Buffer<T>,
-    /// Block by block; empty for most.
-    memory: PerField<Vec<Buffer<T>>>,
-    memory_sums: PerField<Vec<Buffer<T>>>,
+    memory: PerField<Buffer<T>>,
+    /// Empty under leapfrog.
+    memory_sums: PerField<Buffer<T>>,
     recordings: Vec<f64>,
 }
 
@@ -45,8 +51,47 @@ impl<'p, T: Real> CpuStepper<'p, T> {
         let packed = PackedProblem::new(problem, lanes);
         let scratch =
             (0..rayon::current_num_threads()).map(|_| Scratch::new(packed.layout.sizes, lanes));
-        Self { problem, scratch: scratch.map(Mutex::new).collect(), packed, kernel, run: None }
+        let layout = &packed.layout;
+        let memory_starts =
+            PerField::new(|field| layout.starts(|kind| layout.sizes.memory(field, kind)));
+        Self {
+            problem,
+            scratch: scratch.map(Mutex::new).collect(),
+            packed,
+            memory_starts,
+            kernel,
+            run: None,
+        }
     }
+}
+
+/// A [`Block`] also serves for a run of them, which starts at its index.
+impl<T> Block<'_, T> {
+    fn count(&self, state_length: usize) -> usize {
+        self.state.len() / state_length
+    }
+
+    /// Takes the first `count` blocks, given one's lengths of state, traces and jumps, and where
+    /// each one's memory starts.
+    fn split_off_front(&mut self, count: usize, lengths: [usize; 3], starts: &[usize]) -> Self {
+        let ([state, traces, jumps], index) = (lengths.map(|length| count * length), self.index);
+        let memory = starts[index + count] - starts[index];
+        self.index += count;
+        Self {
+            index,
+            state: self.state.split_off_mut(..state).unwrap_or_default(),
+            sums: self.sums.split_off_mut(..state).unwrap_or_default(),
+            traces: self.traces.split_off_mut(..traces).unwrap_or_default(),
+            jumps: self.jumps.split_off_mut(..jumps).unwrap_or_default(),
+            memory: self.memory.split_off_mut(..memory).unwrap_or_default(),
+            memory_sums: self.memory_sums.split_off_mut(..memory).unwrap_or_default(),
+        }
+    }
+}
+
+/// The numbers in one block's traces of one field.
+fn block_traces(layout: &Layout) -> usize {
+    layout.sizes.dimension.faces() * face_vectors(layout.sizes, layout.lanes) * layout.lanes.pow(2)
 }
 
 fn started<T>(run: &mut Option<Run<T>>) -> Result<&mut Run<T>, BackendError> {
@@ -59,23 +104,22 @@ impl<T: Real> Stepper for CpuStepper<'_, T> {
         let layout = &self.packed.layout;
         let slots = layout.elements.len();
         let fields = || PerField::new(|field| Buffer::zeros(slots * layout.sizes.field(field)));
-        let on_faces = || Buffer::zeros((slots + layout.lanes) * layout.sizes.traces());
+        // Boundaries look across at one more block, which stays zero.
+        let traces = PerField::new(|_| Buffer::zeros((layout.blocks() + 1) * block_traces(layout)));
         let memory = |is_used: bool| {
             PerField::new(|field| {
-                let length = |&kind| usize::from(is_used) * layout.sizes.memory(field, kind);
-                layout.kinds.iter().map(|kind| Buffer::zeros(layout.lanes * length(kind))).collect()
+                Buffer::zeros(usize::from(is_used) * self.memory_starts[field][layout.blocks()])
             })
         };
         let (memory, memory_sums) = (memory(true), memory(shot.clock.integrator.has_sums()));
         let shot = PackedShot::new(self.problem, &self.packed, shot);
-        let (traces, recordings) =
-            (PerField::new(|_| on_faces()), vec![0.0; shot.recording_length()]);
+        let recordings = vec![0.0; shot.recording_length()];
         self.run = Some(Run {
             shot,
             state: fields(),
             sums: fields(),
             traces,
-            jumps: on_faces(),
+            jumps: Buffer::zeros(slots * layout.sizes.traces()),
             memory,
             memory_sums,
             recordings,
@@ -88,36 +132,32 @@ impl<T: Real> Stepper for CpuStepper<'_, T> {
         let ((state, other), (traces, other_traces)) =
             (run.state.split(field), run.traces.split(field));
         let (memory, other_memory) = run.memory.split(field);
-        let (problem, shot) = (&self.packed, &run.shot);
-        let pass = Pass { problem, shot, stage, step, other, other_traces, other_memory };
-        let layout = &self.packed.layout;
-        let (inside, on_faces) =
-            (layout.lanes * layout.sizes.field(field), layout.lanes * layout.sizes.traces());
-        let blocks = (
-            state.par_chunks_exact_mut(inside),
-            run.sums[field].par_chunks_exact_mut(inside),
-            traces.par_chunks_exact_mut(on_faces),
-            run.jumps.par_chunks_exact_mut(on_faces),
-            memory.par_iter_mut(),
-            run.memory_sums[field].par_iter_mut(),
-        );
-        blocks
-            .into_par_iter()
-            .enumerate()
-            .with_min_len(GRAIN.div_ceil(inside + on_faces))
-            .for_each_init(
-                || {
-                    let thread = rayon::current_thread_index().unwrap_or(0) % self.scratch.len();
-                    (
-                        self.scratch[thread].lock().unwrap_or_else(PoisonError::into_inner),
-                        FlushDenormals::new(),
-                    )
-                },
-                |(scratch, _), (index, (state, sums, traces, jumps, memory, memory_sums))| {
-                    let block = Block { index, state, sums, traces, jumps, memory, memory_sums };
-                    (self.kernel)(&pass, block, scratch);
-                },
-            );
+        let (problem, shot, layout) = (&self.packed, &run.shot, &self.packed.layout);
+        let other_memory = (&other_memory[..], &self.memory_starts[field.other()][..]);
+        let is_large = size_of_val(&state[..]) + size_of_val(&other[..]) > CACHED_BYTES;
+        let pass = Pass { problem, shot, stage, step, other, other_traces, other_memory, is_large };
+
+        let (sums, jumps, memory_sums) =
+            (&mut run.sums[field], &mut run.jumps, &mut run.memory_sums[field]);
+        let all = Block { index: 0, state, sums, traces, jumps, memory, memory_sums };
+        let (inside, starts) =
+            (layout.lanes * layout.sizes.field(field), &self.memory_starts[field]);
+        let lengths = [inside, block_traces(layout), layout.lanes * layout.sizes.traces()];
+        let halve = |mut blocks| {
+            let count = Block::count(&blocks, inside);
+            if count * inside < GRAIN || count < 2 {
+                return (blocks, None);
+            }
+            (blocks.split_off_front(count / 2, lengths, starts), Some(blocks))
+        };
+        rayon::iter::split(all, halve).for_each(|mut blocks| {
+            let thread = rayon::current_thread_index().unwrap_or(0) % self.scratch.len();
+            let mut scratch = self.scratch[thread].lock().unwrap_or_else(PoisonError::into_inner);
+            let _flushing = FlushDenormals::new();
+            for _ in 0..blocks.count(inside) {
+                (self.kernel)(&pass, blocks.split_off_front(1, lengths, starts), &mut scratch);
+            }
+        });
         Ok(())
     }
 

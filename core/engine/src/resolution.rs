@@ -17,7 +17,7 @@ const SURFACE_WAVE_SHARE: f64 = 0.9;
 const SURFACE_WAVE_DECAY: f64 = 0.3;
 
 /// The share of the roughness by which the slowness is off, as measured in random ground.
-const ROUGH_SHARE: f64 = 0.01;
+const ROUGH_SHARE: f64 = 0.05;
 
 /// What the traces ask of the mesh.
 pub struct Demand {

@@ -15,10 +15,6 @@ use crate::survey::{Blame, BoundaryRule};
 /// A sponge outweighs the fastest growth by this factor.
 pub const GROWTH_MARGIN: f64 = 1.5;
 
-/// In anisotropic ground, modes as short as the elements grow even where no true wave does. This
-/// much sponge, for each unit of damping, holds them.
-const ANISOTROPIC_SPONGE: f64 = 0.02;
-
 /// A step of Δ in a sponge returns about Δ / ω over this of a wave that meets it obliquely.
 const SPONGE_TOLERANCE: f64 = 2.0;
 
@@ -99,13 +95,10 @@ impl Edge {
         let contrast = speeds().map(|[slow, _]| slow).fold(0.0, f64::max) / slowest;
         let mut along_axis = Matrix3::zeros();
         along_axis[(axis, axis)] = 1.0;
-        let of_material = |material: &Material| match material.lame(dimension) {
-            Some(_) => 0.0,
-            None => ANISOTROPIC_SPONGE + GROWTH_MARGIN * material.growth(dimension, &along_axis),
-        };
         let runs = materials.chunk_by(|a, b| a == b);
-        let growth = runs.map(|run| of_material(&run[0])).fold(0.0, f64::max)
-            + if axis < 2 { guided_sponge(contrast) } else { 0.0 };
+        let growth = GROWTH_MARGIN
+            * runs.map(|run| run[0].growth(dimension, &along_axis)).fold(0.0, f64::max)
+            + if axis < 2 { knob("G", 1.0) * guided_sponge(contrast) } else { 0.0 };
         settings.matched &= !is_waveguide(survey, axis)?;
         Ok(Self {
             side,

@@ -116,12 +116,22 @@ impl Mesher<'_> {
             };
             drafted += pieces.len();
             let cost = draft.cost(&pieces);
+            if crate::layers::knob("V", 0.0) > 0.0 {
+                eprintln!(
+                    "N{} k{step} el {} cost {cost:.3e} {:?}",
+                    draft.order,
+                    pieces.len(),
+                    draft.layers.iter().map(|l| l.thickness() as usize).collect::<Vec<_>>()
+                );
+            }
             // A near tie goes to the earlier draft, whatever round-off says.
             if best.as_ref().is_none_or(|(least, ..)| cost < 0.999 * least) {
                 most = most.min(8 * pieces.len());
                 best = Some((cost, draft, pieces));
             }
-            if drafted > DRAFTING_BUDGET || self.given_size().is_some() {
+            if drafted as f64 > crate::layers::knob("B", DRAFTING_BUDGET as f64)
+                || self.given_size().is_some()
+            {
                 break;
             }
         }
