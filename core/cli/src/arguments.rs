@@ -39,6 +39,9 @@ pub struct Run {
     /// The folder for the traces and run.json
     #[arg(long, short, value_name = "DIR", default_value = "output")]
     pub output: PathBuf,
+    /// Model the first shot again with finer numerics, and report how far its traces differ
+    #[arg(long)]
+    pub estimate_error: bool,
 }
 
 #[derive(Args)]

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use lithowave_engine::{Error, LayerSummary, Modeller, Plan, Summary, Survey, run_to_folder};
+use lithowave_engine::{
+    Error, LayerSummary, Modeller, Outcome, Plan, Summary, Survey, run_to_folder,
+};
 use lithowave_solver::Backend;
 
 use crate::arguments::{Run, SurveyArguments};
@@ -19,22 +21,39 @@ pub fn run(arguments: &Run) -> Result<(), Error> {
     with_plan(&arguments.survey, |plan, backend| {
         let summary = plan.summary();
         say(describe(plan, &summary, backend));
-        let (bar, mut last_line) = (progress_bar(summary.steps), Instant::now());
-        let files = run_to_folder(plan, backend, &arguments.output, &mut |steps| {
-            bar.inc(steps as u64);
-            if bar.is_hidden() && last_line.elapsed() > LOG_EVERY {
-                let percent = 100 * bar.position() / summary.steps as u64;
-                say(format!("{percent:3}% done, {} left", duration(bar.eta().as_secs_f64())));
-                last_line = Instant::now();
-            }
-        });
+        let refined = arguments.estimate_error.then(|| plan.refined_survey()).transpose()?;
+        let finer = refined.as_ref().map(Plan::new).transpose()?;
+        let repeated =
+            finer.as_ref().map_or(0, |finer| finer.summary().steps / plan.survey().shots());
+        let total = summary.steps + repeated;
+        let (bar, mut last_line) = (progress_bar(total), Instant::now());
+        let outcome =
+            run_to_folder(plan, finer.as_ref(), backend, &arguments.output, &mut |steps| {
+                bar.inc(steps as u64);
+                if bar.is_hidden() && last_line.elapsed() > LOG_EVERY {
+                    let percent = 100 * bar.position() / total as u64;
+                    say(format!("{percent:3}% done, {} left", duration(bar.eta().as_secs_f64())));
+                    last_line = Instant::now();
+                }
+            });
         bar.finish_and_clear();
         let is_frame =
             |file: &PathBuf| file.extension().is_some_and(|extension| extension == "vtu");
-        files?
+        let Outcome { files, estimates } = outcome?;
+        files
             .iter()
             .filter(|file| !is_frame(file))
             .for_each(|file| say(format!("wrote      {}", file.display())));
+        for estimate in estimates {
+            let ((receiver, worst), median) = (estimate.worst(), estimate.median());
+            say(format!(
+                "error      `{}`: {:.3}% at most, at receiver {receiver}; median {:.3}%; asked for {}%",
+                estimate.group,
+                100.0 * worst,
+                100.0 * median,
+                (100.0 * summary.accuracy) as f32
+            ));
+        }
         say(format!("done in    {}", duration(started.elapsed().as_secs_f64())));
         Ok(())
     })

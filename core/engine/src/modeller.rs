@@ -24,6 +24,13 @@ pub trait Observer {
 
 impl Observer for () {}
 
+/// A function of the steps taken follows those alone.
+impl<F: FnMut(usize)> Observer for F {
+    fn stepped(&mut self, steps: usize) {
+        self(steps);
+    }
+}
+
 /// A plan laid out on a backend, ready for any of its shots.
 pub struct Modeller<'p> {
     plan: &'p Plan<'p>,
@@ -33,7 +40,7 @@ pub struct Modeller<'p> {
 /// What all receivers recorded of one shot.
 pub struct ShotRecord<'s> {
     survey: &'s Survey,
-    shot: usize,
+    pub(crate) shot: usize,
     traces: Vec<f64>,
     /// The time that stepping took.
     pub stepping: Duration,

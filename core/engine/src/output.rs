@@ -11,16 +11,26 @@ use lithowave_vtk::write_collection;
 
 use crate::provenance::{self, Timings};
 use crate::survey::Group;
-use crate::{Error, Modeller, Observer, Plan, Snapshot};
+use crate::{Error, ErrorEstimate, Modeller, Observer, Plan, Snapshot};
 
-/// Models every shot and writes the receivers' files, any snapshots and `run.json` to `path`, whose files it
-/// returns. `progress` is told of each few steps taken.
+/// What a run has left.
+pub struct Outcome {
+    /// The files that it wrote.
+    pub files: Vec<PathBuf>,
+    /// For each group of receivers, the first shot's error, if that was asked for.
+    pub estimates: Vec<ErrorEstimate>,
+}
+
+/// Models every shot, and writes the receivers' files, any snapshots and `run.json` to `path`.
+/// Given a `finer` plan, it also [estimates](crate::ShotRecord::estimate_error) the first shot's
+/// error. `progress` is told of each few steps taken.
 pub fn run_to_folder(
     plan: &Plan,
+    finer: Option<&Plan>,
     backend: &dyn Backend,
     path: &Path,
     progress: &mut dyn FnMut(usize),
-) -> Result<Vec<PathBuf>, Error> {
+) -> Result<Outcome, Error> {
     let survey = plan.survey();
     let mut folder = Folder::open(path)?;
     let mut writers =
@@ -29,7 +39,7 @@ pub fn run_to_folder(
     let mut modeller = Modeller::new(plan, backend)?;
     let (set_up, shots_started) = (survey.started.elapsed(), Instant::now());
 
-    let mut stepping = Vec::new();
+    let (mut stepping, mut estimates) = (Vec::new(), Vec::new());
     for shot in 0..survey.shots() {
         let mut album =
             Album { folder: &mut folder, progress, shot: shot + 1, entries: Vec::new() };
@@ -39,13 +49,17 @@ pub fn run_to_folder(
             writer.write(&record.gather(group)).map_err(Error::run)?;
         }
         stepping.push(record.stepping);
+        if let Some(finer) = finer.filter(|_| shot == 0) {
+            estimates = record.estimate_error(finer, backend, &mut |steps| progress(steps))?;
+        }
     }
     writers.into_iter().try_for_each(AnyWriter::finish).map_err(Error::run)?;
 
     let timings = Timings { set_up, stepping, total: set_up + shots_started.elapsed() };
-    let record = provenance::record(plan, &backend.describe(), &folder.staged, &timings);
+    let record =
+        provenance::record(plan, &backend.describe(), &folder.staged, &timings, &estimates);
     let written = fs::write(record_path, record).and_then(|()| folder.publish());
-    written.map_err(|cause| folder.failure(cause))
+    Ok(Outcome { files: written.map_err(|cause| folder.failure(cause))?, estimates })
 }
 
 /// One shot's snapshots, and the file that makes them a time series.

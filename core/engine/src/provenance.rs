@@ -5,7 +5,7 @@ use std::time::Duration;
 use lithowave_sdk::{Node, Value};
 use serde_json::{Value as Json, json};
 
-use crate::{LayerSummary, Plan, Survey};
+use crate::{ErrorEstimate, LayerSummary, Plan, Survey};
 
 pub const FILE_NAME: &str = "run.json";
 
@@ -20,7 +20,13 @@ pub struct Timings {
 }
 
 /// The file's text.
-pub fn record(plan: &Plan, backend: &str, files: &[String], timings: &Timings) -> String {
+pub fn record(
+    plan: &Plan,
+    backend: &str,
+    files: &[String],
+    timings: &Timings,
+    estimates: &[ErrorEstimate],
+) -> String {
     let (survey, summary) = (plan.survey(), plan.summary());
     let plugins = survey.catalog.plugins().iter().map(|loaded| {
         let library = loaded.library.as_ref().map(|path| path.to_string_lossy());
@@ -35,7 +41,7 @@ pub fn record(plan: &Plan, backend: &str, files: &[String], timings: &Timings) -
         "survey": resolved(survey),
         "inputs": survey.journal.inputs().iter().map(|path| path.to_string_lossy()).collect::<Json>(),
         "numerics": {
-            "accuracy": survey.options.accuracy,
+            "accuracy": summary.accuracy,
             "elements": summary.elements,
             "layer_elements": summary.layer_elements,
             "layers": summary.layers.iter().map(layer).collect::<Json>(),
@@ -50,6 +56,7 @@ pub fn record(plan: &Plan, backend: &str, files: &[String], timings: &Timings) -
             "points_per_wavelength": summary.points_per_wavelength,
         },
         "shots": survey.shots(),
+        "error_estimate": estimates.iter().map(|e| (&e.group, json!(e.differences))).collect::<Json>(),
         "files": files.iter().filter(|&name| name != FILE_NAME).cloned().collect::<Json>(),
         "warnings": survey.warnings().iter().map(ToString::to_string).collect::<Json>(),
         "seconds": {

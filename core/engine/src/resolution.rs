@@ -95,5 +95,14 @@ pub fn extent(dimension: Dimension, corners: &[Vector]) -> f64 {
         corners.iter().enumerate().flat_map(|(k, a)| corners[..k].iter().map(move |b| a - b));
     let spread: Matrix3<f64> = edges.map(|edge| edge * edge.transpose()).sum();
     let constant = if dimension == Dimension::Two { 0.66 } else { 0.5 };
-    constant * spread.symmetric_eigenvalues().max().sqrt()
+    constant * greatest_eigenvalue(spread).sqrt()
+}
+
+/// That of a symmetric matrix, by the cosine formula for a cubic. Meshing needs millions.
+fn greatest_eigenvalue(matrix: Matrix3<f64>) -> f64 {
+    let mean = matrix.trace() / 3.0;
+    let deviation = matrix - Matrix3::identity() * mean;
+    let radius = (deviation.norm_squared() / 6.0).sqrt().max(1e-12 * mean);
+    let angle = ((deviation / radius).determinant() / 2.0).clamp(-1.0, 1.0).acos();
+    mean + 2.0 * radius * (angle / 3.0).cos()
 }

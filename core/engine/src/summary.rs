@@ -13,6 +13,8 @@ use crate::survey::Options;
 pub struct Summary {
     /// 2D or 3D.
     pub dimension: Dimension,
+    /// The relative L² error that the numerics were chosen for.
+    pub accuracy: f64,
     /// The number of elements.
     pub elements: usize,
     /// How many of them have a material that varies inside.
@@ -74,6 +76,7 @@ impl Plan<'_> {
         };
         Summary {
             dimension: problem.dimension(),
+            accuracy: options.accuracy,
             elements: problem.mesh.elements(),
             varying_elements: problem.media.iter().filter(|medium| varies(medium.kind())).count(),
             curved_elements: elements().filter(|&element| problem.kind(element).curved).count(),

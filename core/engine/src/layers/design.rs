@@ -18,6 +18,9 @@ pub const GROWTH_MARGIN: f64 = 1.5;
 /// A step of Δ in a sponge returns about Δ / ω over this of a wave that meets it obliquely.
 const SPONGE_TOLERANCE: f64 = 2.0;
 
+/// Elements deep in a layer are at most this many times larger than the domain's.
+const MOST_COARSENING: f64 = 4.0;
+
 const MOST_SLABS: usize = 64;
 
 /// One side of the domain that has a layer, and what meets it.
@@ -29,6 +32,8 @@ pub struct Edge {
     /// The speeds of the slowest and the fastest wave along it, m/s.
     pub slowest: f64,
     fastest: f64,
+    /// The greatest speed that the slowest wave has anywhere along it.
+    fastest_shear: f64,
     /// The least sum of a source's and a receiver's distances from it.
     clearance: f64,
     /// The greatest distance along it between a source and a receiver.
@@ -92,13 +97,13 @@ impl Edge {
         apart[axis] = 0.0;
 
         let slowest = speeds().map(|[slow, _]| slow).fold(f64::MAX, f64::min);
-        let contrast = speeds().map(|[slow, _]| slow).fold(0.0, f64::max) / slowest;
+        let fastest_shear = speeds().map(|[slow, _]| slow).fold(0.0, f64::max);
         let mut along_axis = Matrix3::zeros();
         along_axis[(axis, axis)] = 1.0;
         let runs = materials.chunk_by(|a, b| a == b);
         let growth = GROWTH_MARGIN
             * runs.map(|run| run[0].growth(dimension, &along_axis)).fold(0.0, f64::max)
-            + if axis < 2 { knob("G", 1.0) * guided_sponge(contrast) } else { 0.0 };
+            + if axis < 2 { knob("G", 1.0) * guided_sponge(fastest_shear / slowest) } else { 0.0 };
         settings.matched &= !is_waveguide(survey, axis)?;
         Ok(Self {
             side,
@@ -107,6 +112,7 @@ impl Edge {
             settings,
             slowest,
             fastest,
+            fastest_shear,
             clearance,
             offset: apart.norm().min(fastest * survey.duration()),
             growth,
@@ -147,12 +153,11 @@ impl Edge {
         // A slab's face reflects what dispersion would add in one element, at the complex
         // wavenumber.
         let centre = demand.centre;
-        let reflected = |rate: f64| {
-            let at = |omega: f64| miss(order, omega.hypot(rate) * crossing).powi(2);
-            (order + 1) as f64 * demand.spectrum.norm(at)
-        };
+        let reflected = |phase: f64| (order + 1) as f64 * miss(order, phase).powi(2);
         let strongest = goal.most_damping(self.settings.matched);
-        let resolved = greatest(0.2 * strongest, strongest, |rate| reflected(rate) <= goal.target);
+        let resolved = greatest(0.2 * strongest, strongest, |rate| {
+            demand.spectrum.norm(|omega| reflected(omega.hypot(rate) * crossing)) <= goal.target
+        });
         let mut rates: Vec<f64> = Vec::new();
         while count.map_or(rates.len() < MOST_SLABS, |count| rates.len() < count) {
             // A sponge reflects from each step in its strength, so those grow as the waves fade.
@@ -177,15 +182,33 @@ impl Edge {
         let rates =
             weakened(greatest(1.0, 1e3, |by| goal.is_met(&self.passage(&weakened(by), width))));
 
-        let slab = |&rate: &f64| Slab {
-            damping: if self.settings.matched { rate } else { 0.0 },
-            sponge: sponge * rate,
+        let slab = |(k, &rate): (usize, &f64)| {
+            // What is short enough to notice larger elements here has faded on its way, and will again.
+            let before = self.passage(&rates[..k], width);
+            let is_unnoticed = |growth: f64| {
+                [1.0, self.fastest / self.fastest_shear].into_iter().all(|speed_up| {
+                    let passage = Passage {
+                        exponent: before.exponent * self.fastest / self.fastest_shear / speed_up,
+                        ..before
+                    };
+                    let at = |omega: f64| {
+                        reflected(omega.hypot(rate) * crossing * growth / speed_up).min(1.0)
+                    };
+                    demand.spectrum.norm(|omega| goal.decay(omega, &passage) * at(omega))
+                        <= goal.target
+                })
+            };
+            Slab {
+                damping: if self.settings.matched { rate } else { 0.0 },
+                sponge: sponge * rate,
+                coarsening: greatest(1.0, MOST_COARSENING, is_unnoticed),
+            }
         };
         SideLayer {
             side: self.side,
             start,
             width,
-            slabs: rates.iter().map(slab).collect(),
+            slabs: rates.iter().enumerate().map(slab).collect(),
             slopes: (self.levels.clone(), slopes),
             returned: goal.returned(&self.passage(&rates, width)),
             is_matched: self.settings.matched,

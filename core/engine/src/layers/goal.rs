@@ -8,7 +8,7 @@ const MOST_RETURNED: f64 = 0.0015;
 const SHARE_OF_ACCURACY: f64 = 0.15;
 
 /// Waves under this share of the spectrum's centre are longer than any layer is thick. They are
-/// held to the accuracy alone.
+/// held only to twice that share of the accuracy.
 const LONG_WAVES: f64 = 0.3;
 
 /// On simplices, modes that hardly oscillate grow where the damping is over six times the shift,
@@ -19,6 +19,7 @@ const DAMPING_OVER_SHIFT: f64 = 5.0;
 const FAR_SIDE: f64 = 0.3;
 
 /// A wave's way through a layer and back.
+#[derive(Clone, Copy)]
 pub struct Passage {
     /// The logarithm of its decay, if it were short and met the layer squarely.
     pub exponent: f64,
@@ -40,8 +41,8 @@ pub struct Goal {
 impl Goal {
     /// The goal for a survey. `stated` is the reflection that it allows, or 0.
     pub fn new(demand: &Demand, stated: f64) -> Self {
-        let (centre, overall) = (demand.centre, SHARE_OF_ACCURACY * demand.accuracy);
-        let target = overall.min(MOST_RETURNED);
+        let (centre, overall) = (demand.centre, 2.0 * SHARE_OF_ACCURACY * demand.accuracy);
+        let target = MOST_RETURNED.min(SHARE_OF_ACCURACY * demand.accuracy);
         let mut goal =
             Self { spectrum: demand.spectrum.clone(), centre, target, overall, shift: 0.0 };
         // A greater shift allows more damping, but lets more of the long waves through.
@@ -81,12 +82,18 @@ impl Goal {
                 <= self.target
     }
 
-    fn survival_above(&self, lowest: f64, passage: &Passage) -> f64 {
-        let exponent = |omega: f64| match passage.is_matched {
-            true => passage.exponent * passage.cosine / (1.0 + (self.shift / omega).powi(2)),
-            false => passage.exponent,
+    /// The share of one angular frequency that makes a passage.
+    pub fn decay(&self, omega: f64, passage: &Passage) -> f64 {
+        let efficiency = if passage.is_matched {
+            passage.cosine / (1.0 + (self.shift / omega).powi(2))
+        } else {
+            1.0
         };
-        self.spectrum.norm(|omega| if omega < lowest { 0.0 } else { (-exponent(omega)).exp() })
+        (-efficiency * passage.exponent).exp()
+    }
+
+    fn survival_above(&self, lowest: f64, passage: &Passage) -> f64 {
+        self.spectrum.norm(|omega| if omega < lowest { 0.0 } else { self.decay(omega, passage) })
     }
 }
 

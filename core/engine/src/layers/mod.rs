@@ -17,11 +17,13 @@ use crate::acquisition::Acquisition;
 use crate::meshing::interpolate;
 use crate::resolution::{Demand, extent};
 
-/// Rates in 1/s.
 #[derive(Clone, Copy, Debug)]
 struct Slab {
+    /// Both in 1/s.
     damping: f64,
     sponge: f64,
+    /// How many times larger than in the domain its elements may be.
+    coarsening: f64,
 }
 
 /// One side's layer.
@@ -47,9 +49,25 @@ impl SideLayer {
         self.width * self.slabs.len() as f64
     }
 
-    /// The nominal coordinates of the slabs' outer faces.
-    pub fn faces(&self) -> impl DoubleEndedIterator<Item = f64> {
-        (1..=self.slabs.len()).map(|k| self.start + self.outwards() * self.width * k as f64)
+    /// The outer faces of its slabs, each with the number of slabs up to it and its nominal
+    /// coordinate. Slabs that damp alike need none between them.
+    pub fn faces(&self) -> impl DoubleEndedIterator<Item = (usize, f64)> {
+        let is_needed = |&k: &usize| {
+            let (inner, outer) = (self.slabs[k - 1], self.slabs.get(k));
+            outer.is_none_or(|outer| (outer.damping, outer.sponge) != (inner.damping, inner.sponge))
+        };
+        let counts = (1..=self.slabs.len()).filter(is_needed);
+        counts.map(|k| (k, self.start + self.outwards() * self.width * k as f64))
+    }
+
+    /// How many times larger than in the domain a simplex with these nominal corners may be.
+    pub fn coarsening(&self, corners: &[Vector]) -> f64 {
+        match corners.iter().map(|&corner| self.depth(corner)).fold(f64::MAX, f64::min) + 1e-6 {
+            depth if depth > 0.0 => {
+                self.slabs[(depth as usize).min(self.slabs.len() - 1)].coarsening
+            }
+            _ => 1.0,
+        }
     }
 
     /// Whether a simplex with these nominal corners reaches into it.

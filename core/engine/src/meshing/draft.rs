@@ -48,7 +48,9 @@ impl<'m> Draft<'m> {
     pub fn new(mesher: &'m Mesher, (order, crossing): (usize, f64), shrink: f64) -> Self {
         let [slowest, fastest] = mesher.scan.range;
         let finest = shrink * largest_cell(mesher.dimension, slowest * crossing);
-        let doublings = (fastest / (shrink * slowest)).log2().floor().min(12.0);
+        // One more doubling than the domain needs serves the depths of its layers.
+        let doublings = (fastest / (shrink * slowest)).log2().floor().min(12.0)
+            + f64::from(!(0..3).any(|axis| mesher.is_periodic(axis)));
         let base = mesher.given_size().unwrap_or(finest * doublings.exp2());
         let mut draft =
             Self { mesher, order, crossing, base, rulers: Default::default(), layers: Vec::new() };
@@ -87,9 +89,12 @@ impl<'m> Draft<'m> {
         let [low, high] = ends.map(|(high, stop)| layer(high, stop));
 
         let mut plane = 0.0;
-        for coordinate in low.iter().flat_map(|layer| layer.faces().rev()) {
-            ruler.push(plane, coordinate);
-            plane += (cell_at(stops[0]) / unit).round();
+        if let Some(layer) = &low {
+            let cell = (cell_at(stops[0]) / unit).round();
+            for (slabs, coordinate) in layer.faces().rev() {
+                plane = f64::max(plane, slabs as f64 * cell);
+                ruler.push(plane - slabs as f64 * cell, coordinate);
+            }
         }
         ruler.push(plane, stops[0]);
         for pair in stops.windows(2) {
@@ -100,9 +105,8 @@ impl<'m> Draft<'m> {
             plane = ((plane + (pair[1] - pair[0]) / unit * (1.0 - 1e-6)) / step).ceil() * step;
             ruler.push(plane, pair[1]);
         }
-        for coordinate in high.iter().flat_map(SideLayer::faces) {
-            plane += (cell_at(ends[1].1) / unit).round();
-            ruler.push(plane, coordinate);
+        for (slabs, coordinate) in high.iter().flat_map(SideLayer::faces) {
+            ruler.push(plane + slabs as f64 * (cell_at(ends[1].1) / unit).round(), coordinate);
         }
         self.rulers[axis] = ruler;
         self.layers.extend([low, high].into_iter().flatten());
@@ -160,6 +164,8 @@ impl<'m> Draft<'m> {
         if mesher.given_size().is_some() {
             return false;
         }
+        let wanted =
+            wanted * self.layers.iter().map(|layer| layer.coarsening(nominal)).fold(1.0, f64::max);
         let (demand, floor) = (mesher.demand, wanted / MOST_SHRINKING);
         let near_source = near_field::allowed_extent(
             mesher.acquisition,
@@ -195,10 +201,10 @@ impl<'m> Draft<'m> {
         let (d, n) = (self.mesher.dimension.count(), self.order);
         let modes = (1..=d).map(|k| (n + k) as f64 / k as f64).product::<f64>();
         // The time of one component, as `lithowave bench` measures it for any order.
-        let plain = 3.8 + d as f64 * modes * (0.45 + 0.009 * modes);
+        let plain = 8.0 + d as f64 * modes * (0.45 + 0.009 * modes);
         let weighing = if self.mesher.varies { 0.05 * modes * modes } else { 0.0 };
         // A large mesh waits for memory too, and its layers move twice as much of it.
-        let moving = if pieces.len() as f64 * modes > 3e5 { 2.0 * modes } else { 0.0 };
+        let moving = if pieces.len() as f64 * modes > 3e5 { 30.0 + 1.2 * modes } else { 0.0 };
         let work = pieces.len() as f64 * (plain + weighing + moving)
             + stretched as f64 * (0.4 * plain + moving);
         work * rate * ((n + 2) * (n + d)) as f64

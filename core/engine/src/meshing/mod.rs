@@ -22,8 +22,11 @@ use crate::layers::{Edge, Layers};
 use crate::resolution::Demand;
 use crate::{Survey, limits};
 
-/// The sizes that are tried within one octave.
-const SHRINKS: usize = 8;
+/// The sizes that are tried, in eighths of an octave below the largest.
+const SHRINKS: [f64; 8] = [0.0, 4.0, 2.0, 6.0, 1.0, 3.0, 5.0, 7.0];
+
+/// An order stays in the running while its best draft costs at most this times the best of all.
+const CLOSE: f64 = 1.25;
 
 /// Drafts stop once they have had this many elements in all, so that the time stays in proportion.
 const DRAFTING_BUDGET: usize = 6_000_000;
@@ -99,15 +102,17 @@ impl Mesher<'_> {
 
         let mut best: Option<(f64, Draft, Vec<Piece>)> = None;
         let (mut most, mut drafted) = (limits::most_elements(bytes_each), 0);
-        // Each order gets two sizes, and the best order the other sizes.
-        let first_round =
-            [0, SHRINKS / 2].into_iter().flat_map(|k| choices.iter().map(move |&c| (Some(c), k)));
-        let second_round = (1..SHRINKS).filter(|&k| k != SHRINKS / 2).map(|k| (None, k));
-        for (choice, step) in first_round.chain(second_round) {
-            let leader =
-                best.as_ref().and_then(|(_, draft, _)| choices.iter().find(|c| c.0 == draft.order));
-            let Some(choice) = choice.or(leader.copied()) else { break };
-            let draft = Draft::new(self, choice, (-(step as f64) / SHRINKS as f64).exp2());
+        let mut least_costs = vec![f64::MAX; choices.len()];
+        let trials =
+            SHRINKS.iter().enumerate().flat_map(|at| (0..choices.len()).map(move |k| (at, k)));
+        for ((round, eighths), choice) in trials {
+            // After two sizes, only the orders that came close go on.
+            if round > 1
+                && best.as_ref().is_some_and(|(least, ..)| least_costs[choice] > CLOSE * least)
+            {
+                continue;
+            }
+            let draft = Draft::new(self, choices[choice], (-eighths / 8.0).exp2());
             let Some(pieces) = draft.lattice().refine(&|piece| draft.is_coarse(piece), most) else {
                 match best {
                     Some(_) => continue,
@@ -116,22 +121,13 @@ impl Mesher<'_> {
             };
             drafted += pieces.len();
             let cost = draft.cost(&pieces);
-            if crate::layers::knob("V", 0.0) > 0.0 {
-                eprintln!(
-                    "N{} k{step} el {} cost {cost:.3e} {:?}",
-                    draft.order,
-                    pieces.len(),
-                    draft.layers.iter().map(|l| l.thickness() as usize).collect::<Vec<_>>()
-                );
-            }
+            least_costs[choice] = least_costs[choice].min(cost);
             // A near tie goes to the earlier draft, whatever round-off says.
             if best.as_ref().is_none_or(|(least, ..)| cost < 0.999 * least) {
                 most = most.min(8 * pieces.len());
                 best = Some((cost, draft, pieces));
             }
-            if drafted as f64 > crate::layers::knob("B", DRAFTING_BUDGET as f64)
-                || self.given_size().is_some()
-            {
+            if drafted > DRAFTING_BUDGET || self.given_size().is_some() {
                 break;
             }
         }

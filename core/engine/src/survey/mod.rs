@@ -10,7 +10,7 @@ mod shots;
 mod snapshots;
 mod user_mesh;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use lithowave_host::{Catalog, Journal, existing_file, read_yaml, set_key};
@@ -53,6 +53,7 @@ impl<T> Blame for Result<T> {
 pub struct Survey {
     pub(crate) started: Instant,
     pub(crate) tree: Node,
+    pub(crate) folder: PathBuf,
     pub(crate) catalog: Catalog,
     pub(crate) journal: Journal,
     pub(crate) setting: Setting,
@@ -104,6 +105,7 @@ impl Survey {
         Ok(Self {
             started,
             tree,
+            folder: folder.to_owned(),
             catalog,
             journal,
             setting,

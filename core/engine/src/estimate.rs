@@ -1,0 +1,96 @@
+//! Measuring a run's error, by modelling one of its shots again with finer numerics.
+
+use lithowave_host::set_key;
+use lithowave_solver::Backend;
+
+use crate::survey::Group;
+use crate::{Error, Modeller, Observer, Plan, ShotRecord, Survey};
+
+/// How many times finer the second run's accuracy is.
+const REFINEMENT: f64 = 5.0;
+
+/// The factor on a size that the user has set.
+const SHRINKING: f64 = 0.7;
+
+/// How far one group's traces are from those of the finer run.
+#[derive(Clone, Debug)]
+pub struct ErrorEstimate {
+    /// The group's name.
+    pub group: String,
+    /// Each receiver's relative L² difference, over all its components and samples.
+    pub differences: Vec<f64>,
+}
+
+impl ErrorEstimate {
+    /// The receiver that differs most, counted from 1, and its difference.
+    pub fn worst(&self) -> (usize, f64) {
+        let numbered = (1..).zip(self.differences.iter().copied());
+        numbered.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
+    }
+
+    /// The median difference.
+    pub fn median(&self) -> f64 {
+        let mut sorted = self.differences.clone();
+        sorted.sort_by(f64::total_cmp);
+        sorted.get(sorted.len() / 2).copied().unwrap_or_default()
+    }
+}
+
+impl Plan<'_> {
+    /// The same survey with finer numerics: a finer accuracy, and less of whatever the user has
+    /// fixed. Its plan may fail where this one did not, for want of memory.
+    pub fn refined_survey(&self) -> Result<Survey, Error> {
+        let (survey, order) = (self.survey, self.problem.reference.order);
+        let (options, highest) = (&survey.options, survey.dimension().max_order());
+        let mut changes =
+            vec![format!("solver.accuracy={:e}", (options.accuracy / REFINEMENT).max(1e-8))];
+        match (&survey.mesh, &options.size) {
+            (Some(user), _) if order == highest => {
+                let cause =
+                    "the error cannot be estimated: this mesh is at the highest order already";
+                return Err(user.place.error(cause).into());
+            }
+            (Some(_), _) => changes.push(format!("solver.order={}", order + 1)),
+            (None, Some(size)) => {
+                changes.push(format!("mesh.size={:e}", SHRINKING * size.value));
+                changes.push(format!("solver.order={order}"));
+            }
+            (None, None) => {}
+        }
+        let mut tree = survey.tree.clone();
+        changes.iter().try_for_each(|change| set_key(&mut tree, change))?;
+        let mut finer = Survey::new(tree, &survey.folder, survey.catalog.clone())?;
+        finer.options.time_step = None;
+        finer.snapshots = Default::default();
+        Ok(finer)
+    }
+}
+
+impl ShotRecord<'_> {
+    /// Compares this record with the same shot of a plan for the [refined](Plan::refined_survey)
+    /// survey.
+    pub fn estimate_error(
+        &self,
+        finer: &Plan,
+        backend: &dyn Backend,
+        observer: &mut dyn Observer,
+    ) -> Result<Vec<ErrorEstimate>, Error> {
+        let reference = Modeller::new(finer, backend)?.shot(self.shot, observer)?;
+        let of_group = |(index, group): (usize, &Group)| {
+            let (found, expected) = (self.gather(index), reference.gather(index));
+            let difference = |station: usize| {
+                let components = 0..group.components.len();
+                let pairs = components
+                    .flat_map(|c| found.trace(c, station).iter().zip(expected.trace(c, station)));
+                let (error, energy) =
+                    pairs.fold((0.0, 0.0), |(e, n), (a, b)| (e + (a - b).powi(2), n + b * b));
+                if error == 0.0 { 0.0 } else { (error / energy).sqrt() }
+            };
+            ErrorEstimate {
+                group: group.name.clone(),
+                differences: (0..group.stations.len()).map(difference).collect(),
+            }
+        };
+        Ok(finer.survey.groups.iter().enumerate().map(of_group).collect())
+    }
+}
