@@ -23,4 +23,4 @@ receivers:
     type: geophone
     line: {from: {x: 0, y: -0.45, z: 0.2}, to: {x: 0, y: 0.45, z: 0.2}, count: 19}
 snapshots: {fields: [vx], times: [0.5]}
-solver: {order: 5}
+solver: {order: 5, material_sampling: quadrature}

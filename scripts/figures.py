@@ -29,8 +29,10 @@ def read_errors(path: Path) -> Curves:
     curves: Curves = defaultdict(lambda: defaultdict(list))
     with path.open() as file:
         for row in csv.DictReader(file):
-            along = row["mu"] if row["problem"] == "rayleigh_incompressible" else row["h"]
-            panel = curves[row["problem"], row["flux"], row["quantity"]]
+            along, part = row["h"], row["quantity"]
+            if row["problem"] == "rayleigh_incompressible":
+                along, part = row["mu"], f"{part}, h = {float(along)}"
+            panel = curves[row["problem"], row["flux"], part]
             panel[row["N"]].append((float(along), float(row["error"])))
     return curves
 

@@ -67,11 +67,13 @@ fn model(folder: &Path, overrides: &[&str]) -> Vec<f64> {
     assert!(survey.catalog().plugins().iter().all(|loaded| loaded.library.is_some()));
     let files = run_to_folder(
         &Plan::new(&survey).unwrap(),
+        None,
         &Cpu::default(),
         &folder.join("out"),
         &mut |_| {},
     )
-    .unwrap();
+    .unwrap()
+    .files;
     let names: Vec<_> = files.iter().map(|file| file.file_name().unwrap()).collect();
     assert_eq!(names, ["a_vx.sgy", "a_vy.sgy", "a_vz.sgy", "b_p.sgy", "run.json"]);
     let traces = lithowave_segy::read(&files[2]).unwrap().traces;

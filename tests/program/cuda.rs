@@ -5,7 +5,7 @@ use lithowave_segy::read;
 
 use crate::*;
 
-/// Constant, fluid, anisotropic and varying material, and every boundary but `periodic`.
+/// Constant, fluid, anisotropic, lossy and varying material, and with the overrides every boundary.
 const SECTION: &str = "
 domain: {x: [0, 600], z: [-400, 0]}
 mesh: {size: 100}
@@ -13,7 +13,7 @@ model:
   type: layered
   layers:
     - {top: 0, type: isotropic, vp: 1500, vs: 0, rho: 1000}
-    - {top: -100, type: isotropic, vp: 2400, vs: 1300, rho: 2100}
+    - {top: -100, type: isotropic, vp: 2400, vs: 1300, rho: 2100, qp: 50, qs: 30}
     - {top: -200, type: thomsen, vp: 2600, vs: 1400, rho: 2200, epsilon: 0.2, delta: 0.1, tilt: 20}
     - {top: -300, type: rippled, rho: 2300, lambda: 7e9, mu: 5e9, amplitude: 1e9, wavelength: 330}
 boundaries:
@@ -33,7 +33,7 @@ fn assert_backends_agree(overrides: &[&str]) {
     let rippled =
         std::path::Path::new(env!("CARGO_BIN_EXE_lithowave")).with_file_name("deps/librippled.so");
     let plugins = format!("plugins=[{}]", rippled.display());
-    for (integrator, bottom) in [("leapfrog", "absorbing"), ("rk4", "rigid")] {
+    for (integrator, bottom) in [("leapfrog", "{type: pml, thickness: 100}"), ("rk4", "rigid")] {
         for (precision, tolerance) in [("f32", 1e-4), ("f64", 1e-10)] {
             let choices = [
                 format!("solver.integrator={integrator}"),
@@ -91,7 +91,7 @@ fn both_backends(project: &Project, overrides: &[String]) -> [Vec<Vec<f64>>; 2] 
 #[test]
 #[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
 fn surveys_in_2d_match_the_cpu() {
-    assert_backends_agree(&["solver.order=2"]);
+    assert_backends_agree(&["solver.order=2", "boundaries.top=absorbing"]);
 }
 
 #[test]

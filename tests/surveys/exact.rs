@@ -21,6 +21,7 @@ fn forces_and_moments_in_3d_match_stokes() {
     let survey = "
 domain: {x: [-720, 900], y: [-800, 680], z: [-750, 860]}
 model: {type: isotropic, vp: 2600, vs: 1700, rho: 2300}
+boundaries: {sides: absorbing, bottom: absorbing}
 mesh: {size: 165}
 solver: {order: 6}
 time: {duration: 0.52, sample_interval: 0.004}

@@ -5,6 +5,7 @@ use crate::*;
 const GROUND: &str = "
 domain: {x: [0, 800], z: [-400, 0]}
 mesh: {size: 50}
+boundaries: {sides: absorbing, bottom: absorbing}
 model:
   type: layered
   layers:

@@ -1,11 +1,16 @@
 //! Whole surveys through the engine as a library, against exact solutions and identities.
 
+mod accuracy;
+mod attenuation;
 mod boundaries;
 mod exact;
+mod grounds;
 mod identities;
+mod layers;
 mod meshes;
 mod outsiders;
 mod snapshots;
+mod terrain;
 
 use std::f64::consts::PI;
 use std::path::Path;
@@ -23,6 +28,7 @@ fn load(yaml: &str, overrides: &[&str]) -> Result<Survey> {
         lithowave_sources::plugin(),
         lithowave_boundaries::plugin(),
         lithowave_receivers::plugin(),
+        grounds::plugin(),
         outsiders::plugin(),
     ])?;
     Survey::new(tree, Path::new(""), catalog)

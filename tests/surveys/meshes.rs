@@ -112,6 +112,31 @@ fn a_gmsh_mesh_gives_what_the_built_in_one_gives() {
 }
 
 #[test]
+fn a_layer_of_a_stated_thickness_lies_inside_a_mesh() {
+    let (_file, mesh) = saved(&gmsh_text(FLAT, [16, 0, 8], 2, stirred));
+    let water = [
+        "model={type: isotropic, vp: 1500, vs: 0, rho: 1000}",
+        "sources.0={type: explosion, moment: 1e9, position: {x: 313, depth: 120}, wavelet: {type: ricker, frequency: 12}}",
+        "receivers.0={name: a, type: hydrophone, position: {x: 540, depth: 160}}",
+        "boundaries={}",
+    ];
+    let expected = model(
+        ON_GROUPS,
+        &[&water[..], &["domain={x: [0, 800], z: [-400, 0]}", "solver.accuracy=0.002"]].concat(),
+        1,
+    );
+    let layers = "boundaries={sides: &p {type: pml, thickness: 200}, bottom: *p}";
+    let inside = [&water[..], &[&mesh, layers]].concat();
+    assert_close(&model(ON_GROUPS, &inside, 1)[0], &expected[0], 0.01);
+    let message = refusal(ON_GROUPS, &[&inside[..], &["receivers.0.position.x=700"]].concat());
+    assert!(message.contains("lies in an element of an absorbing layer"), "{message}");
+
+    let unstated = load(ON_GROUPS, &[&water[..], &[&mesh]].concat()).unwrap();
+    assert_eq!(Plan::new(&unstated).unwrap().summary().layer_elements, 0);
+    assert!(unstated.warnings().iter().any(|w| w.to_string().contains("need a `thickness`")));
+}
+
+#[test]
 fn curved_tetrahedra_carry_a_plane_wave() {
     let survey = "
 model: {type: isotropic, vp: 3100, vs: 1700, rho: 2400}

@@ -15,7 +15,7 @@ use crate::resolution::extent;
 
 // Distances are in extents of the source's element.
 /// How far the noise of a force, and of the more singular moment, stays above about 0.3%.
-const FORCE_RANGE: f64 = 1.8;
+const FORCE_RANGE: f64 = 6.0;
 const MOMENT_RANGE: f64 = 12.0;
 /// How far around the source the penalty is stronger, and how strong. The upwind flux over a third
 /// of that distance does as well, but halves the step where this takes a fifth off it.

@@ -14,6 +14,7 @@ use crate::survey::Group;
 use crate::{Error, ErrorEstimate, Modeller, Observer, Plan, Snapshot};
 
 /// What a run has left.
+#[derive(Clone, Debug)]
 pub struct Outcome {
     /// The files that it wrote.
     pub files: Vec<PathBuf>,

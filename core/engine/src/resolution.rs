@@ -67,7 +67,7 @@ impl Demand {
     /// that part's variance. The variance grows as ℓ³ between a grid's samples, and as ℓ beyond.
     pub fn rough_extent(&self, order: usize, roughness: f64, lag: f64) -> f64 {
         let phase = self.centre * self.duration;
-        let allowed = self.accuracy / (crate::layers::knob("K", ROUGH_SHARE) * phase * roughness);
+        let allowed = self.accuracy / (ROUGH_SHARE * phase * roughness);
         order as f64 * lag * allowed.cbrt().max(allowed / 4.0)
     }
 }

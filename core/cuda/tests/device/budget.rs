@@ -3,7 +3,9 @@
 use lithowave_cuda::{Architecture, Census, bytes_moved, census};
 use lithowave_element::Dimension::{Three, Two};
 use lithowave_element::ReferenceElement;
-use lithowave_scheme_tests::{clock, cube, curved_patchwork, patchwork, problem, rock};
+use lithowave_scheme_tests::{
+    clock, cube, curved_patchwork, patchwork, problem, rock, with_memory,
+};
 use lithowave_solver::Precision::{Double, Single};
 use lithowave_solver::packing::operations;
 use lithowave_solver::{Backend, ElementKind, Field, Integrator, PerField, Shot};
@@ -30,9 +32,11 @@ fn the_papers_3d_example_needs_under_two_and_a_half_gigabytes() {
 fn a_run_allocates_what_was_predicted_and_frees_it() {
     let cuda = cuda();
     let straight = |order| patchwork(Two, 7, order, FLUX);
-    for (problem, precision) in
-        [(straight(2), Single), (straight(8), Double), (curved_patchwork(Two, 4, 4, FLUX), Single)]
-    {
+    for (problem, precision) in [
+        (with_memory(straight(2)), Single),
+        (straight(8), Double),
+        (curved_patchwork(Two, 4, 4, FLUX), Single),
+    ] {
         let mut stepper = cuda.stepper(&problem, precision).unwrap();
         for integrator in [Integrator::Rk4, Integrator::Leapfrog] {
             stepper.start(&Shot::silent(clock(integrator, 1e-3, 10))).unwrap();
@@ -51,7 +55,12 @@ fn the_costliest_kernels_of_order_five_spill_nothing_and_fill_a_quarter_of_a_mul
     for dimension in [Two, Three] {
         let reference = ReferenceElement::new(dimension, 5);
         for architecture in Architecture::ALL {
-            for kind in [varying(true), ElementKind { curved: true, ..varying(true) }] {
+            let lossy = ElementKind { mechanisms: 4, ..varying(true) };
+            for kind in [
+                varying(true),
+                ElementKind { curved: true, ..varying(true) },
+                ElementKind { stretched: true, ..lossy },
+            ] {
                 let resources = architecture.resources(&reference, Single, &[kind]).unwrap();
                 assert!(
                     resources.is_within_budget(),

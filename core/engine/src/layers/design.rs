@@ -15,9 +15,6 @@ use crate::survey::{Blame, BoundaryRule};
 /// A sponge outweighs the fastest growth by this factor.
 pub const GROWTH_MARGIN: f64 = 1.5;
 
-/// A step of Δ in a sponge returns about Δ / ω over this of a wave that meets it obliquely.
-const SPONGE_TOLERANCE: f64 = 2.0;
-
 /// Elements deep in a layer are at most this many times larger than the domain's.
 const MOST_COARSENING: f64 = 4.0;
 
@@ -103,7 +100,7 @@ impl Edge {
         let runs = materials.chunk_by(|a, b| a == b);
         let growth = GROWTH_MARGIN
             * runs.map(|run| run[0].growth(dimension, &along_axis)).fold(0.0, f64::max)
-            + if axis < 2 { knob("G", 1.0) * guided_sponge(fastest_shear / slowest) } else { 0.0 };
+            + if axis < 2 { guided_sponge(fastest_shear / slowest) } else { 0.0 };
         settings.matched &= !is_waveguide(survey, axis)?;
         Ok(Self {
             side,
@@ -152,7 +149,6 @@ impl Edge {
 
         // A slab's face reflects what dispersion would add in one element, at the complex
         // wavenumber.
-        let centre = demand.centre;
         let reflected = |phase: f64| (order + 1) as f64 * miss(order, phase).powi(2);
         let strongest = goal.most_damping(self.settings.matched);
         let resolved = greatest(0.2 * strongest, strongest, |rate| {
@@ -161,9 +157,9 @@ impl Edge {
         let mut rates: Vec<f64> = Vec::new();
         while count.map_or(rates.len() < MOST_SLABS, |count| rates.len() < count) {
             // A sponge reflects from each step in its strength, so those grow as the waves fade.
-            let (last, faded) =
-                (rates.last().copied().unwrap_or(0.0), goal.survival(&self.passage(&rates, width)));
-            let gentle = last + SPONGE_TOLERANCE * goal.target * centre / (sponge * faded);
+            let (last, before) =
+                (rates.last().copied().unwrap_or(0.0), self.passage(&rates, width));
+            let gentle = last + goal.sponge_step(&before) / sponge;
             rates.push(gentle.min(if rates.is_empty() {
                 resolved
             } else {
@@ -226,15 +222,12 @@ impl Edge {
     }
 }
 
-pub fn knob(name: &str, usual: f64) -> f64 {
-    std::env::var(format!("LW_{name}")).map_or(usual, |v| v.parse().unwrap())
-}
-
 /// The sponge, for each unit of damping, that ground needs whose slowest waves differ by the factor
 /// `contrast`. Soft ground on hard guides waves, and near their cut-off some of those carry their
-/// energy against their phase. The constants are about twice what long runs were seen to need.
+/// energy against their phase. In long runs, a contrast of 3.7 needed none and one of 7 needed
+/// under 0.035.
 fn guided_sponge(contrast: f64) -> f64 {
-    (0.07 * (contrast / 2.2).ln()).clamp(0.0, 0.2)
+    (0.06 * (contrast / 3.0).ln()).clamp(0.0, 0.2)
 }
 
 /// Whether waves that travel along an axis are held between two sides that reflect them. They

@@ -66,8 +66,15 @@ impl Goal {
         DAMPING_OVER_SHIFT * if is_matched { self.shift } else { self.centre }
     }
 
+    /// The step that a sponge may take after a passage, 1/s. A step of Δ returns about Δ / 2ω of an
+    /// oblique wave, and tan² θ times that of a grazing one, which is held to the accuracy alone.
+    pub fn sponge_step(&self, before: &Passage) -> f64 {
+        let grazing = self.overall / (before.cosine.powi(-2) - 1.0);
+        2.0 * self.centre * self.target.min(grazing) / self.survival(before)
+    }
+
     /// The share of the waves that makes a passage.
-    pub fn survival(&self, passage: &Passage) -> f64 {
+    fn survival(&self, passage: &Passage) -> f64 {
         self.survival_above(0.0, passage)
     }
 

@@ -8,8 +8,8 @@ use lithowave_sdk::{Result, Treatment};
 use lithowave_solver::{Material, Problem, Stretch};
 use nalgebra::Matrix3;
 
+pub use design::Edge;
 use design::GROWTH_MARGIN;
-pub use design::{Edge, knob};
 use goal::Goal;
 
 use crate::Survey;
@@ -138,10 +138,12 @@ impl Layers {
                 ));
                 continue;
             };
-            if 2.0 * thickness >= (high - low)[side.axis] {
+            let facing = sides.iter().filter(|other: &&SideLayer| other.side == side.opposite());
+            if thickness + facing.map(SideLayer::thickness).sum::<f64>() >= (high - low)[side.axis]
+            {
                 return Err(edge
                     .place
-                    .error(format!("a layer of {thickness} m fills half of the mesh")));
+                    .error(format!("a layer of {thickness} m leaves nothing of the mesh")));
             }
             let size = |element| extent(dimension, mesh.simplex(element).vertices());
             let crossing = along(side)

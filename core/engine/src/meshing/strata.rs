@@ -8,8 +8,8 @@ use lithowave_sdk::{AnyHorizon, Interface, Result};
 
 use crate::Survey;
 
-/// Horizons are compared at about this many points over the domain.
-const PROBES: f64 = 4096.0;
+/// Horizons are compared at the corners of this many cells a side, in 2D and in 3D.
+const PROBE_CELLS: [u32; 2] = [4096, 64];
 
 /// Elements are squeezed, or drawn out, by at most this factor to follow a horizon. Where a
 /// stratum is thinner still, the mesh leaves its floor.
@@ -41,7 +41,8 @@ impl Strata {
         }
         let levels = inner.iter().chain([surface]).map(AnyHorizon::level);
         let is_level = levels.collect::<Result<Vec<_>>>()?.iter().all(Option::is_some);
-        let probes = probes(survey, if is_level { 1.0 } else { PROBES });
+        let cells = if is_level { 1 } else { PROBE_CELLS[survey.dimension().count() - 2] };
+        let probes: Vec<_> = domain.map_points(cells).collect();
 
         let heights_of = |horizon: &AnyHorizon| -> Result<Vec<f64>> {
             let at = |&[x, y]: &[f64; 2]| {
@@ -185,18 +186,6 @@ impl Strata {
         }
         Ok(())
     }
-}
-
-/// About `count` points on a grid over the domain's map, corners included.
-fn probes(survey: &Survey, count: f64) -> Vec<[f64; 2]> {
-    let (domain, across) = (survey.setting.domain, survey.dimension().count() - 1);
-    let intervals = count.powf(1.0 / across as f64) as usize;
-    let line = |axis: usize| {
-        let (low, high) = (domain.low[axis], domain.high[axis]);
-        let last = if high > low { intervals } else { 0 };
-        (0..=last).map(move |k| low + (high - low) * k as f64 / intervals as f64)
-    };
-    line(0).flat_map(|x| line(1).map(move |y| [x, y])).collect()
 }
 
 /// The broken line through `values` at the ascending `knots`, which stays level past its ends.

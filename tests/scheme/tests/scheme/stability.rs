@@ -187,9 +187,27 @@ fn a_blow_up_is_reported_where_it_starts() {
     let mut stepper = Cpu::default().stepper(&problem, Precision::Single).unwrap();
     let failure =
         Simulation::start(&problem, &mut *stepper, &shot).unwrap().advance(2000).unwrap_err();
-    let Failure::Diverged { time, position } = failure else { panic!("{failure}") };
+    let Failure::Diverged { time, position, .. } = failure else { panic!("{failure}") };
     assert!(
         time < shot.clock.time(500) && (position - hot_spot).norm() < 0.1 * SIDE,
         "{time} {position}"
     );
+}
+
+/// With no shift, a strong stretch lets slow modes grow.
+#[test]
+fn a_layer_that_grows_stops_the_run_long_before_it_overflows() {
+    let mut problem =
+        problem(torus(Dimension::Two, 6), 3, Flux::Impedance { penalty: 0.1 }, |_, _| rock());
+    let damping = nalgebra::Matrix3::from_diagonal(&[60.0, 0.0, 0.0].into());
+    for element in 0..problem.mesh.elements() {
+        problem.set_stretch(element, lithowave_solver::Stretch { damping, ..Default::default() });
+    }
+    let step = problem.stable_step(Integrator::Leapfrog).step;
+    let shot = Shot::silent(clock(Integrator::Leapfrog, step, 4000));
+    let mut stepper = Cpu::default().stepper(&problem, Precision::Double).unwrap();
+    let mut simulation = Simulation::start(&problem, &mut *stepper, &shot).unwrap();
+    simulation.set_fields(&noise(&problem, &mut Rng::with_seed(5))).unwrap();
+    let failure = simulation.advance(4000).unwrap_err();
+    assert!(matches!(failure, lithowave_solver::Failure::Diverged { in_layer: true, .. }));
 }
