@@ -69,7 +69,7 @@ fn a_shorter_series_of_snapshots_replaces_a_longer_one() {
 #[test]
 fn files_do_not_depend_on_the_threads_or_on_earlier_shots() {
     let project = Project::new(SURVEY);
-    let fine = ["--set", "mesh.size=15", "--set", "solver.penalty=0.5"];
+    let fine = ["--set", "mesh.size=25", "--set", "solver.penalty=0.5"];
     for threads in ["1", "3"] {
         project.run(threads, &[&CPU[..], &fine, &["--threads", threads]].concat());
     }
@@ -77,11 +77,12 @@ fn files_do_not_depend_on_the_threads_or_on_earlier_shots() {
         ["1", "3"].map(|folder| fs::read(project.path(folder).join("streamer_p.sgy")).unwrap());
     assert!(one == three);
 
-    let second_alone = ["--set", "sources.0.line={from: &p {x: 150, depth: 20}, to: *p, count: 1}"];
-    project.run("alone", &[&CPU[..], &fine, &second_alone].concat());
-    let [both, alone] = ["1", "alone"]
+    let reversed =
+        ["--set", "sources.0.line={from: {x: 150, depth: 20}, to: {x: 100, depth: 20}, count: 2}"];
+    project.run("reversed", &[&CPU[..], &fine, &reversed].concat());
+    let [second, first] = ["1", "reversed"]
         .map(|folder| lithowave_segy::read(project.path(folder).join("streamer_p.sgy")).unwrap());
-    assert_eq!(both.traces[3].samples, alone.traces[1].samples);
+    assert_eq!(second.traces[3].samples, first.traces[1].samples);
 }
 
 #[test]
@@ -237,4 +238,25 @@ fn every_shipped_survey_passes_its_check() {
         ];
         project.call(&arguments).assert_says(0, &["time       about"]);
     }
+}
+
+#[test]
+fn a_run_over_a_profile_reports_its_layers_and_its_measured_error() {
+    let project = Project::new(SURVEY);
+    project.write("ground.csv", "x,z\n-900,-20\n250,-20\n420,15\n1500,15\n");
+    let changes = [
+        "domain={x: [0, 600], z: [-300, surface], topography: {file: ground.csv}}",
+        "model={type: isotropic, vp: 2800, vs: 1500, rho: 2300, qp: 70, qs: 45}",
+        "solver={accuracy: 0.03}",
+    ];
+    let arguments: Vec<_> = changes.iter().flat_map(|change| ["--set", change]).collect();
+    let said = ["layers     ", "xmin ", "relaxation mechanisms", "error      `nodes`: 0."];
+    project.run("out", &[&arguments[..], &["--estimate-error"]].concat()).assert_says(0, &said);
+    let record: serde_json::Value =
+        serde_json::from_slice(&fs::read(project.path("out/run.json")).unwrap()).unwrap();
+    let differences = record["error_estimate"]["nodes"].as_array().unwrap();
+    assert_eq!(differences.len(), 6);
+    assert!(
+        differences.iter().all(|difference| (1e-6..0.03).contains(&difference.as_f64().unwrap()))
+    );
 }

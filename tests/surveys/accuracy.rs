@@ -51,6 +51,20 @@ fn every_accuracy_is_met_near_and_far_and_a_lesser_one_is_cheaper() {
 }
 
 #[test]
+fn a_shallow_explosion_in_soft_ground_meets_a_fine_accuracy() {
+    let soft = "
+domain: {x: [-60, 330], z: [-130, 0]}
+model: {type: isotropic, vp: 1900, vs: 520, rho: 1850}
+time: {duration: 0.9, sample_interval: 0.002}
+sources: [{type: explosion, moment: 4e8, position: {x: 0, depth: 21}, wavelet: {type: ricker, frequency: 11}}]
+receivers: [{name: a, type: geophone, position: {x: 300, depth: 0}}]
+";
+    let [asked, finer] =
+        ["solver.accuracy=0.003", "solver.accuracy=0.0003"].map(|a| model(soft, &[a], 2));
+    assert_close(&asked[0], &finer[0], 0.003);
+}
+
+#[test]
 fn the_estimated_error_is_close_to_the_true_one() {
     let survey = load(FULL_SPACE, &["mesh.size=110", "solver.order=5"]).unwrap();
     let plan = Plan::new(&survey).unwrap();

@@ -94,6 +94,12 @@ fn describe(plan: &Plan, summary: &Summary, backend: &dyn Backend) -> String {
     let (points, frequency) = (summary.points_per_wavelength, summary.highest_frequency);
     let ([smallest, largest], curved) =
         (summary.element_sizes.map(metres), summary.curved_elements);
+    let moves = match summary.greatest_move > 1e-6 * summary.element_sizes[0] {
+        true => {
+            format!("; points move with the horizons by up to {}", metres(summary.greatest_move))
+        }
+        false => String::new(),
+    };
     let layer = |layer: &LayerSummary| {
         let kind = if layer.is_matched { "" } else { " (sponge)" };
         format!("{} {}{kind}", layer.side, metres(layer.thickness))
@@ -101,7 +107,7 @@ fn describe(plan: &Plan, summary: &Summary, backend: &dyn Backend) -> String {
     let layers: Vec<_> = summary.layers.iter().map(layer).collect();
     [
         format!("shots      {}", plan.survey().shots()),
-        format!("mesh       {dimension}, {elements} elements of {smallest} to {largest}, {varying_elements} with varying material, {curved} curved"),
+        format!("mesh       {dimension}, {elements} elements of {smallest} to {largest}, {varying_elements} with varying material, {curved} curved{moves}"),
         match summary.layer_elements {
             0 => "layers     none".into(),
             count => format!("layers     {count} elements: {}", layers.join(", ")),

@@ -88,7 +88,8 @@ pub fn needed(
     let starts = (5 + usize::from(variant.has_curves)) * (blocks + 1) + 2 * (2 * blocks + 1);
     let indices = 2 * blocks * size_of::<u32>() + starts * size_of::<u64>();
     let wavefield = WavefieldBytes::new(variant, &kinds, integrator).total();
-    fixed + indices + operator_bytes(reference, variant) + wavefield
+    let rates = census.keys().map(|kind| kind.mechanisms).max().unwrap_or(0) * precision.bytes();
+    fixed + indices + rates + operator_bytes(reference, variant) + wavefield
 }
 
 /// The bytes of global memory that a leapfrog step reads and writes for one element.

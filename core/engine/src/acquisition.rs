@@ -1,5 +1,6 @@
 //! Where the sources and the receivers stand, as far as the numerics care.
 
+use lithowave_element::Dimension;
 use lithowave_mesh::Vector;
 use lithowave_sdk::{AnyProfile, Place, Result};
 use rstar::RTree;
@@ -13,6 +14,8 @@ pub struct Spot {
     /// The distance over which it is smoothed; 0 for a point.
     pub width: f64,
     pub has_moment: bool,
+    /// Whether that is mostly isotropic.
+    pub is_explosion: bool,
     /// The place of its source in the survey.
     pub place: Place,
 }
@@ -35,6 +38,7 @@ impl Acquisition {
                     position: emitter.position.into(),
                     width: emitter.profile().map_or(Ok(0.0), AnyProfile::detail)?,
                     has_moment: emitter.moment != [0.0; 6],
+                    is_explosion: is_mostly_isotropic(emitter.moment, survey.dimension()),
                     place: shot.place.clone(),
                 });
             }
@@ -61,6 +65,15 @@ impl Acquisition {
         Ok(Self { spots, by_position, receivers, boxes })
     }
 
+    /// The positions of all emitters and receivers.
+    pub fn points(&self) -> impl Iterator<Item = Vector> {
+        self.by_position
+            .iter()
+            .map(|spot| spot.geom())
+            .chain(&self.receivers)
+            .map(|&point| point.into())
+    }
+
     /// The emitter that is nearest to a point.
     pub fn nearest_spot(&self, point: Vector) -> Option<&Spot> {
         self.by_position.nearest_neighbor(&point.into()).map(|found| &self.spots[found.data])
@@ -71,4 +84,11 @@ impl Acquisition {
         let outwards = self.receivers.nearest_neighbor_iter_with_distance_2(&point.into());
         outwards.map(|(_, square)| square.sqrt()).find(|&r| r > beyond).unwrap_or(f64::INFINITY)
     }
+}
+
+fn is_mostly_isotropic(moment: [f64; 6], dimension: Dimension) -> bool {
+    let trace: f64 = dimension.axes().iter().map(|&axis| moment[axis]).sum();
+    let squares =
+        dimension.voigt().iter().map(|&c| moment[c].powi(2) * if c < 3 { 1.0 } else { 2.0 });
+    trace * trace / dimension.count() as f64 > 0.8 * squares.sum::<f64>()
 }

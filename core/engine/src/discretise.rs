@@ -9,7 +9,7 @@ use lithowave_solver::{ElementKind, Field, Integrator, Material, PerField, Probl
 use crate::acquisition::Acquisition;
 use crate::layers::{Layers, SideLayer};
 use crate::meshing::{self, Meshed, Relief};
-use crate::resolution::{Demand, extent};
+use crate::resolution::{Burial, Demand, extent};
 use crate::survey::{Blame, Options};
 use crate::{Survey, limits, sampling};
 
@@ -79,10 +79,10 @@ fn order_for(survey: &Survey, demand: &Demand, mesh: &Mesh, materials: &[Materia
         extent(dimension, mesh.simplex(element).vertices()) / slowest
     };
     let crossing = materials.iter().enumerate().map(crossing_of).fold(0.0, f64::max);
-    let enough =
-        (1..=dimension.max_order()).find(|&order| demand.crossing_time(order, 0.0) >= crossing);
+    let enough = (1..=dimension.max_order())
+        .find(|&order| demand.crossing_time(order, Burial::default()) >= crossing);
     let order = survey.options.order.or(enough).unwrap_or(dimension.max_order());
-    let excess = crossing / demand.crossing_time(order, 0.0);
+    let excess = crossing / demand.crossing_time(order, Burial::default());
     if excess > 1.1 {
         let message = format!(
             "at order {order}, the accuracy calls for elements {excess:.1} times smaller than the coarsest"

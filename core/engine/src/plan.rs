@@ -26,6 +26,7 @@ pub struct Plan<'s> {
     pub(crate) band: Band,
     pub(crate) layers: Vec<SideLayer>,
     pub(crate) relief: Option<Relief>,
+    pub(crate) greatest_move: f64,
 }
 
 impl<'s> Plan<'s> {
@@ -37,6 +38,7 @@ impl<'s> Plan<'s> {
             .map(|shot| Timing::of_shot(survey, shot))
             .collect::<Result<Vec<_>>>()?;
         let overall = Timing::covering(&timings);
+        time_step::check_start(survey, overall)?;
         let spectrum = Spectrum::of_survey(survey, overall.band)?;
         let demand = Demand {
             centre: spectrum.centre(),
@@ -47,6 +49,9 @@ impl<'s> Plan<'s> {
         let acquisition = Acquisition::new(survey)?;
         let (mut problem, layers, relief) =
             discretise(survey, (&demand, &acquisition), overall.band.dominant)?;
+        let moved =
+            |point| relief.as_ref().map_or(0.0, |r| (r.hang(&problem.mesh, point) - point).norm());
+        let greatest_move = acquisition.points().map(moved).fold(0.0, f64::max);
         let locator = Locator::new(&problem.mesh);
         near_field::damp(survey, &acquisition, &locator, &mut problem);
         let integrator = survey.options.integrator.unwrap_or_else(|| problem.usual_integrator());
@@ -67,6 +72,7 @@ impl<'s> Plan<'s> {
             band: overall.band,
             layers,
             relief,
+            greatest_move,
         };
         plan.spread = Spread::new(&plan)?;
         limits::require_memory(

@@ -46,6 +46,7 @@ pub fn record(
             "layer_elements": summary.layer_elements,
             "layers": summary.layers.iter().map(layer).collect::<Json>(),
             "mechanisms": summary.mechanisms,
+            "greatest_move": summary.greatest_move,
             "order": summary.order,
             "precision": summary.precision.to_string(),
             "integrator": summary.integrator,

@@ -27,6 +27,8 @@ pub struct Summary {
     pub element_sizes: [f64; 2],
     /// The absorbing layers.
     pub layers: Vec<LayerSummary>,
+    /// The most that a source or a receiver moves up or down with an uneven horizon, m.
+    pub greatest_move: f64,
     /// The number of relaxation mechanisms; none without attenuation.
     pub mechanisms: usize,
     /// The polynomials' degree.
@@ -83,6 +85,7 @@ impl Plan<'_> {
             layer_elements: elements().filter_map(|element| problem.stretch(element)).count(),
             element_sizes: [sizes().fold(f64::MAX, f64::min), sizes().fold(0.0, f64::max)],
             layers: self.layers.iter().map(layer).collect(),
+            greatest_move: self.greatest_move,
             mechanisms: problem.relaxation_rates.len(),
             order: problem.reference.order,
             precision: options.precision,

@@ -1,6 +1,6 @@
 //! Choosing the time step, and checking the survey's times against its wavelets.
 
-use lithowave_sdk::{Band, Result};
+use lithowave_sdk::{Band, Place, Result};
 use lithowave_solver::{Clock, Integrator, Problem};
 
 use crate::Survey;
@@ -53,14 +53,23 @@ pub fn choose(
         );
         survey.journal.warn(survey.model.place.error(message));
     }
-    let steps = (survey.duration() - timing.start) / step;
+    limit_steps([timing.start, survey.duration()], step, place)?;
+    Ok(step)
+}
+
+/// Refuses wavelets that start absurdly early, before any mesh is sized for so long a time.
+pub fn check_start(survey: &Survey, timing: Timing) -> Result<()> {
+    limit_steps([timing.start, 0.0], Clock::longest_step(timing.band.high), survey.place_of("time"))
+}
+
+fn limit_steps([start, end]: [f64; 2], step: f64, place: &Place) -> Result<()> {
+    let steps = (end - start) / step;
     if steps > MOST_STEPS {
         return Err(place.error(format!(
-            "from t = {:.3e} s, steps of {step:.2e} s would number {steps:.2e}; the limit is {MOST_STEPS:e}",
-            timing.start
+            "from t = {start:.3e} s, steps of {step:.2e} s would number {steps:.2e}; the limit is {MOST_STEPS:e}"
         )));
     }
-    Ok(step)
+    Ok(())
 }
 
 /// Warns of a record that is too coarse or too short for the wavelets, and of wavelets that have no

@@ -38,10 +38,26 @@ fn periodic_sides_are_joined() {
 }
 
 #[test]
-fn the_top_is_free_and_the_rest_absorb_by_default() {
+fn the_top_is_free_and_the_rest_have_layers_by_default() {
     let catalog = sandbox().catalog;
     let name = |sides| catalog.default_boundary(sides).unwrap().name();
-    assert_eq!([DefaultFor::Top, DefaultFor::OpenSides].map(name), ["free_surface", "absorbing"]);
+    assert_eq!([DefaultFor::Top, DefaultFor::OpenSides].map(name), ["free_surface", "pml"]);
+}
+
+#[test]
+fn a_pml_leaves_to_the_engine_what_the_survey_does_not_state() {
+    let treatment = |entry| sandbox().boundary(entry).unwrap().treatment().unwrap();
+    let usual = lithowave_sdk::Layer { matched: true, ..Default::default() };
+    assert_eq!(treatment("pml"), Treatment::Layer(usual));
+    assert_eq!(
+        treatment("{type: pml, thickness: 340, reflection: 0.02, matched: false}"),
+        Treatment::Layer(lithowave_sdk::Layer {
+            matched: false,
+            thickness: 340.0,
+            reflection: 0.02,
+            ..usual
+        })
+    );
 }
 
 #[test]

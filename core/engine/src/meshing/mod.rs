@@ -19,7 +19,8 @@ pub use strata::{Strata, interpolate};
 
 use crate::acquisition::{Acquisition, Spot};
 use crate::layers::{Edge, Layers};
-use crate::resolution::Demand;
+use crate::resolution::{Burial, Demand};
+use crate::sampling::{elastic, sample};
 use crate::{Survey, limits};
 
 /// The sizes that are tried, in eighths of an octave below the largest.
@@ -135,9 +136,8 @@ impl Mesher<'_> {
         best.ok_or_else(|| limits::too_many_elements(most, self.place()))
     }
 
-    /// The least time that a shear wave takes from a source to an interface, or to a side that
-    /// has no layer.
-    fn burial(&self) -> f64 {
+    /// A side that has no layer counts as a surface.
+    fn burial(&self) -> Burial {
         let is_open =
             |axis: usize, high| self.edges.iter().any(|edge| edge.side == BoxSide { axis, high });
         let distance = |spot: &Spot| {
@@ -155,7 +155,19 @@ impl Mesher<'_> {
         };
         let is_driven = self.survey.boundaries.iter().any(|rule| !rule.drives.is_empty());
         let nearest = self.acquisition.spots.iter().map(distance).fold(f64::INFINITY, f64::min);
-        if is_driven { 0.0 } else { nearest / self.scan.range[1] }
+        // A source in a place where the model fails is refused when it is placed.
+        let in_solid = |spot: &Spot| {
+            sample(self.survey, [spot.position].into_iter(), 0)
+                .is_ok_and(|at| !elastic(&at[0]).is_fluid())
+        };
+        Burial {
+            time: if is_driven { 0.0 } else { nearest / self.scan.range[1] },
+            has_explosion: self
+                .acquisition
+                .spots
+                .iter()
+                .any(|spot| spot.is_explosion && in_solid(spot)),
+        }
     }
 
     /// A low estimate, which finds a slip of units before any work is done.
