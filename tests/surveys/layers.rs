@@ -104,6 +104,8 @@ fn a_layer_that_is_too_thin_is_named_and_one_is_no_place_for_a_receiver() {
     assert!(
         survey.warnings().iter().any(|w| w.to_string().contains("the layer on `zmin` may return"))
     );
+    let absurd = refusal(SHALLOW, &["boundaries.bottom={type: pml, thickness: 3e8}"]);
+    assert!(absurd.contains("wavelengths thick"), "{absurd}");
     let message = refusal(SHALLOW, &["receivers.0.points.1.x=1290"]);
     assert!(message.contains("receiver 2 of `a` at {x: 1290, z: 0} lies outside"), "{message}");
 }

@@ -12,6 +12,7 @@ mod denormals;
 mod faces;
 mod kernel;
 mod lanes;
+mod material;
 mod memory;
 mod peak;
 mod pointwise;
@@ -37,6 +38,14 @@ impl Cpu {
     /// The CPU without vector instructions: the fallback for processors that have none we know.
     pub fn scalar() -> Self {
         Self(Arch::Scalar)
+    }
+
+    /// The CPU with AVX2, if it has that, whatever else it has.
+    pub fn avx2() -> Option<Self> {
+        #[cfg(target_arch = "x86_64")]
+        return pulp::x86::V3::try_new().map(|isa| Self(Arch::V3(isa)));
+        #[cfg(not(target_arch = "x86_64"))]
+        None
     }
 
     /// The name of the instruction set in use.

@@ -125,11 +125,10 @@ fn step_share(run: Run) -> f64 {
     match (run.case, run.flux) {
         // The time error falls more slowly than the rest, and would reach 4% on the finest mesh.
         (Case::Manufactured, _) if run.order >= 5 => 0.5,
-        // Half the stable step would still damp 3% of the error away at N = 2; see below.
-        (Case::Manufactured, FluxKind::Central) => 0.25,
         // The most distorted element sets the step, which is short for all the others.
         (Case::LambCurved, _) => 1.0,
         // Much of the error is in fast spurious modes, which a long step would damp.
+        (Case::Manufactured, FluxKind::Central) => 0.25,
         (_, FluxKind::Central) => 0.5,
         (_, FluxKind::Penalty) => 1.0,
     }

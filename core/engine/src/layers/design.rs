@@ -20,6 +20,27 @@ const MOST_COARSENING: f64 = 4.0;
 
 const MOST_SLABS: usize = 64;
 
+/// A stated thickness of more than so many of the longest dominant wavelengths is taken for a slip.
+const MOST_WAVELENGTHS: f64 = 50.0;
+
+/// The mesh where it meets a layer.
+#[derive(Clone, Copy)]
+pub struct Cells {
+    /// The side of a cell, and so the width of a slab, m.
+    pub width: f64,
+    pub order: usize,
+    /// The time in which the slowest wave crosses an element, s.
+    pub crossing: f64,
+}
+
+impl Cells {
+    /// What a slab's face reflects of a wave whose complex angular frequency has the given
+    /// magnitude: as much as dispersion would add in one element.
+    fn reflection(self, magnitude: f64) -> f64 {
+        (self.order + 1) as f64 * miss(self.order, magnitude * self.crossing).powi(2)
+    }
+}
+
 /// One side of the domain that has a layer, and what meets it.
 pub struct Edge {
     pub side: BoxSide,
@@ -77,6 +98,13 @@ impl Edge {
         let (dimension, domain, axis) = (survey.dimension(), survey.setting.domain, side.axis);
         let speeds = || materials.iter().map(|material| material.speeds(dimension));
         let fastest = speeds().map(|[_, fast]| fast).fold(0.0, f64::max);
+        let wavelength = std::f64::consts::TAU * fastest / demand.centre;
+        if settings.thickness > MOST_WAVELENGTHS * wavelength {
+            return Err(rule.entry.error(format!(
+                "a layer of {} m is over {MOST_WAVELENGTHS} wavelengths thick; one is usually enough",
+                settings.thickness
+            )));
+        }
         let distance = |&(low, high): &(Vector, Vector)| match side.high {
             true => domain.high[axis] - high[axis],
             false => low[axis] - domain.low[axis],
@@ -122,15 +150,8 @@ impl Edge {
         Some(self.settings.thickness).filter(|&thickness| thickness > 0.0)
     }
 
-    /// The layer from the nominal coordinate `start` outwards, in slabs of about `width`, whose
-    /// elements have an `order` and are crossed in the time `crossing`. `slopes` are the horizons'.
-    pub fn layer(
-        &self,
-        start: f64,
-        (width, order, crossing): (f64, usize, f64),
-        mut slopes: Vec<f64>,
-        demand: &Demand,
-    ) -> SideLayer {
+    /// The layer from the nominal coordinate `start` outwards. `slopes` are the horizons'.
+    pub fn layer(&self, start: f64, mut cells: Cells, mut slopes: Vec<f64>) -> SideLayer {
         if let [bottom, next, ..] = &mut slopes[..] {
             // The bottom is no interface, so the stretch need not run along it.
             *bottom = *next;
@@ -140,32 +161,43 @@ impl Edge {
             true => self.growth + GROWTH_MARGIN * 0.5 * (steepest.hypot(1.0) - 1.0),
             false => 1.0,
         };
-        let goal = &self.goal;
-        let count =
-            self.stated_thickness().map(|thickness| (thickness / width * (1.0 - 1e-6)).ceil());
-        let width =
-            self.stated_thickness().zip(count).map_or(width, |(thickness, n)| thickness / n);
-        let count = count.map(|count| count as usize);
+        let count = self.stated_thickness().map(|thickness| {
+            let count = (thickness / cells.width * (1.0 - 1e-6)).ceil();
+            cells.width = thickness / count;
+            count as usize
+        });
+        let rates = self.rates(cells, sponge, count);
+        let slab = |(k, &rate): (usize, &f64)| Slab {
+            damping: if self.settings.matched { rate } else { 0.0 },
+            sponge: sponge * rate,
+            coarsening: self.coarsening(cells, &rates[..k], rate),
+        };
+        SideLayer {
+            side: self.side,
+            start,
+            width: cells.width,
+            slabs: rates.iter().enumerate().map(slab).collect(),
+            slopes: (self.levels.clone(), slopes),
+            returned: self.goal.returned(&self.passage(&rates, cells.width)),
+            is_matched: self.settings.matched,
+        }
+    }
 
-        // A slab's face reflects what dispersion would add in one element, at the complex
-        // wavenumber.
-        let reflected = |phase: f64| (order + 1) as f64 * miss(order, phase).powi(2);
+    /// The damping of `count` slabs, or of the fewest that meet the goal, when each unit of it
+    /// brings so much `sponge`.
+    fn rates(&self, cells: Cells, sponge: f64, count: Option<usize>) -> Vec<f64> {
+        let (goal, passage) = (&self.goal, |rates: &[f64]| self.passage(rates, cells.width));
         let strongest = goal.most_damping(self.settings.matched);
         let resolved = greatest(0.2 * strongest, strongest, |rate| {
-            demand.spectrum.norm(|omega| reflected(omega.hypot(rate) * crossing)) <= goal.target
+            goal.spectrum.norm(|omega| cells.reflection(omega.hypot(rate))) <= goal.target
         });
         let mut rates: Vec<f64> = Vec::new();
-        while count.map_or(rates.len() < MOST_SLABS, |count| rates.len() < count) {
+        while rates.len() < count.unwrap_or(MOST_SLABS) {
             // A sponge reflects from each step in its strength, so those grow as the waves fade.
-            let (last, before) =
-                (rates.last().copied().unwrap_or(0.0), self.passage(&rates, width));
-            let gentle = last + goal.sponge_step(&before) / sponge;
-            rates.push(gentle.min(if rates.is_empty() {
-                resolved
-            } else {
-                strongest.min(2.0 * resolved)
-            }));
-            if count.is_none() && goal.is_met(&self.passage(&rates, width)) {
+            let gentle = rates.last().unwrap_or(&0.0) + goal.sponge_step(&passage(&rates)) / sponge;
+            let most = if rates.is_empty() { resolved } else { strongest.min(2.0 * resolved) };
+            rates.push(gentle.min(most));
+            if count.is_none() && goal.is_met(&passage(&rates)) {
                 break;
             }
         }
@@ -175,40 +207,24 @@ impl Edge {
             rates = (0..rates.len()).map(|k| (scale * shape(k)).min(strongest)).collect();
         }
         let weakened = |by: f64| rates.iter().map(|rate| rate / by).collect::<Vec<_>>();
-        let rates =
-            weakened(greatest(1.0, 1e3, |by| goal.is_met(&self.passage(&weakened(by), width))));
+        weakened(greatest(1.0, 1e3, |by| goal.is_met(&passage(&weakened(by)))))
+    }
 
-        let slab = |(k, &rate): (usize, &f64)| {
-            // What is short enough to notice larger elements here has faded on its way, and will again.
-            let before = self.passage(&rates[..k], width);
-            let is_unnoticed = |growth: f64| {
-                [1.0, self.fastest / self.fastest_shear].into_iter().all(|speed_up| {
-                    let passage = Passage {
-                        exponent: before.exponent * self.fastest / self.fastest_shear / speed_up,
-                        ..before
-                    };
-                    let at = |omega: f64| {
-                        reflected(omega.hypot(rate) * crossing * growth / speed_up).min(1.0)
-                    };
-                    demand.spectrum.norm(|omega| goal.decay(omega, &passage) * at(omega))
-                        <= goal.target
-                })
-            };
-            Slab {
-                damping: if self.settings.matched { rate } else { 0.0 },
-                sponge: sponge * rate,
-                coarsening: greatest(1.0, MOST_COARSENING, is_unnoticed),
-            }
+    /// How much larger the elements may be in a slab that has the damping `rate`, behind `inner`
+    /// ones. What is short enough to notice has faded on its way there, and will again.
+    fn coarsening(&self, cells: Cells, inner: &[f64], rate: f64) -> f64 {
+        let (goal, before) = (&self.goal, self.passage(inner, cells.width));
+        let ratio = self.fastest / self.fastest_shear;
+        let is_unnoticed = |growth: f64| {
+            // Shear waves are the shorter, and P waves fade the less.
+            [1.0, ratio].into_iter().all(|speed_up| {
+                let passage = Passage { exponent: before.exponent * ratio / speed_up, ..before };
+                let at =
+                    |omega: f64| cells.reflection(omega.hypot(rate) * growth / speed_up).min(1.0);
+                goal.spectrum.norm(|omega| goal.decay(omega, &passage) * at(omega)) <= goal.target
+            })
         };
-        SideLayer {
-            side: self.side,
-            start,
-            width,
-            slabs: rates.iter().enumerate().map(slab).collect(),
-            slopes: (self.levels.clone(), slopes),
-            returned: goal.returned(&self.passage(&rates, width)),
-            is_matched: self.settings.matched,
-        }
+        greatest(1.0, MOST_COARSENING, is_unnoticed)
     }
 
     /// The way of the fastest and most grazing wave through some slabs and back.

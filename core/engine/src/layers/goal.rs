@@ -29,7 +29,7 @@ pub struct Passage {
 }
 
 pub struct Goal {
-    spectrum: Spectrum,
+    pub spectrum: Spectrum,
     centre: f64,
     /// The share that may return of all but the longest waves, and of all.
     pub target: f64,

@@ -8,8 +8,8 @@ use lithowave_sdk::{Result, Treatment};
 use lithowave_solver::{Material, Problem, Stretch};
 use nalgebra::Matrix3;
 
-pub use design::Edge;
 use design::GROWTH_MARGIN;
+pub use design::{Cells, Edge};
 use goal::Goal;
 
 use crate::Survey;
@@ -152,7 +152,7 @@ impl Layers {
             let width = along(side).map(size).fold(0.0, f64::max);
             let start =
                 if side.high { high[side.axis] - thickness } else { low[side.axis] + thickness };
-            sides.push(edge.layer(start, (width, order, crossing), Vec::new(), demand));
+            sides.push(edge.layer(start, Cells { width, order, crossing }, Vec::new()));
         }
         Ok(Self::new(sides, mesh.vertices().to_vec(), demand))
     }

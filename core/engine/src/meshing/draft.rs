@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::scan::Speeds;
 use super::strata::interpolate;
 use super::{Mesher, relief};
-use crate::layers::SideLayer;
+use crate::layers::{Cells, SideLayer};
 use crate::near_field;
 use crate::resolution::extent;
 
@@ -80,9 +80,8 @@ impl<'m> Draft<'m> {
             let width = cell_at(stop);
             Some(edge.layer(
                 stop,
-                (width, self.order, crossing),
+                Cells { width, order: self.order, crossing },
                 slopes(2.0 * width),
-                mesher.demand,
             ))
         };
         let ends = [(false, stops[0]), (true, stops[stops.len() - 1])];

@@ -21,7 +21,7 @@ fn every_order_matches_the_plain_backend() {
                     clock(integrator, problem.stable_step(integrator).step, steps),
                 );
                 let expected = run(&Plain, Precision::Double, &problem, &shot, Some(&initial));
-                for cpu in [Cpu::default(), Cpu::scalar()] {
+                for cpu in [Cpu::default(), Cpu::scalar()].into_iter().chain(Cpu::avx2()) {
                     for (precision, tolerance) in
                         [(Precision::Double, 1e-12), (Precision::Single, 2e-5)]
                     {
