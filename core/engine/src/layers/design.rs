@@ -188,9 +188,10 @@ impl Edge {
     fn rates(&self, cells: Cells, sponge: f64, count: Option<usize>) -> Vec<f64> {
         let (goal, passage) = (&self.goal, |rates: &[f64]| self.passage(rates, cells.width));
         let strongest = goal.most_damping(self.settings.matched);
-        let resolved = greatest(0.2 * strongest, strongest, |rate| {
-            goal.spectrum.norm(|omega| cells.reflection(omega.hypot(rate))) <= goal.target
-        });
+        let reflected = |rate: f64| goal.spectrum.norm(|omega| cells.reflection(omega.hypot(rate)));
+        // On a mesh that is too coarse for the waves themselves, weak damping would gain nothing.
+        let allowed = goal.target.max(4.0 * reflected(0.0));
+        let resolved = greatest(0.2 * strongest, strongest, |rate| reflected(rate) <= allowed);
         let mut rates: Vec<f64> = Vec::new();
         while rates.len() < count.unwrap_or(MOST_SLABS) {
             // A sponge reflects from each step in its strength, so those grow as the waves fade.

@@ -11,6 +11,10 @@ const SHARE_OF_ACCURACY: f64 = 0.15;
 /// held only to twice that share of the accuracy.
 const LONG_WAVES: f64 = 0.3;
 
+/// Long waves count for more than the far field's spectrum says, by this power of their length.
+/// The near field and layered ground both strengthen them, and every side returns them at once.
+const LONG_WAVE_BIAS: f64 = 0.7;
+
 /// On simplices, modes that hardly oscillate grow where the damping is over six times the shift,
 /// whatever the elements' size and order.
 const DAMPING_OVER_SHIFT: f64 = 5.0;
@@ -78,9 +82,10 @@ impl Goal {
         self.survival_above(0.0, passage)
     }
 
-    /// The same after the far side, which absorbs too.
+    /// The share of a trace that is expected back, after the far side has absorbed some too.
     pub fn returned(&self, passage: &Passage) -> f64 {
-        self.survival(passage) * passage.far_side()
+        let weight = |omega: f64| (self.centre / omega).max(1.0).powf(LONG_WAVE_BIAS);
+        self.spectrum.norm(|omega| weight(omega) * self.decay(omega, passage)) * passage.far_side()
     }
 
     pub fn is_met(&self, passage: &Passage) -> bool {
