@@ -13,7 +13,7 @@ const LONG_WAVES: f64 = 0.3;
 
 /// Long waves count for more than the far field's spectrum says, by this power of their length.
 /// The near field and layered ground both strengthen them, and every side returns them at once.
-const LONG_WAVE_BIAS: f64 = 0.7;
+const LONG_WAVE_BIAS: f64 = 0.45;
 
 /// On simplices, modes that hardly oscillate grow where the damping is over six times the shift,
 /// whatever the elements' size and order.
