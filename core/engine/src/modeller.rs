@@ -1,12 +1,11 @@
 //! Stepping a plan's shots on a backend.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use lithowave_sdk::Gather;
 use lithowave_solver::{Backend, Failure, Shot, Simulation, Stepper};
 
 use crate::snapshot::Camera;
-use crate::{Error, Plan, Snapshot, Survey};
+use crate::{Error, Plan, ShotRecord, Snapshot};
 
 /// Steps between reports of progress.
 const REPORT_EVERY: usize = 8;
@@ -35,26 +34,6 @@ impl<F: FnMut(usize)> Observer for F {
 pub struct Modeller<'p> {
     plan: &'p Plan<'p>,
     stepper: Box<dyn Stepper + 'p>,
-}
-
-/// What all receivers recorded of one shot.
-pub struct ShotRecord<'s> {
-    survey: &'s Survey,
-    pub(crate) shot: usize,
-    traces: Vec<f64>,
-    /// The time that stepping took.
-    pub stepping: Duration,
-}
-
-impl ShotRecord<'_> {
-    /// The traces of the survey's receiver group with this index.
-    pub fn gather(&self, group: usize) -> Gather<'_> {
-        let (groups, samples) = (&self.survey.groups, self.survey.setting.sampling.count);
-        let length =
-            |index: usize| groups[index].components.len() * groups[index].stations.len() * samples;
-        let traces = &self.traces[(0..group).map(length).sum()..][..length(group)];
-        Gather::new(self.survey.shots[self.shot].station, &groups[group].stations, traces, samples)
-    }
 }
 
 impl<'p> Modeller<'p> {
@@ -87,10 +66,7 @@ impl<'p> Modeller<'p> {
                 .try_for_each(|taken| observer.snapshot(taken))?;
         }
         let recordings = simulation.recordings().map_err(failed)?;
-        let (stepping, emitters) = (started.elapsed(), plan.survey.shots[index].emitters()?);
-        let traces =
-            plan.spread.traces(plan, &shot.clock, &recordings, &emitters).map_err(Error::run)?;
-        Ok(ShotRecord { survey: plan.survey, shot: index, traces, stepping })
+        ShotRecord::new(plan, index, &recordings, started.elapsed())
     }
 
     /// The seconds that one step takes, measured on a few with no sources.

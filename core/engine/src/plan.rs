@@ -12,7 +12,6 @@ use crate::meshing::Relief;
 use crate::recording::Spread;
 use crate::resolution::Demand;
 use crate::spectrum::Spectrum;
-use crate::survey::{Blame, Group};
 use crate::{Survey, limits, near_field, time_step};
 
 /// A survey that has passed every check and is ready to be stepped.
@@ -91,11 +90,8 @@ impl<'s> Plan<'s> {
             let steps = clock.steps.min(1000);
             let step = clock.step * clock.steps as f64 / steps as f64;
             self.loads(shot, &Clock { integrator: Integrator::Rk4, step, steps, ..*clock })?;
-            for Group { receiver, stations, .. } in &self.survey.groups {
-                receiver.value.check(&shot.station, stations).blame(&receiver.place)?;
-            }
         }
-        Ok(())
+        self.check_receivers()
     }
 
     /// The survey.
@@ -109,7 +105,7 @@ impl<'s> Plan<'s> {
         Ok(Shot {
             clock,
             loads: self.loads(&self.survey.shots[index], &clock)?,
-            probes: self.spread.probes.clone(),
+            probes: self.probes(index)?,
         })
     }
 
@@ -119,11 +115,6 @@ impl<'s> Plan<'s> {
             .map(|element| of_element(self.problem.kind(element)))
             .sum();
         let steps = self.clocks.iter().map(|clock| clock.steps).max().unwrap_or(0) as f64;
-        let samples = self.survey.setting.sampling.count as f64;
-        // Recordings are held twice as they leave the backend; resampling needs a dozen series more.
-        elements
-            + 8.0
-                * (steps * (2 * self.spread.probes.len() + 48) as f64
-                    + samples * self.spread.channels() as f64)
+        elements + self.recording_bytes(steps)
     }
 }

@@ -164,3 +164,28 @@ impl Channel {
         ))
     }
 }
+
+impl Plan<'_> {
+    /// Finds what is wrong with any shot's receivers.
+    pub(crate) fn check_receivers(&self) -> Result<()> {
+        for shot in &self.survey.shots {
+            for crate::survey::Group { receiver, stations, .. } in &self.survey.groups {
+                receiver.value.check(&shot.station, stations).blame(&receiver.place)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// What the shot with this index records.
+    pub(crate) fn probes(&self, _shot: usize) -> Result<Vec<Probe>> {
+        Ok(self.spread.probes.clone())
+    }
+
+    /// The memory that one shot's recordings and traces take.
+    pub(crate) fn recording_bytes(&self, steps: f64) -> f64 {
+        let samples = self.survey.setting.sampling.count as f64;
+        // Recordings are held twice as they leave the backend; resampling needs a dozen series more.
+        8.0 * (steps * (2 * self.spread.probes.len() + 48) as f64
+            + samples * self.spread.channels() as f64)
+    }
+}
