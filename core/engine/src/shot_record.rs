@@ -28,6 +28,28 @@ impl<'s> ShotRecord<'s> {
         Ok(Self { survey: plan.survey, shot, traces: traces.map_err(Error::run)?, stepping })
     }
 
+    /// The record of a shot whose [`traces`](Self::traces) were stored. Nothing, if their number
+    /// is not the survey's.
+    pub fn stored(
+        survey: &'s Survey,
+        shot: usize,
+        traces: Vec<f64>,
+        stepping: Duration,
+    ) -> Option<Self> {
+        let channels = survey.groups.iter().map(|g| g.components.len() * g.stations.len());
+        (traces.len() == channels.sum::<usize>() * survey.setting.sampling.count).then_some(Self {
+            survey,
+            shot,
+            traces,
+            stepping,
+        })
+    }
+
+    /// All samples: group by group, component by component, station by station.
+    pub fn traces(&self) -> &[f64] {
+        &self.traces
+    }
+
     /// The traces of the survey's receiver group with this index.
     pub fn gather(&self, group: usize) -> Gather<'_> {
         let (groups, samples) = (&self.survey.groups, self.survey.setting.sampling.count);
