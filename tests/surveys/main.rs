@@ -1,6 +1,7 @@
 //! Whole surveys through the engine as a library, against exact solutions and identities.
 
 mod accuracy;
+mod aperture;
 mod attenuation;
 mod boundaries;
 mod exact;
@@ -9,6 +10,8 @@ mod identities;
 mod layers;
 mod meshes;
 mod outsiders;
+mod placing;
+mod receivers;
 mod snapshots;
 mod terrain;
 

@@ -7,6 +7,7 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use crate::Survey;
+use crate::survey::ShotSpec;
 
 /// One emitter.
 pub struct Spot {
@@ -23,7 +24,11 @@ pub struct Spot {
 pub struct Acquisition {
     pub spots: Vec<Spot>,
     by_position: RTree<GeomWithData<[f64; 3], usize>>,
-    receivers: RTree<[f64; 3]>,
+    /// The receivers that record every shot.
+    fixed: RTree<[f64; 3]>,
+    /// For each spot, the [`thinned`] distances to those that move with its shot.
+    ranges: Vec<Vec<f64>>,
+    survey: Survey,
     /// The corners of the boxes around the sources and around the receivers. A driven boundary, or
     /// a survey with snapshots alone, counts as the whole domain.
     pub boxes: [(Vector, Vector); 2],
@@ -31,11 +36,23 @@ pub struct Acquisition {
 
 impl Acquisition {
     pub fn new(survey: &Survey) -> Result<Self> {
-        let mut spots = Vec::new();
-        for shot in &survey.shots {
+        let domain = survey.setting.domain;
+        let (low, high) = (Vector::from(domain.low), Vector::from(domain.high));
+        let widen = |around: Option<(Vector, Vector)>, point: &Vector| {
+            let inside = point.sup(&low).inf(&high);
+            Some(around.map_or((inside, inside), |(a, b)| (a.inf(&inside), b.sup(&inside))))
+        };
+        let fixed = receivers(survey, &survey.shots[0], false)?;
+        let mut around_receivers = fixed.iter().fold(None, widen);
+        let (mut spots, mut ranges) = (Vec::new(), Vec::new());
+        for shot in survey.shots.iter() {
+            let moving = receivers(survey, shot, true)?;
+            around_receivers = moving.iter().fold(around_receivers, widen);
             for emitter in shot.emitters()? {
+                let position = Vector::from(emitter.position);
+                ranges.push(thinned(moving.iter().map(|at| (at - position).norm()).collect()));
                 spots.push(Spot {
-                    position: emitter.position.into(),
+                    position,
                     width: emitter.profile().map_or(Ok(0.0), AnyProfile::detail)?,
                     has_moment: emitter.moment != [0.0; 6],
                     is_explosion: is_mostly_isotropic(emitter.moment, survey.dimension()),
@@ -43,35 +60,22 @@ impl Acquisition {
                 });
             }
         }
-        let stations = survey.groups.iter().flat_map(|group| &group.stations);
-        let receivers: Vec<_> = stations.map(|station| station.position).collect();
-        let domain = survey.setting.domain;
-        let (low, high) = (Vector::from(domain.low), Vector::from(domain.high));
-        let around = |points: &mut dyn Iterator<Item = Vector>| {
-            let inside = points.map(|point| point.sup(&low).inf(&high)).map(|p| (p, p));
-            inside.reduce(|a, b| (a.0.inf(&b.0), a.1.sup(&b.1))).unwrap_or((low, high))
-        };
         let is_driven = survey.boundaries.iter().any(|rule| !rule.drives.is_empty());
-        let boxes = [
-            around(&mut spots.iter().map(|spot| spot.position).filter(|_| !is_driven)),
-            around(&mut receivers.iter().map(|&position| position.into())),
-        ];
-        // What is not finite is refused when it is placed.
-        let is_finite = |point: &[f64; 3]| point.iter().all(|c| c.is_finite());
+        let sources = spots.iter().map(|spot| &spot.position).filter(|_| !is_driven);
+        let boxes = [sources.fold(None, widen), around_receivers].map(|b| b.unwrap_or((low, high)));
         let indexed =
             spots.iter().enumerate().map(|(k, spot)| GeomWithData::new(spot.position.into(), k));
-        let by_position = RTree::bulk_load(indexed.filter(|spot| is_finite(spot.geom())).collect());
-        let receivers = RTree::bulk_load(receivers.into_iter().filter(is_finite).collect());
-        Ok(Self { spots, by_position, receivers, boxes })
+        let by_position = RTree::bulk_load(indexed.collect());
+        let fixed = RTree::bulk_load(fixed.into_iter().map(Into::into).collect());
+        Ok(Self { spots, by_position, fixed, ranges, survey: survey.clone(), boxes })
     }
 
     /// The positions of all emitters and receivers.
     pub fn points(&self) -> impl Iterator<Item = Vector> {
-        self.by_position
-            .iter()
-            .map(|spot| spot.geom())
-            .chain(&self.receivers)
-            .map(|&point| point.into())
+        // `new` has laid out every shot's receivers, so that cannot fail now.
+        let of_shot = |shot| receivers(&self.survey, shot, true).unwrap_or_default();
+        let still = self.by_position.iter().map(|spot| spot.geom()).chain(&self.fixed);
+        still.map(|&point| point.into()).chain(self.survey.shots.iter().flat_map(of_shot))
     }
 
     /// The emitter that is nearest to a point.
@@ -79,11 +83,36 @@ impl Acquisition {
         self.by_position.nearest_neighbor(&point.into()).map(|found| &self.spots[found.data])
     }
 
-    /// The distance from a point to the nearest receiver that is further than `beyond`.
+    /// The distance from a spot's position to the nearest receiver that records it and is further
+    /// than `beyond`. A streamer passes over other shots' positions, but does not hear them.
     pub fn receiver_distance(&self, point: Vector, beyond: f64) -> f64 {
-        let outwards = self.receivers.nearest_neighbor_iter_with_distance_2(&point.into());
-        outwards.map(|(_, square)| square.sqrt()).find(|&r| r > beyond).unwrap_or(f64::INFINITY)
+        let outwards = self.fixed.nearest_neighbor_iter_with_distance_2(&point.into());
+        let fixed = outwards.map(|(_, square)| square.sqrt()).find(|&r| r > beyond);
+        let here = self.by_position.locate_all_at_point(&point.into());
+        let moving = here.flat_map(|spot| self.ranges[spot.data].iter().find(|&&r| r > beyond));
+        moving.copied().chain(fixed).fold(f64::INFINITY, f64::min)
     }
+}
+
+/// A shot's live receivers, of the groups that move or of those that do not.
+fn receivers(survey: &Survey, shot: &ShotSpec, moving: bool) -> Result<Vec<Vector>> {
+    let mut points = Vec::new();
+    for group in survey.groups.iter().filter(|group| survey.moves(group) == moving) {
+        let live = survey.deploy(group, shot)?.stations.into_iter().filter(|s| s.is_live);
+        points.extend(live.map(|station| Vector::from(station.position)));
+    }
+    // What is not finite is refused when it is placed.
+    points.retain(|point| point.iter().all(|c| c.is_finite()));
+    Ok(points)
+}
+
+/// Ascending distances, without those within a tenth of the one before. Their number grows with
+/// the logarithm of the spread's length, and not with its receivers.
+fn thinned(mut distances: Vec<f64>) -> Vec<f64> {
+    distances.sort_by(f64::total_cmp);
+    distances.dedup_by(|next, kept| *next <= 1.1 * *kept);
+    distances.shrink_to_fit();
+    distances
 }
 
 fn is_mostly_isotropic(moment: [f64; 6], dimension: Dimension) -> bool {

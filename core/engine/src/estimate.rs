@@ -1,6 +1,5 @@
 //! Measuring a run's error, by modelling one of its shots again with finer numerics.
 
-use lithowave_host::set_key;
 use lithowave_solver::Backend;
 
 use crate::survey::Group;
@@ -57,9 +56,7 @@ impl Plan<'_> {
             }
             (None, None) => {}
         }
-        let mut tree = survey.tree.clone();
-        changes.iter().try_for_each(|change| set_key(&mut tree, change))?;
-        let mut finer = Survey::new(tree, &survey.folder, survey.catalog.clone())?;
+        let mut finer = survey.with_overrides(&changes)?;
         finer.options.time_step = None;
         finer.snapshots = Default::default();
         Ok(finer)
@@ -88,7 +85,7 @@ impl ShotRecord<'_> {
             };
             ErrorEstimate {
                 group: group.name.clone(),
-                differences: (0..group.stations.len()).map(difference).collect(),
+                differences: (0..found.stations().len()).map(difference).collect(),
             }
         };
         Ok(finer.survey.groups.iter().enumerate().map(of_group).collect())

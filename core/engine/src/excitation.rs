@@ -25,6 +25,11 @@ impl<'a> Signal<'a> {
         Self { wavelet: &drive.wavelet, delay: drive.delay }
     }
 
+    /// Without any delay that would cut it short. Signals that differ by that alone are then alike.
+    pub fn prompt(self) -> Self {
+        Self { delay: self.delay.min(0.0), ..self }
+    }
+
     pub fn values(self, times: &[f64]) -> Result<Vec<f64>> {
         let values =
             self.wavelet.values(&times.iter().map(|time| time - self.delay).collect::<Vec<_>>())?;
@@ -127,10 +132,10 @@ fn profile_values(profile: Option<&AnyProfile>, points: &[Vector]) -> Result<Vec
 impl Plan<'_> {
     /// Everything that drives one shot.
     pub(crate) fn loads(&self, shot: &ShotSpec, clock: &Clock) -> Result<Vec<Load>> {
-        let mut loads = Vec::new();
-        for emitter in shot.emitters()? {
-            loads.extend(self.emitter_loads(shot, &emitter, clock).blame(&shot.place)?);
-        }
+        let of_emitter = |emitter: Emitter| self.emitter_loads(shot, &emitter, clock);
+        let fired =
+            in_order(shot.emitters()?.into_par_iter().map(of_emitter)).blame(&shot.place)?;
+        let mut loads: Vec<_> = fired.into_iter().flatten().collect();
         for rule in &self.survey.boundaries {
             for drive in &rule.drives {
                 loads.extend(self.drive_loads(rule, drive, clock).blame(&rule.entry.place)?);

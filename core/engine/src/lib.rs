@@ -21,6 +21,7 @@
 mod acquisition;
 mod averaging;
 pub mod bench;
+mod channel;
 mod discretise;
 mod error;
 mod estimate;

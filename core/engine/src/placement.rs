@@ -1,7 +1,7 @@
 //! Finding sources and receivers in the mesh.
 
 use lithowave_mesh::{FaceId, Link, Location, Vector};
-use lithowave_sdk::{Error, Point, Result, Setting, Side};
+use lithowave_sdk::{Error, Point, Result, Setting, Side, Station};
 use lithowave_solver::Reflection;
 
 use crate::Plan;
@@ -14,10 +14,7 @@ impl Plan<'_> {
         side: Side,
         what: impl FnOnce() -> String,
     ) -> Result<Vec<Location>> {
-        let mesh = &self.problem.mesh;
-        let hung =
-            self.relief.as_ref().map_or(point.into(), |relief| relief.hang(mesh, point.into()));
-        let mut holders = self.locator.locate(mesh, hung);
+        let mut holders = self.locator.locate(&self.problem.mesh, self.hang(point));
         if holders.iter().all(|at| self.problem.stretch(at.element).is_some()) {
             return Err(self.outside(point, &what(), !holders.is_empty()));
         }
@@ -33,6 +30,20 @@ impl Plan<'_> {
         Ok(holders)
     }
 
+    /// How far a station, and the surface above it, move up with the meshed horizons.
+    pub(crate) fn moves(&self, station: &Station) -> [f64; 2] {
+        let [x, y, z] = station.position;
+        match station.is_live {
+            true => [z, station.surface].map(|z| self.hang([x, y, z]).z - z),
+            false => [0.0; 2],
+        }
+    }
+
+    fn hang(&self, point: Point) -> Vector {
+        let mesh = &self.problem.mesh;
+        self.relief.as_ref().map_or(point.into(), |relief| relief.hang(mesh, point.into()))
+    }
+
     /// Whether a point lies on a fluid's free surface, where the pressure is always zero.
     pub(crate) fn is_on_pressure_release(&self, holders: &[Location]) -> bool {
         let problem = &self.problem;
@@ -46,13 +57,14 @@ impl Plan<'_> {
     }
 
     fn outside(&self, point: Point, what: &str, is_in_layer: bool) -> Error {
-        let Setting { dimension, domain, surface, .. } = &self.survey.setting;
+        let Setting { dimension, surface, .. } = &self.survey.setting;
         if is_in_layer && self.survey.mesh.is_some() {
             let point = dimension.describe(point);
             return Error::new(format!(
                 "{what} at {point} lies in an element of an absorbing layer"
             ));
         }
+        let domain = self.survey.whole_domain();
         let (low, high) = (Vector::from(domain.low), Vector::from(domain.high));
         let fits = |p: Point| Vector::from(p) >= low && Vector::from(p) <= high;
         let [x, y, z] = point;

@@ -1,191 +1,147 @@
-//! From receivers' taps to the solver's probes, and from recordings back to traces.
+//! What the solver records of a shot, and the way from its recordings back to traces.
 
 use std::collections::HashMap;
 
-use lithowave_mesh::Vector;
-use lithowave_sdk::{Emitter, Error, Result, Tap};
-use lithowave_solver::{Clock, Field, Integrator, PerField, Probe};
+use lithowave_sdk::{Emitter, Result};
+use lithowave_solver::{Clock, Field, Integrator, Probe};
 use rayon::prelude::*;
 
 use crate::Plan;
+use crate::channel::{Channel, first_of};
 use crate::excitation::Signal;
-use crate::survey::{Blame, Group};
+use crate::sampling::in_order;
+use crate::survey::{Blame, Group, ShotSpec};
 
-/// One trace.
-struct Channel {
-    taps: Vec<Tap>,
-    time_derivative: i32,
-    /// The probes that add up to it. Fields are staggered in time, so each needs its own.
-    probes: Vec<usize>,
-}
-
-/// All receivers, group by group, component by component, station by station.
-#[derive(Default)]
+/// The most that any shot records and fires.
+#[derive(Clone, Copy, Default)]
 pub struct Spread {
-    pub probes: Vec<Probe>,
-    channels: Vec<Channel>,
+    probes: usize,
+    channels: usize,
+    emitters: usize,
 }
 
 impl Spread {
-    /// Places every receiver in the mesh.
+    /// Finds every shot's receivers in the mesh.
     pub fn new(plan: &Plan) -> Result<Self> {
-        let mut spread = Self::default();
-        for group in &plan.survey.groups {
-            for component in 0..group.components.len() {
-                for (station, place) in group.places.iter().enumerate() {
-                    spread.add(plan, group, component, station).blame(place)?;
-                }
+        let (survey, mut most) = (plan.survey, Self::default());
+        for group in &survey.groups {
+            let distinct = if survey.moves(group) { &survey.shots } else { &survey.shots[..1] };
+            let (mut probes, mut channels) = (0, 0);
+            for shot in distinct {
+                let placed = plan.placed_channels(group, shot)?;
+                probes = probes.max(placed.iter().flat_map(Channel::fields).count());
+                channels = channels.max(placed.len());
             }
+            most.probes += probes;
+            most.channels += channels;
         }
-        Ok(spread)
-    }
-
-    fn add(&mut self, plan: &Plan, group: &Group, component: usize, station: usize) -> Result<()> {
-        let (problem, sensor) = (&plan.problem, &group.components[component]);
-        let taps = group.receiver.value.taps(component, &group.stations, station)?;
-        let mut weights = PerField::<Vec<_>>::default();
-        for tap in &taps {
-            let numbers =
-                [&tap.position[..], &tap.velocity, &tap.stress, tap.gradient.as_flattened()]
-                    .concat();
-            if !numbers.into_iter().all(f64::is_finite) || sensor.time_derivative.unsigned_abs() > 4
-            {
-                return Err(Error::new("the receiver's plugin gave a number that is out of range"));
-            }
-            let holders = plan.locate(tap.position, sensor.side, || {
-                format!("receiver {} of `{}`", station + 1, group.name)
-            })?;
-            let point = problem.point_footprint(&holders);
-            if tap.velocity != [0.0; 3] {
-                weights.velocity.extend(problem.weights(&point, Field::Velocity, &tap.velocity));
-            }
-            for (axis, row) in tap.gradient.iter().enumerate().filter(|(_, row)| **row != [0.0; 3])
-            {
-                let slope = problem.slope_footprint(&holders, (*row).into());
-                weights.velocity.extend(problem.weights(
-                    &slope,
-                    Field::Velocity,
-                    Vector::ith(axis, 1.0).as_slice(),
-                ));
-            }
-            if tap.stress != [0.0; 6] {
-                weights.stress.extend(problem.weights(&point, Field::Stress, &tap.stress));
-                if plan.is_on_pressure_release(&holders) {
-                    let message = "pressure vanishes on the water's free surface; give these receivers a depth";
-                    plan.survey.journal.warn(group.receiver.place.error(message));
-                }
-            }
+        for shot in survey.shots.iter() {
+            most.emitters = most.emitters.max(shot.emitters()?.len());
         }
-        let first = self.probes.len();
-        let probes =
-            Field::BOTH.map(|field| Probe { field, weights: std::mem::take(&mut weights[field]) });
-        self.probes.extend(probes.into_iter().filter(|probe| !probe.weights.is_empty()));
-        let probes = (first..self.probes.len()).collect();
-        self.channels.push(Channel { taps, time_derivative: sensor.time_derivative, probes });
-        Ok(())
-    }
-
-    /// The number of traces in a shot.
-    pub fn channels(&self) -> usize {
-        self.channels.len()
-    }
-
-    /// Every trace of a shot, end to end.
-    pub fn traces(
-        &self,
-        plan: &Plan,
-        clock: &Clock,
-        recordings: &[Vec<f64>],
-        emitters: &[Emitter],
-    ) -> Result<Vec<f64>> {
-        let sampling = plan.survey.setting.sampling;
-        let mut resamplers = HashMap::new();
-        for channel in &self.channels {
-            for field in channel.probes.iter().map(|&probe| self.probes[probe].field) {
-                let make = || {
-                    clock.resampler(
-                        field,
-                        channel.time_derivative,
-                        sampling.interval,
-                        sampling.count,
-                    )
-                };
-                resamplers.entry((field, channel.time_derivative)).or_insert_with(make);
-            }
-        }
-        let mut traces = vec![0.0; self.channels.len() * sampling.count];
-        traces.par_chunks_mut(sampling.count).zip(&self.channels).try_for_each(
-            |(trace, channel)| {
-                let mut add = |part: Vec<f64>| {
-                    trace.iter_mut().zip(part).for_each(|(sum, term)| *sum += term)
-                };
-                for &probe in &channel.probes {
-                    add(resamplers[&(self.probes[probe].field, channel.time_derivative)]
-                        .apply(&recordings[probe]));
-                }
-                for emitter in emitters {
-                    if let Some(series) = channel.moment_density(emitter, clock)? {
-                        let unwarped = Clock { integrator: Integrator::Rk4, ..*clock };
-                        let resampler = unwarped.resampler(
-                            Field::Stress,
-                            channel.time_derivative,
-                            sampling.interval,
-                            sampling.count,
-                        );
-                        add(resampler.apply(&series));
-                    }
-                }
-                Ok(())
-            },
-        )?;
-        Ok(traces)
+        Ok(most)
     }
 }
 
-impl Channel {
-    /// The solver's stress leaves out a moment's own density, M g w(t). This is what a stress
-    /// sensor inside a smoothed source would read of it after each step, if anything.
-    fn moment_density(&self, emitter: &Emitter, clock: &Clock) -> Result<Option<Vec<f64>>> {
-        let Some(profile) = emitter.profile() else { return Ok(None) };
-        let (reach, mut weight) = (profile.reach()?, 0.0);
-        for tap in &self.taps {
-            let contraction: f64 = tap.stress.iter().zip(emitter.moment).map(|(a, b)| a * b).sum();
-            if (0..3).all(|axis| (reach.low[axis]..=reach.high[axis]).contains(&tap.position[axis]))
-            {
-                weight += contraction * profile.values(&[tap.position])?[0];
-            }
-        }
-        if weight == 0.0 {
-            return Ok(None);
-        }
-        let times: Vec<_> = (1..=clock.steps).map(|steps| clock.time(steps)).collect();
-        Ok(Some(
-            Signal::of_emitter(emitter).values(&times)?.into_iter().map(|w| weight * w).collect(),
-        ))
-    }
-}
-
-impl Plan<'_> {
-    /// Finds what is wrong with any shot's receivers.
+impl<'s> Plan<'s> {
+    /// Finds any shot whose geometry the receivers' files cannot hold.
     pub(crate) fn check_receivers(&self) -> Result<()> {
-        for shot in &self.survey.shots {
-            for crate::survey::Group { receiver, stations, .. } in &self.survey.groups {
-                receiver.value.check(&shot.station, stations).blame(&receiver.place)?;
+        for shot in self.survey.shots.iter() {
+            for group @ Group { receiver, .. } in &self.survey.groups {
+                let deployed = self.survey.deploy(group, shot)?;
+                receiver
+                    .value
+                    .check(&deployed.source, &deployed.stations)
+                    .blame(&receiver.place)?;
             }
         }
         Ok(())
     }
 
     /// What the shot with this index records.
-    pub(crate) fn probes(&self, _shot: usize) -> Result<Vec<Probe>> {
-        Ok(self.spread.probes.clone())
+    pub(crate) fn probes(&self, shot: usize) -> Result<Vec<Probe>> {
+        let probes = in_order(self.channels(shot)?.par_iter().map(|channel| channel.probes(self)))?;
+        Ok(probes.into_iter().flatten().collect())
     }
 
-    /// The memory that one shot's recordings and traces take.
+    /// The memory that one shot's series take: its sources', its recordings and its traces.
     pub(crate) fn recording_bytes(&self, steps: f64) -> f64 {
+        let Spread { probes, channels, emitters } = self.spread;
         let samples = self.survey.setting.sampling.count as f64;
-        // Recordings are held twice as they leave the backend; resampling needs a dozen series more.
-        8.0 * (steps * (2 * self.spread.probes.len() + 48) as f64
-            + samples * self.spread.channels() as f64)
+        // A backend has a copy of each series; resampling needs a dozen more.
+        8.0 * (steps * (2 * (probes + emitters) + 48) as f64 + samples * channels as f64)
     }
+
+    /// Every trace of a shot, end to end, from the recordings of its [`probes`](Self::probes).
+    pub(crate) fn traces(&self, shot: usize, recordings: &[Vec<f64>]) -> Result<Vec<f64>> {
+        let (clock, sampling) = (&self.clocks[shot], self.survey.setting.sampling);
+        let resampler = |clock: &Clock, field, channel: &Channel| {
+            let derivative = channel.sensor.time_derivative;
+            clock.resampler(field, derivative, sampling.interval, sampling.count)
+        };
+        let (channels, mut emitters) = (self.channels(shot)?, self.survey.shots[shot].emitters()?);
+        emitters.retain(|emitter| emitter.profile().is_some());
+        let (mut resamplers, mut recordings) = (HashMap::new(), recordings.iter());
+        let mut recorded = Vec::new();
+        for channel in &channels {
+            for field in channel.fields() {
+                let key = (field, channel.sensor.time_derivative);
+                resamplers.entry(key).or_insert_with(|| resampler(clock, field, channel));
+            }
+            recorded.push(channel.fields().zip(&mut recordings).collect::<Vec<_>>());
+        }
+
+        let mut traces = vec![0.0; channels.len() * sampling.count];
+        let work = traces.par_chunks_mut(sampling.count).zip(&channels).zip(recorded);
+        work.try_for_each(|((trace, channel), recorded)| {
+            let mut add =
+                |part: Vec<f64>| trace.iter_mut().zip(part).for_each(|(sum, term)| *sum += term);
+            for (field, recording) in recorded {
+                add(resamplers[&(field, channel.sensor.time_derivative)].apply(recording));
+            }
+            for emitter in &emitters {
+                if let Some(series) = moment_density(channel, emitter, clock)? {
+                    let unwarped = Clock { integrator: Integrator::Rk4, ..*clock };
+                    add(resampler(&unwarped, Field::Stress, channel).apply(&series));
+                }
+            }
+            Ok(())
+        })?;
+        Ok(traces)
+    }
+
+    /// All of a shot's channels, group by group.
+    fn channels(&self, shot: usize) -> Result<Vec<Channel<'s>>> {
+        let mut channels = Vec::new();
+        for group in &self.survey.groups {
+            channels.extend(Channel::all(self.survey, group, &self.survey.shots[shot])?);
+        }
+        Ok(channels)
+    }
+
+    /// A group's channels for a shot, if all of them lie in the mesh.
+    fn placed_channels(&self, group: &'s Group, shot: &ShotSpec) -> Result<Vec<Channel<'s>>> {
+        let channels = Channel::all(self.survey, group, shot)?;
+        let failure = |channel: &Channel| Some((channel.receiver, channel.check(self).err()?));
+        first_of(channels.par_iter().filter_map(failure).collect())?;
+        Ok(channels)
+    }
+}
+
+/// The solver's stress leaves out a moment's own density, M g w(t). This is what a stress sensor
+/// inside a smoothed source would read of it after each step, if anything.
+fn moment_density(channel: &Channel, emitter: &Emitter, clock: &Clock) -> Result<Option<Vec<f64>>> {
+    let Some(profile) = emitter.profile() else { return Ok(None) };
+    let (reach, mut weight) = (profile.reach()?, 0.0);
+    for tap in &channel.taps {
+        let contraction: f64 = tap.stress.iter().zip(emitter.moment).map(|(a, b)| a * b).sum();
+        if (0..3).all(|axis| (reach.low[axis]..=reach.high[axis]).contains(&tap.position[axis])) {
+            weight += contraction * profile.values(&[tap.position])?[0];
+        }
+    }
+    if weight == 0.0 {
+        return Ok(None);
+    }
+    let times: Vec<_> = (1..=clock.steps).map(|steps| clock.time(steps)).collect();
+    let values = Signal::of_emitter(emitter).values(&times)?;
+    Ok(Some(values.into_iter().map(|w| weight * w).collect()))
 }

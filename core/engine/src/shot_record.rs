@@ -1,8 +1,9 @@
-//! One shot's traces, in memory.
+//! One shot's traces, in memory, with the positions that were really used.
 
+use std::iter::once;
 use std::time::Duration;
 
-use lithowave_sdk::Gather;
+use lithowave_sdk::{Gather, Result, Station};
 
 use crate::{Error, Plan, Survey};
 
@@ -11,8 +12,16 @@ pub struct ShotRecord<'s> {
     survey: &'s Survey,
     pub(crate) shot: usize,
     traces: Vec<f64>,
+    groups: Vec<GroupRecord>,
     /// The time that stepping took.
     pub stepping: Duration,
+}
+
+/// One group's headers, and its share of the samples.
+struct GroupRecord {
+    source: Station,
+    stations: Vec<Station>,
+    samples: std::ops::Range<usize>,
 }
 
 impl<'s> ShotRecord<'s> {
@@ -22,10 +31,18 @@ impl<'s> ShotRecord<'s> {
         shot: usize,
         recordings: &[Vec<f64>],
         stepping: Duration,
-    ) -> Result<Self, Error> {
+    ) -> std::result::Result<Self, Error> {
+        let mut traces = plan.traces(shot, recordings).map_err(Error::run)?;
+        let groups = requested(plan.survey, shot)?;
+        // A smoothed source stays where it was asked for.
         let emitters = plan.survey.shots[shot].emitters()?;
-        let traces = plan.spread.traces(plan, &plan.clocks[shot], recordings, &emitters);
-        Ok(Self { survey: plan.survey, shot, traces: traces.map_err(Error::run)?, stepping })
+        let is_hung = emitters.iter().any(|emitter| emitter.profile().is_none());
+        for group in &groups {
+            let [own, surface] = plan.moves(&group.source);
+            traces.extend([if is_hung { own } else { 0.0 }, surface]);
+            traces.extend(group.stations.iter().flat_map(|station| plan.moves(station)));
+        }
+        Ok(Self::assemble(plan.survey, shot, groups, traces, stepping))
     }
 
     /// The record of a shot whose [`traces`](Self::traces) were stored. Nothing, if their number
@@ -36,26 +53,51 @@ impl<'s> ShotRecord<'s> {
         traces: Vec<f64>,
         stepping: Duration,
     ) -> Option<Self> {
-        let channels = survey.groups.iter().map(|g| g.components.len() * g.stations.len());
-        (traces.len() == channels.sum::<usize>() * survey.setting.sampling.count).then_some(Self {
-            survey,
-            shot,
-            traces,
-            stepping,
-        })
+        let groups = requested(survey, shot).ok()?;
+        let length = |group: &GroupRecord| group.samples.len() + 2 * (1 + group.stations.len());
+        (traces.len() == groups.iter().map(length).sum::<usize>())
+            .then(|| Self::assemble(survey, shot, groups, traces, stepping))
     }
 
-    /// All samples: group by group, component by component, station by station.
+    /// All that takes a mesh to know. First the samples: group by group, component by component,
+    /// station by station. Then, for each group's source and stations, how far the point and the
+    /// surface above it have moved up with the meshed horizons.
     pub fn traces(&self) -> &[f64] {
         &self.traces
     }
 
     /// The traces of the survey's receiver group with this index.
     pub fn gather(&self, group: usize) -> Gather<'_> {
-        let (groups, samples) = (&self.survey.groups, self.survey.setting.sampling.count);
-        let length =
-            |index: usize| groups[index].components.len() * groups[index].stations.len() * samples;
-        let traces = &self.traces[(0..group).map(length).sum()..][..length(group)];
-        Gather::new(self.survey.shots[self.shot].station, &groups[group].stations, traces, samples)
+        let GroupRecord { source, stations, samples } = &self.groups[group];
+        let count = self.survey.setting.sampling.count;
+        Gather::new(*source, stations, &self.traces[samples.clone()], count)
     }
+
+    fn assemble(
+        survey: &'s Survey,
+        shot: usize,
+        mut groups: Vec<GroupRecord>,
+        traces: Vec<f64>,
+        stepping: Duration,
+    ) -> Self {
+        let moves = traces[groups.last().map_or(0, |group| group.samples.end)..].as_chunks().0;
+        let stations = groups.iter_mut().flat_map(|g| once(&mut g.source).chain(&mut g.stations));
+        for (station, [own, surface]) in stations.zip(moves) {
+            station.position[2] += own;
+            station.surface += surface;
+        }
+        Self { survey, shot, traces, groups, stepping }
+    }
+}
+
+/// A shot's groups where the survey asks for them.
+fn requested(survey: &Survey, shot: usize) -> Result<Vec<GroupRecord>> {
+    let mut end = 0;
+    let record = |group| {
+        let deployed = survey.deploy(group, &survey.shots[shot])?;
+        let (source, stations, start) = (deployed.source, deployed.stations, end);
+        end += group.components.len() * stations.len() * survey.setting.sampling.count;
+        Ok(GroupRecord { source, stations, samples: start..end })
+    };
+    survey.groups.iter().map(record).collect()
 }

@@ -30,20 +30,22 @@ impl Spectrum {
         let mut envelope = Self { lines: (0..LINES).map(|k| (omega(k), 0.0)).collect() };
 
         let sensors = survey.groups.iter().flat_map(|group| &group.components);
-        let derivative = sensors.map(|sensor| sensor.time_derivative).max().unwrap_or(0).min(4);
+        let orders =
+            sensors.map(|sensor| sensor.time_derivative.saturating_add(sensor.space_derivative));
+        let derivative = orders.max().unwrap_or(0).clamp(-4, 4);
         let mut seen = Vec::new();
         let mut include = |signal: Signal, power: f64| {
             let kind = (signal.band()?, power);
             if !seen.contains(&kind) {
                 seen.push(kind);
-                let of_rate = envelope.of_rate(signal, survey.duration())?;
+                let of_rate = envelope.of_rate(signal.prompt(), survey.duration())?;
                 envelope.cover(&of_rate.tilted(power - 1.0 + f64::from(derivative)));
             }
             Ok(())
         };
         // Far from a point force, the velocity is this derivative of the wavelet.
         let spreading = (survey.dimension().count() - 1) as f64 / 2.0;
-        for shot in &survey.shots {
+        for shot in survey.shots.iter() {
             for emitter in shot.emitters()? {
                 let power = spreading + f64::from(emitter.moment != [0.0; 6]);
                 include(Signal::of_emitter(&emitter), power).blame(&shot.place)?;

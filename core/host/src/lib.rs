@@ -5,6 +5,7 @@
 mod catalog;
 mod check;
 mod library;
+mod position;
 mod sandbox;
 mod services;
 mod table;
@@ -13,7 +14,8 @@ mod yaml;
 
 pub use catalog::{Catalog, Loaded};
 pub use check::describe_shape;
+pub use position::{Level, POSITION_KEYS, Position};
 pub use sandbox::Sandbox;
-pub use services::{Journal, POSITION_KEYS, context, existing_file};
+pub use services::{Journal, context, existing_file};
 pub use text::read_text;
 pub use yaml::{parse_yaml, read_yaml, set_key};

@@ -32,6 +32,7 @@ impl Sandbox {
             sampling: Sampling { interval: 0.002, count: 501 },
             crs: Default::default(),
             regions: Default::default(),
+            model: None.into(),
         };
         let catalog = Catalog::of(plugins)?;
         Ok(Self { catalog, setting, folder: PathBuf::new(), journal: Journal::default() })

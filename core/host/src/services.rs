@@ -1,22 +1,15 @@
 //! What the host does for plugins while they read their entries.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use lithowave_sdk::{
-    AnyHorizon, AnyMaterial, Context, Dimension, Error, Header, Host, Instance, Interface, Key,
-    Kind, Material, Node, Place, Point, Properties, Result, Setting, Shape, Site, Value,
+    AnyHorizon, AnyMaterial, Context, Dimension, Error, Header, Host, Instance, Interface, Kind,
+    Material, Node, Place, Point, Properties, Result, Setting, Site, Value,
 };
 
-use crate::{Catalog, table};
-
-/// The keys of a position.
-pub const POSITION_KEYS: &[Key] = &[
-    Key::required("x", Shape::Number, "East, m"),
-    Key::optional("y", Shape::Number, "North, m; in 3D only"),
-    Key::optional("z", Shape::Number, "Up, m"),
-    Key::optional("depth", Shape::Number, "Vertically below the top surface, m; in place of z"),
-];
+use crate::{Catalog, Position, read_text, table};
 
 /// The warnings given and the files read while a survey is set up. Clones share one journal.
 #[derive(Clone, Default)]
@@ -25,13 +18,18 @@ pub struct Journal(Arc<Mutex<Entries>>);
 #[derive(Default)]
 struct Entries {
     warnings: Vec<Error>,
+    /// The warnings as text. A long survey may have one for each shot.
+    given: HashSet<String>,
     inputs: Vec<PathBuf>,
 }
 
 impl Journal {
     /// Notes a warning, unless it has been given already.
     pub fn warn(&self, warning: Error) {
-        push_once(&mut self.entries().warnings, warning);
+        let mut entries = self.entries();
+        if entries.given.insert(warning.to_string()) {
+            entries.warnings.push(warning);
+        }
     }
 
     /// The absolute path of the file that `node` names, relative to `folder`, noted as an input.
@@ -40,7 +38,10 @@ impl Journal {
         if !path.is_file() {
             return Err(node.error(format!("{} is not a file", path.display())));
         }
-        push_once(&mut self.entries().inputs, path.clone());
+        let inputs = &mut self.entries().inputs;
+        if !inputs.contains(&path) {
+            inputs.push(path.clone());
+        }
         Ok(path)
     }
 
@@ -56,12 +57,6 @@ impl Journal {
 
     fn entries(&self) -> MutexGuard<'_, Entries> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-fn push_once<T: PartialEq>(list: &mut Vec<T>, item: T) {
-    if !list.contains(&item) {
-        list.push(item);
     }
 }
 
@@ -105,24 +100,8 @@ impl Host for Services {
     }
 
     fn position(&self, node: &Node) -> Result<Point> {
-        let x = node.require("x")?.number()?;
-        let y = match (self.setting.dimension, node.get("y")) {
-            (Dimension::Three, _) => node.require("y")?.number()?,
-            (Dimension::Two, None) => 0.0,
-            (Dimension::Two, Some(y)) => {
-                let wanted = "0: a survey without `domain.y` lies in x and z";
-                y.number_that(|y| y == 0.0, wanted)?
-            }
-        };
-        let z = match node.one_of(&["z", "depth"])? {
-            Some(("z", z)) => z.number()?,
-            Some((_, depth)) => {
-                let wanted = "a depth of 0 or more (depth grows downwards, z upwards)";
-                self.setting.surface.height(x, y)? - depth.number_that(|d| d >= 0.0, wanted)?
-            }
-            None => return Err(node.error("`z` or `depth` is missing")),
-        };
-        Ok([x, y, z])
+        let position = Position::read(node, self.setting.dimension)?;
+        position.point(&self.setting).map_err(|error| error.or_at(&node.place))
     }
 
     fn horizon(&self, node: &Node) -> Result<AnyHorizon> {
@@ -135,6 +114,11 @@ impl Host for Services {
     fn file(&self, node: &Node) -> Result<String> {
         let path = self.journal.input(node, &self.folder)?;
         Ok(path.to_str().ok_or_else(|| node.error("this file's path is not Unicode"))?.into())
+    }
+
+    fn text(&self, node: &Node) -> Result<Node> {
+        let path = self.journal.input(node, &self.folder)?;
+        Ok(Node { value: Value::Text(read_text(&path)?.into()), place: Place::file(path) })
     }
 
     fn table(&self, node: &Node, columns: &[&str], header: Header) -> Result<Vec<Node>> {

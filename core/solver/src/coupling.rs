@@ -1,7 +1,9 @@
 //! How forces, moments, boundary data and sensors enter the discrete equations.
 
-use lithowave_mesh::{FaceId, Vector};
-use nalgebra::{DMatrix, DVector};
+use std::collections::BTreeMap;
+
+use lithowave_mesh::{FaceId, Link, Location, Vector};
+use nalgebra::{DMatrix, DVector, Matrix3};
 
 use crate::curved::FacePoint;
 use crate::{Coefficients, Field, Footprint, Problem};
@@ -38,6 +40,43 @@ impl Problem {
         footprint.0.iter().map(|(element, shape)| (*element, times(shape))).collect()
     }
 
+    /// The weights on the velocity of a sum over points of Σᵢⱼ Wᵢⱼ ∂vᵢ/∂xⱼ, given each one's W.
+    ///
+    /// A polynomial's own slope is an order less accurate than its value. This is the gradient that
+    /// drives the scheme's stress, which also has a share of the jumps on the element's faces.
+    pub fn gradient_weights(&self, points: &[(&[Location], Matrix3<f64>)]) -> ByElement {
+        let (mut weights, mut by_axis) = (Vec::new(), Vec::new());
+        for &axis in self.dimension().axes() {
+            let mut values = Vec::new();
+            for (holders, w) in points {
+                let (column, along) = (w.column(axis).into_owned(), Vector::ith(axis, 1.0));
+                let of = |footprint| self.weights(&footprint, Field::Velocity, column.as_slice());
+                weights.extend(of(self.slope_footprint(holders, along)));
+                values.extend(of(self.point_footprint(holders)));
+            }
+            by_axis.push((axis, summed(values)));
+        }
+        for (index, &(element, _)) in by_axis[0].1.iter().enumerate() {
+            let simplex = self.mesh.simplex(element);
+            for id in (0..self.dimension().faces()).map(|face| FaceId { element, face }) {
+                // A fluid may slip, and a boundary's jump has data in it.
+                let Link::Neighbour(twin) = self.mesh.link(id) else { continue };
+                if [element, twin.element].iter().any(|&side| self.media[side].is_fluid()) {
+                    continue;
+                }
+                let normal = simplex.normal(id.face) / simplex.volume();
+                let facing: Coefficients =
+                    by_axis.iter().map(|(axis, values)| &values[index].1 * normal[*axis]).sum();
+                let (share, trace) =
+                    (self.face_flux(id)[Field::Stress].central, &self.reference.trace);
+                let on_face = self.compact(share).tr_mul(&facing) * trace[id.face].transpose();
+                weights.push((twin.element, &on_face * &trace[twin.face]));
+                weights.push((element, -on_face * &trace[id.face]));
+            }
+        }
+        summed(weights)
+    }
+
     /// The residual of `field` when a boundary's velocity or traction (`given`) is `vector` times the
     /// polynomial `shape` on one face. Data of the field's own sort enter through its penalty.
     pub fn boundary_residual(
@@ -62,4 +101,13 @@ impl Problem {
         let flux = self.compact(if given == field { flux.penalty } else { flux.central }) * trace;
         self.lift(id, field, &flux)
     }
+}
+
+/// One term for each element.
+fn summed(terms: ByElement) -> ByElement {
+    let mut sums = BTreeMap::<usize, Coefficients>::new();
+    for (element, term) in terms {
+        sums.entry(element).and_modify(|sum| *sum += &term).or_insert(term);
+    }
+    sums.into_iter().collect()
 }

@@ -1,7 +1,7 @@
 //! What is the same for all traces of a file, and the headers that say so.
 
 use crate::field::{FILE_HEADER_SIZE, file, fill, trace};
-use crate::{Result, Sampling, ebcdic};
+use crate::{Channel, Format, Result, Sampling, ebcdic};
 
 /// The characters in a line of the text header.
 pub(crate) const LINE_WIDTH: usize = 80;
@@ -9,36 +9,62 @@ pub(crate) const LINE_WIDTH: usize = 80;
 /// The lines of the text header before the two that the standard prescribes.
 const FREE_LINES: usize = 38;
 
-/// What a trace records. The value is SEG-Y's trace identification code.
+/// The sensor behind a trace. The value is SEG-Y's trace identification code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TraceKind {
-    /// Pressure in Pa.
+    /// Seismic data that has no code of its own, such as a fibre's.
+    Other = 1,
+    /// None: the channel is not live.
+    Dead = 2,
+    /// Pressure.
     Pressure = 11,
-    /// Particle velocity in m/s, positive up: the vertical component.
-    VelocityZ = 12,
-    /// Particle velocity in m/s, positive north: the cross-line component.
-    VelocityY = 13,
-    /// Particle velocity in m/s, positive east: the in-line component.
-    VelocityX = 14,
+    /// Motion along z.
+    Vertical = 12,
+    /// Motion along y.
+    CrossLine = 13,
+    /// Motion along x.
+    InLine = 14,
 }
 
 impl TraceKind {
     pub(crate) fn from_code(code: i64) -> Option<Self> {
-        let kinds = [Self::Pressure, Self::VelocityZ, Self::VelocityY, Self::VelocityX];
-        kinds.into_iter().find(|&kind| kind as i64 == code)
+        use TraceKind::*;
+        [Other, Dead, Pressure, Vertical, CrossLine, InLine].into_iter().find(|&k| k as i64 == code)
+    }
+}
+
+/// The unit of the samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unit {
+    /// Pa.
+    Pascal,
+    /// m.
+    Metre,
+    /// m/s.
+    MetrePerSecond,
+    /// m/s².
+    MetrePerSecondSquared,
+    /// 1/s.
+    PerSecond,
+    /// None, as for a strain.
+    One,
+}
+
+impl Unit {
+    /// Its symbol, in characters that a text header has.
+    pub fn symbol(self) -> &'static str {
+        self.spellings().0
     }
 
-    /// SEG-Y's code for Pa or m/s.
-    fn unit_code(self) -> i64 {
-        if self == Self::Pressure { 1 } else { 6 }
-    }
-
-    fn meaning(self) -> &'static str {
+    /// Its symbol and SEG-Y's code, which is −1 for "other".
+    fn spellings(self) -> (&'static str, i64) {
         match self {
-            Self::Pressure => "pressure in Pa, positive in compression",
-            Self::VelocityZ => "particle velocity vz in m/s, positive up",
-            Self::VelocityY => "particle velocity vy in m/s, positive north",
-            Self::VelocityX => "particle velocity vx in m/s, positive east",
+            Self::Pascal => ("Pa", 1),
+            Self::Metre => ("m", 5),
+            Self::MetrePerSecond => ("m/s", 6),
+            Self::MetrePerSecondSquared => ("m/s2", 7),
+            Self::PerSecond => ("1/s", -1),
+            Self::One => ("1", -1),
         }
     }
 }
@@ -46,8 +72,14 @@ impl TraceKind {
 /// What is the same for all traces of a file.
 #[derive(Clone, Debug)]
 pub struct Description {
-    /// What they record.
+    /// How they are stored.
+    pub format: Format,
+    /// What records them.
     pub kind: TraceKind,
+    /// Their unit.
+    pub unit: Unit,
+    /// What they are, with the unit and the polarity, for the text header.
+    pub meaning: String,
     /// When.
     pub sampling: Sampling,
     /// Whether the survey is a line along x, whose offsets have a sign.
@@ -76,12 +108,10 @@ impl Description {
         Ok(header)
     }
 
-    pub(crate) fn fill_trace_header(&self, header: &mut [u8]) -> Result<()> {
+    pub(crate) fn fill_trace_header(&self, header: &mut [u8], channel: &Channel) -> Result<()> {
         self.sampling.fill_trace_header(header)?;
-        fill(
-            header,
-            &[(trace::KIND, self.kind as i64), (trace::SAMPLE_UNIT, self.kind.unit_code())],
-        )
+        let kind = if channel.is_live { self.kind } else { TraceKind::Dead };
+        fill(header, &[(trace::KIND, kind as i64), (trace::SAMPLE_UNIT, self.unit.spellings().1)])
     }
 
     fn text_header(&self) -> Vec<u8> {
@@ -101,13 +131,13 @@ impl Description {
         let (count, microseconds) = (self.sampling.count(), self.sampling.microseconds());
         let offset = if self.is_line { "group X minus source X" } else { "horizontal distance" };
         vec![
-            format!("Samples: {}", self.kind.meaning()),
+            format!("Samples: {}", self.meaning),
             format!("{count} samples a trace, {microseconds} microseconds apart"),
             "Time zero: the first sample is at t = 0 of the source's time function".into(),
             "Format: big-endian 4-byte IEEE floats; shots in order, then channels".into(),
             "Coordinates: metres, X east, Y north, elevation up, depth down".into(),
             "Trace header bytes:".into(),
-            "  9 shot, 13 channel, 29 trace kind".into(),
+            "  9 field record, 13 channel, 17 shot, 29 trace kind (2 is dead)".into(),
             format!("  37 offset in whole metres: {offset}"),
             "  41 group elevation, 45 surface at source, 49 source depth (scalar at 69)".into(),
             "  73 source X Y, 81 group X Y, 181 midpoint X Y (scalar at 71)".into(),

@@ -37,6 +37,18 @@ pub enum Error {
         count: usize,
     },
 
+    /// The sampling needs fields that only SEG-Y's file header has.
+    #[error(
+        "SU holds up to 65535 samples, a whole number of microseconds up to 65535 apart, \
+         and not {count} at {microseconds}"
+    )]
+    SuSampling {
+        /// The time between samples.
+        microseconds: f64,
+        /// Samples in a trace.
+        count: usize,
+    },
+
     /// A sample is not finite, or overflows a 32-bit float.
     #[error(
         "shot {shot}, channel {channel} is {value:e} at {time:.6} s, \

@@ -86,7 +86,7 @@ pub mod trace {
 
     pub const NUMBER_IN_LINE: Field = Field::signed(1, 4, "the number of traces in the file");
     pub const NUMBER_IN_FILE: Field = Field::signed(5, 4, "the number of traces in the file");
-    pub const SHOT: Field = Field::signed(9, 4, "the shot number");
+    pub const SHOT: Field = Field::signed(9, 4, "the field record number");
     pub const CHANNEL: Field = Field::signed(13, 4, "the channel number");
     pub const SOURCE_POINT: Field = Field::signed(17, 4, "the shot number");
     pub const KIND: Field = Field::signed(29, 2, "the trace kind");

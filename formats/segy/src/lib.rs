@@ -11,13 +11,15 @@ mod description;
 mod ebcdic;
 mod error;
 mod field;
+mod format;
 mod reader;
 mod sampling;
 mod shot;
 mod writer;
 
-pub use description::{Description, TraceKind};
+pub use description::{Description, TraceKind, Unit};
 pub use error::{Error, Result};
+pub use format::Format;
 pub use reader::{Record, Trace, read};
 pub use sampling::Sampling;
 pub use shot::{Channel, Shot};

@@ -1,7 +1,7 @@
 //! A shot's geometry, and its place in the trace headers.
 
-use crate::field::{TRACE_HEADER_SIZE, file, fill, trace};
-use crate::{Error, Result};
+use crate::field::{TRACE_HEADER_SIZE, fill, trace};
+use crate::{Error, Format, Result};
 
 /// The standard's divisors that keep a centimetre or better, finest first.
 const DIVISORS: [i16; 3] = [10_000, 1_000, 100];
@@ -11,6 +11,8 @@ const DIVISORS: [i16; 3] = [10_000, 1_000, 100];
 pub struct Shot {
     /// The shot's number.
     pub number: u32,
+    /// Its field record's.
+    pub record: u32,
     /// The source's position.
     pub source: [f64; 3],
     /// The z of the surface above the source.
@@ -26,19 +28,21 @@ pub struct Channel {
     pub number: u32,
     /// Its position.
     pub position: [f64; 3],
+    /// Whether it records; if not, its trace is marked dead.
+    pub is_live: bool,
 }
 
 impl Shot {
     /// Refuses a shot that the headers cannot hold, as the last of a file that also has all the
     /// lower shot numbers.
-    pub fn check(&self) -> Result<()> {
+    pub fn check(&self, format: Format) -> Result<()> {
+        format.check_channels(self.channels.len())?;
         let headers = self.trace_headers(false)?;
         trace::NUMBER_IN_FILE.check(i64::from(self.number) * headers.len() as i64)
     }
 
     /// Each channel's header with its geometry filled in. All share one pair of scalars.
     pub(crate) fn trace_headers(&self, is_line: bool) -> Result<Vec<[u8; TRACE_HEADER_SIZE]>> {
-        file::TRACES_PER_SHOT.check(self.channels.len() as i64)?;
         let points = || self.channels.iter().map(|channel| channel.position).chain([self.source]);
         let flat = Scale::finest(points().flat_map(|[x, y, _]| [x, y]))?;
         let depth = self.surface - self.source[2];
@@ -56,7 +60,7 @@ impl Shot {
         let ([source_x, source_y, source_z], [x, y, z]) = (self.source, channel.position);
         let offset = if is_line { x - source_x } else { (x - source_x).hypot(y - source_y) };
         let values = [
-            (trace::SHOT, self.number.into()),
+            (trace::SHOT, self.record.into()),
             (trace::SOURCE_POINT, self.number.into()),
             (trace::CHANNEL, channel.number.into()),
             (trace::OFFSET, offset.round() as i64),

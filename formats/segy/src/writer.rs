@@ -5,11 +5,11 @@ use std::io::{BufWriter, Seek, Write};
 use std::path::Path;
 
 use crate::field::{FILE_HEADER_SIZE, fill, trace};
-use crate::{Channel, Description, Error, Result, Shot};
+use crate::{Channel, Description, Error, Format, Result, Shot};
 
-/// A SEG-Y file that is being written.
+/// A file that is being written.
 ///
-/// Its file header stays blank until [`Writer::finish`], so an abandoned file never passes for a
+/// SEG-Y's file header stays blank until [`Writer::finish`], so an abandoned file never passes for a
 /// whole one. The same input always gives the same bytes.
 pub struct Writer {
     file: BufWriter<File>,
@@ -21,8 +21,11 @@ pub struct Writer {
 impl Writer {
     /// Starts a file, replacing any that is at `path`.
     pub fn create(path: impl AsRef<Path>, description: Description) -> Result<Self> {
+        description.format.check_sampling(description.sampling)?;
         let mut file = BufWriter::new(File::create(path)?);
-        file.write_all(&[0; FILE_HEADER_SIZE])?;
+        if description.format == Format::Segy {
+            file.write_all(&[0; FILE_HEADER_SIZE])?;
+        }
         Ok(Self { file, description, traces: 0, traces_per_shot: 0 })
     }
 
@@ -36,28 +39,34 @@ impl Writer {
         for (channel, trace) in shot.channels.iter().zip(traces) {
             self.check_samples(shot, channel, trace)?;
         }
+        let format = self.description.format;
+        format.check_channels(channels)?;
         let mut headers = shot.trace_headers(self.description.is_line)?;
-        for (header, number) in headers.iter_mut().zip(self.traces + 1..) {
-            self.description.fill_trace_header(header)?;
+        for ((header, channel), number) in
+            headers.iter_mut().zip(&shot.channels).zip(self.traces + 1..)
+        {
+            self.description.fill_trace_header(header, channel)?;
             fill(header, &[(trace::NUMBER_IN_LINE, number), (trace::NUMBER_IN_FILE, number)])?;
         }
 
-        for (header, trace) in headers.iter().zip(traces) {
-            self.file.write_all(header)?;
+        for (header, trace) in headers.into_iter().zip(traces) {
+            self.file.write_all(&format.trace_header(header))?;
             trace
                 .iter()
-                .try_for_each(|&value| self.file.write_all(&(value as f32).to_be_bytes()))?;
+                .try_for_each(|&value| self.file.write_all(&format.sample(value as f32)))?;
         }
         self.traces += channels as i64;
         self.traces_per_shot = self.traces_per_shot.max(channels as i64);
         Ok(())
     }
 
-    /// Writes the file header, and waits until the disk has everything.
+    /// Writes any file header, and waits until the disk has everything.
     pub fn finish(mut self) -> Result<()> {
-        let header = self.description.file_header(self.traces, self.traces_per_shot)?;
-        self.file.rewind()?;
-        self.file.write_all(&header)?;
+        if self.description.format == Format::Segy {
+            let header = self.description.file_header(self.traces, self.traces_per_shot)?;
+            self.file.rewind()?;
+            self.file.write_all(&header)?;
+        }
         self.file.flush()?;
         Ok(self.file.get_ref().sync_all()?)
     }

@@ -1,13 +1,14 @@
 //! The writer against the standard's byte positions, and the reader against the writer.
 
 use lithowave_segy::{
-    Channel, Description, Error, Record, Result, Sampling, Shot, TraceKind, Writer, read,
+    Channel, Description, Error, Format, Record, Result, Sampling, Shot, TraceKind, Unit, Writer,
+    read,
 };
 use tempfile::NamedTempFile;
 
 fn shot(source: [f64; 3], receiver: [f64; 3]) -> Shot {
-    let channels = vec![Channel { number: 4, position: receiver }];
-    Shot { number: 7, source, surface: source[2] * 1.25, channels }
+    let channels = vec![Channel { number: 4, position: receiver, is_live: true }];
+    Shot { number: 7, record: 1207, source, surface: source[2] * 1.25, channels }
 }
 
 fn utm_shot() -> Shot {
@@ -16,7 +17,15 @@ fn utm_shot() -> Shot {
 
 fn description(interval: f64, count: usize) -> Description {
     let sampling = Sampling::new(interval, count).unwrap();
-    Description { kind: TraceKind::Pressure, sampling, is_line: false, notes: vec!["Az9".into()] }
+    Description {
+        format: Format::Segy,
+        kind: TraceKind::Pressure,
+        unit: Unit::Pascal,
+        meaning: "pressure in Pa, positive in compression".into(),
+        sampling,
+        is_line: false,
+        notes: vec!["Az9".into()],
+    }
 }
 
 /// The bytes of a file with `shot` twice, whose samples fall from -1.5 in steps of 1.
@@ -54,13 +63,51 @@ fn fields_lie_where_the_standard_puts_them() {
     for (position, value) in [(29, 11), (69, -10000), (71, -100), (115, 3), (117, 2000), (203, 1)] {
         assert_eq!(i16::from_be_bytes(at(second, position)), value, "byte {position}");
     }
-    let numbers = [(1, 2), (5, 2), (9, 7), (13, 4), (17, 7), (37, 500)];
+    let numbers = [(1, 2), (5, 2), (9, 1207), (13, 4), (17, 7), (37, 500)];
     let heights = [(41, -123_457), (45, 12_500_000), (49, 2_500_000), (181, 61_217_342)];
     let places = [(73, 61_202_342), (77, 516_998_829), (81, 61_232_342), (85, 517_038_829)];
     for (position, value) in [&numbers[..], &heights, &places].concat() {
         assert_eq!(i32::from_be_bytes(at(second, position)), value, "byte {position}");
     }
     assert_eq!(at(second, 241), [0xBF, 0xC0, 0, 0], "-1.5");
+}
+
+#[test]
+fn su_has_the_same_traces_in_either_byte_order_and_no_more() {
+    let bytes = |format| write(Description { format, ..description(0.002, 3) }, &utm_shot());
+    let (segy, little, big) = (bytes(Format::Segy), bytes(Format::Su), bytes(Format::SuXdr));
+    assert_eq!((little.len(), big.len()), (2 * 252, 2 * 252));
+    assert_eq!((&big[..180], &big[240..252]), (&segy[3600..3780], &segy[3840..3852]));
+    // SU keeps floats here, which its plotting programs would obey.
+    assert_eq!((at(&big, 181), at(&little, 181)), ([0; 60], [0; 60]));
+    for position in [1, 5, 9, 13, 17, 37, 41, 45, 49, 73, 77, 81, 85, 241, 249] {
+        assert_eq!(
+            u32::from_le_bytes(at(&little, position)),
+            u32::from_be_bytes(at(&big, position))
+        );
+    }
+    for position in [29, 69, 71, 89, 115, 117] {
+        assert_eq!(
+            u16::from_le_bytes(at(&little, position)),
+            u16::from_be_bytes(at(&big, position))
+        );
+    }
+}
+
+#[test]
+fn su_refuses_a_sampling_that_it_would_have_to_round() {
+    for (interval, count, fits) in [
+        (2e-5, 65535, true),
+        (0.065_535, 5, true),
+        (2e-5, 65536, false),
+        (1e-7, 50_000, false),
+        (1.275e-5, 5, false),
+        (0.065_536, 5, false),
+    ] {
+        let su = Description { format: Format::Su, ..description(interval, count) };
+        let outcome = Writer::create(NamedTempFile::new().unwrap(), su);
+        assert_eq!(outcome.is_ok(), fits, "{count} samples at {interval} s");
+    }
 }
 
 #[test]
@@ -127,7 +174,7 @@ fn what_the_headers_cannot_hold_is_refused() {
         assert!(Sampling::new(interval, count).is_err(), "{count} samples at {interval} s");
     }
     let many = |count| vec![utm_shot().channels[0]; count];
-    let numbered = vec![Channel { number: u32::MAX, position: [0.0; 3] }];
+    let numbered = vec![Channel { number: u32::MAX, ..utm_shot().channels[0] }];
     for (shot, cause) in [
         (shot([0.0; 3], [0.0, 2.2e7, 0.0]), "22000000 m"),
         (shot([0.0, 0.0, f64::NAN], [0.0; 3]), "NaN m"),
@@ -136,7 +183,7 @@ fn what_the_headers_cannot_hold_is_refused() {
         (Shot { channels: many(32768), ..utm_shot() }, "traces in a shot is 32768"),
         (Shot { number: 1 << 30, channels: many(2), ..utm_shot() }, "traces in the file"),
     ] {
-        let message = shot.check().unwrap_err().to_string();
+        let message = shot.check(Format::Segy).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
     }
 }

@@ -1,4 +1,4 @@
-//! A group's open SEG-Y files.
+//! A group's open files.
 
 use std::path::{Path, PathBuf};
 
@@ -41,9 +41,10 @@ impl Writer for Files {
 /// A shot's geometry in SEG-Y's terms.
 pub fn shot(source: &Station, stations: &[Station]) -> Shot {
     let channel =
-        |station: &Station| Channel { number: station.number, position: station.position };
+        |&Station { label, position, is_live, .. }| Channel { number: label, position, is_live };
     Shot {
         number: source.number,
+        record: source.label,
         source: source.position,
         surface: source.surface,
         channels: stations.iter().map(channel).collect(),

@@ -8,13 +8,11 @@ use lithowave_segy::{TraceKind, read};
 
 const SAMPLES: usize = 3;
 
-const STATIONS: [Station; 2] = [
-    Station { number: 1, position: [120.5, 0.0, -15.25], surface: 8.0 },
-    Station { number: 2, position: [480.0, 0.0, 6.5], surface: 6.5 },
-];
+const STATIONS: [Station; 2] =
+    [Station::new(1, [120.5, 0.0, -15.25], 8.0), Station::new(2, [480.0, 0.0, 6.5], 6.5)];
 
 fn source(number: u32) -> Station {
-    Station { number, position: [200.0 * f64::from(number), 0.0, -42.5], surface: 7.5 }
+    Station::new(number, [200.0 * f64::from(number), 0.0, -42.5], 7.5)
 }
 
 fn sandbox(dimension: Dimension) -> Sandbox {
@@ -69,6 +67,21 @@ fn each_file_gets_its_component_of_the_wavefield() {
 }
 
 #[test]
+fn the_quantity_and_the_format_name_the_files() {
+    for (yaml, file, unit, time_derivative) in [
+        ("{type: geophone, quantity: displacement}", "line_ux.sgy", "m", -1),
+        ("{type: geophone, quantity: acceleration, format: su}", "line_ax.su", "m/s2", 1),
+        ("{type: das, gauge_length: 8, format: su_xdr}", "line_strain_rate.su", "1/s", 0),
+        ("{type: das, gauge_length: 8, quantity: strain}", "line_strain.sgy", "1", -1),
+    ] {
+        let receiver = sandbox(Dimension::Two).receiver(yaml).unwrap();
+        let component = receiver.components().unwrap().remove(0);
+        assert_eq!(receiver.files("line").unwrap()[0], file);
+        assert_eq!((component.unit(), component.time_derivative), (unit, time_derivative));
+    }
+}
+
+#[test]
 fn the_instrument_chooses_the_side_unless_the_survey_does() {
     for (yaml, unit, side) in [
         ("geophone", "m/s", Side::Solid),
@@ -93,15 +106,12 @@ fn files_hold_the_shots_in_order_with_their_geometry() {
     assert_eq!(summary, expected);
     let trace = &vertical.traces[2];
     assert_eq!((trace.source, trace.surface), (source(2).position, 7.5));
-    assert_eq!((trace.receiver, trace.kind), (STATIONS[0].position, TraceKind::VelocityZ));
+    assert_eq!((trace.receiver, trace.kind), (STATIONS[0].position, TraceKind::Vertical));
     assert_eq!(vertical.sampling.interval(), 0.004);
     assert!(vertical.text.contains("EPSG:32632") && vertical.text.contains("m/s, positive up"));
 
     let horizontal = &read(folder.path().join("x")).unwrap().traces[1];
-    assert_eq!(
-        (horizontal.kind, &*horizontal.samples),
-        (TraceKind::VelocityX, &[3.0, 4.0, 5.0][..])
-    );
+    assert_eq!((horizontal.kind, &*horizontal.samples), (TraceKind::InLine, &[3.0, 4.0, 5.0][..]));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::PathBuf;
 
 use abi_stable::sabi_trait::TD_Opaque;
-use abi_stable::std_types::{RBox, RSlice, RStr, RString, RVec};
+use abi_stable::std_types::{RBox, ROption, RSlice, RStr, RString, RVec};
 use abi_stable::{StableAbi, sabi_trait};
 
 use crate::error::{AbiResult, guard};
@@ -46,6 +46,8 @@ pub struct Setting {
     pub crs: RString,
     /// The names of the parts of a user's mesh; empty for a built-in mesh.
     pub regions: RVec<RString>,
+    /// The model, once it is built. [`Setting::material_at`] samples it.
+    pub model: ROption<AnyMaterial>,
 }
 
 /// Whether a CSV file must name its columns.
@@ -68,6 +70,8 @@ pub trait Host: Send + Sync + 'static {
     fn horizon(&self, node: &Node) -> Result<AnyHorizon>;
     /// [`Context::file`].
     fn file(&self, node: &Node) -> Result<String>;
+    /// [`Context::text`].
+    fn text(&self, node: &Node) -> Result<Node>;
     /// [`Context::table`].
     fn table(&self, node: &Node, columns: &[&str], header: Header) -> Result<Vec<Node>>;
     /// [`Context::warn`].
@@ -134,6 +138,12 @@ impl Context {
         self.host.file(node).map(|path| path.as_str().into()).into()
     }
 
+    /// Reads the text file that a value of [`Shape::Path`](crate::Shape::Path) names, whatever its
+    /// encoding and line ends. The result is its text, placed at that file.
+    pub fn text(&self, node: &Node) -> Result<Node> {
+        self.host.text(node).into()
+    }
+
     /// Reads the CSV file that a value of [`Shape::Path`](crate::Shape::Path) names. Each row is a
     /// map, placed at its line, of the numbers under those of the lower-case `columns` that the
     /// file has. The header is the first row that names the first of them.
@@ -154,6 +164,7 @@ pub trait HostAbi: Send + Sync {
     fn position(&self, node: &Node) -> AbiResult<Point>;
     fn horizon(&self, node: &Node) -> AbiResult<AnyHorizon>;
     fn file(&self, node: &Node) -> AbiResult<RString>;
+    fn text(&self, node: &Node) -> AbiResult<Node>;
     fn table(
         &self,
         node: &Node,
@@ -179,6 +190,10 @@ impl<T: Host> HostAbi for T {
 
     fn file(&self, node: &Node) -> AbiResult<RString> {
         guard::<T, _>(|| Ok(Host::file(self, node)?.into()))
+    }
+
+    fn text(&self, node: &Node) -> AbiResult<Node> {
+        guard::<T, _>(|| Host::text(self, node))
     }
 
     fn table(

@@ -59,6 +59,7 @@
 mod boundary;
 mod context;
 mod error;
+mod ground;
 mod horizon;
 mod key;
 mod material;

@@ -44,6 +44,9 @@ pub struct Component {
     unit: RString,
     /// How often the taps' sum is differentiated in time: −1 turns velocity into displacement.
     pub time_derivative: i32,
+    /// How often the taps differentiate in space: 1 for a strain rate. That brings out short waves,
+    /// so the mesh is chosen for it.
+    pub space_derivative: i32,
     /// The side that a tap on the sea floor takes.
     pub side: Side,
 }
@@ -51,7 +54,7 @@ pub struct Component {
 impl Component {
     /// A component such as `new("vz", "m/s", Side::Solid)`.
     pub fn new(name: &str, unit: &str, side: Side) -> Self {
-        Self { name: name.into(), unit: unit.into(), time_derivative: 0, side }
+        Self { name: name.into(), unit: unit.into(), time_derivative: 0, space_derivative: 0, side }
     }
 
     /// Its short name.
@@ -69,12 +72,24 @@ impl Component {
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, StableAbi)]
 pub struct Station {
-    /// A receiver's channel number, or a source's shot number, from 1.
+    /// A receiver's number in its group, or a source's shot number, from 1.
     pub number: u32,
+    /// A receiver's channel, or a shot's field record. It is `number`, unless the geometry comes
+    /// from files that have their own.
+    pub label: u32,
     /// The position used.
     pub position: Point,
     /// The z of the top surface above it.
     pub surface: f64,
+    /// False for a receiver beyond the survey's aperture, whose traces are zeros.
+    pub is_live: bool,
+}
+
+impl Station {
+    /// A live station whose label is its number.
+    pub const fn new(number: u32, position: Point, surface: f64) -> Self {
+        Self { number, label: number, position, surface, is_live: true }
+    }
 }
 
 /// Weights on the wavefield at one point.

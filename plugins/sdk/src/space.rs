@@ -67,6 +67,11 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    /// Whether a point's x and y lie within its own.
+    pub fn covers(self, point: Point) -> bool {
+        (0..2).all(|axis| (self.low[axis]..=self.high[axis]).contains(&point[axis]))
+    }
+
     /// The (x, y) of the corners of `cells` even cells a side, x running fastest. A box with no
     /// extent in y has one row of them.
     pub fn map_points(self, cells: u32) -> impl Iterator<Item = [f64; 2]> {

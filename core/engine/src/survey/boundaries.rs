@@ -17,6 +17,7 @@ const OTHERS: &str = "others";
 const FIRST_NAMED: usize = 6;
 
 /// What holds on one of the mesh's boundaries.
+#[derive(Clone)]
 pub struct BoundaryRule {
     /// Its own key, such as `xmin`.
     pub name: String,
@@ -28,6 +29,25 @@ pub struct BoundaryRule {
     pub boundary: AnyBoundary,
     pub treatment: Treatment,
     pub drives: Vec<Drive>,
+}
+
+impl BoundaryRule {
+    fn new(
+        name: String,
+        number: usize,
+        side: Option<BoxSide>,
+        entry: Node,
+        context: &Context,
+    ) -> Result<Self> {
+        let boundary: AnyBoundary = context.build(Kind::Boundary, &entry)?.try_into()?;
+        let (treatment, drives) =
+            (boundary.treatment().blame(&entry.place)?, boundary.drives().blame(&entry.place)?);
+        Ok(Self { name, number, side, entry, boundary, treatment, drives })
+    }
+
+    fn on(side: BoxSide, entry: Node, context: &Context) -> Result<Self> {
+        Self::new(side_name(side), side.boundary(), Some(side), entry, context)
+    }
 }
 
 fn side_name(side: BoxSide) -> String {
@@ -52,21 +72,10 @@ pub fn read(
 ) -> Result<Vec<BoundaryRule>> {
     let empty = Node { value: Value::Map(Default::default()), place: survey.place.clone() };
     let section = survey.get("boundaries").unwrap_or(&empty);
-    let build = |name: String, number, side, entry: Node| {
-        let boundary: AnyBoundary = context.build(Kind::Boundary, &entry)?.try_into()?;
-        let (treatment, drives) =
-            (boundary.treatment().blame(&entry.place)?, boundary.drives().blame(&entry.place)?);
-        Ok(BoundaryRule { name, number, side, entry, boundary, treatment, drives })
-    };
     let sides: Vec<_> = BoxSide::all(solver_dimension(context.dimension())).collect();
     let mut rules = Vec::new();
     for &side in &sides {
-        rules.push(build(
-            side_name(side),
-            side.boundary(),
-            Some(side),
-            side_entry(section, side, catalog)?,
-        )?);
+        rules.push(BoundaryRule::on(side, side_entry(section, side, catalog)?, context)?);
     }
     let mut known: Vec<_> = sides.iter().map(|&side| family_name(side).to_owned()).collect();
     known.dedup();
@@ -84,17 +93,29 @@ pub fn read(
             }
             None => return Err(entry.place.error(unknown(&entry.key, &known))),
             Some(index) if index < box_keys => {}
-            Some(_) => rules.push(build(
+            Some(_) => rules.push(BoundaryRule::new(
                 entry.key.to_string(),
                 FIRST_NAMED + rules.len(),
                 None,
                 entry.node.clone(),
+                context,
             )?),
         }
     }
     rules.iter().try_for_each(|rule| check_treatment(rule, &rules))?;
     user.into_iter().try_for_each(|user| number_faces(user, &rules))?;
     Ok(rules)
+}
+
+/// The rule that a side gets when the survey names none, on account of `cause`.
+pub fn open(
+    side: BoxSide,
+    cause: &Node,
+    catalog: &Catalog,
+    context: &Context,
+) -> Result<BoundaryRule> {
+    let silent = Node { value: Value::Empty, place: cause.place.clone() };
+    BoundaryRule::on(side, side_entry(&silent, side, catalog)?, context)
 }
 
 fn unknown(key: &str, known: &[String]) -> String {

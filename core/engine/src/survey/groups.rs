@@ -1,25 +1,27 @@
 //! The `receivers` section.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
-use lithowave_sdk::{AnyReceiver, Component, Context, Kind, Node, Place, Result, Station};
+use lithowave_host::Catalog;
+use lithowave_sdk::{AnyReceiver, Component, Context, Kind, Node, Result};
 
+use super::deployment::Deployment;
 use super::{Blame, Placed, layout};
 use crate::provenance;
 
 /// A named group of like receivers.
+#[derive(Clone)]
 pub struct Group {
     pub name: String,
     pub receiver: Placed<AnyReceiver>,
     pub components: Vec<Component>,
-    pub stations: Vec<Station>,
-    /// Where each station is written.
-    pub places: Vec<Place>,
+    pub(super) deployment: Arc<Deployment>,
     /// The names of its files.
     pub files: Vec<String>,
 }
 
-pub fn read(survey: &Node, context: &Context) -> Result<Vec<Group>> {
+pub fn read(survey: &Node, catalog: &Catalog, context: &Context) -> Result<Vec<Group>> {
     let entries = survey.optional("receivers", Node::items)?.unwrap_or_default();
     if entries.is_empty() && survey.get("snapshots").is_none() {
         return Err(survey
@@ -30,7 +32,7 @@ pub fn read(survey: &Node, context: &Context) -> Result<Vec<Group>> {
     // Some file systems do not tell letter cases apart.
     let mut taken = HashSet::from([provenance::FILE_NAME.to_owned()]);
     let read_entry = |entry: &Node| {
-        let group = read_group(entry, context).blame(&entry.place)?;
+        let group = read_group(entry, catalog, context).blame(&entry.place)?;
         for file in &group.files {
             if !is_plain_name(file) {
                 return Err(entry.error(format!("the receiver's plugin wants to write `{file}`")));
@@ -46,26 +48,24 @@ pub fn read(survey: &Node, context: &Context) -> Result<Vec<Group>> {
     entries.iter().map(read_entry).collect()
 }
 
-fn read_group(entry: &Node, context: &Context) -> Result<Group> {
+fn read_group(entry: &Node, catalog: &Catalog, context: &Context) -> Result<Group> {
     let name_node = entry.require("name")?;
     let name = name_node.text()?.to_owned();
     if !is_plain_name(&name) || name.len() > 100 {
         return Err(name_node.expected("a short name of letters, digits, spaces, `-`, `_` and `.`"));
     }
     let receiver: AnyReceiver = context.build(Kind::Receiver, entry)?.try_into()?;
-    let mut points: Vec<_> =
-        receiver.stations()?.into_iter().map(|own| Placed::at(entry, own)).collect();
-    if points.is_empty() {
-        points = layout::read(entry, context)?;
-    }
-    let stations = points
-        .iter()
-        .enumerate()
-        .map(|(index, point)| layout::station(index, point.value, context));
+    let own: Vec<_> =
+        receiver.stations()?.into_iter().map(|point| Placed::at(entry, point.into())).collect();
+    let deployment = if own.is_empty() {
+        Deployment::read(entry, context)?
+    } else {
+        layout::refuse(entry, catalog.type_of(Kind::Receiver, entry)?.keys())?;
+        Deployment::fixed(&own, context)?
+    };
     Ok(Group {
         components: receiver.components()?,
-        stations: stations.collect::<Result<_>>()?,
-        places: points.into_iter().map(|point| point.place).collect(),
+        deployment: Arc::new(deployment),
         files: receiver.files(&name)?,
         receiver: Placed::at(entry, receiver),
         name,

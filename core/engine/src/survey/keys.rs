@@ -61,10 +61,27 @@ const IN_FILE: Key =
 const NAME: Key =
     Key::required("name", Shape::Text, "The group's name, which starts its files' names");
 
-const SOURCE: Shape = Shape::typed(Kind::Source, &[POSITION, POINTS, ON_LINE, ON_GRID, IN_FILE]);
-const GROUP: Shape =
-    Shape::typed(Kind::Receiver, &[NAME, POSITION, POINTS, ON_LINE, ON_GRID, IN_FILE]);
+const VERTICAL: Key =
+    Key::optional("vertical", Shape::Text, "seafloor: puts a file's points on the sea floor");
+const TOWED: Key = Key::optional(
+    "relative_to",
+    Shape::word("source"),
+    "Tows the group: its x and y are measured from each shot's",
+);
+
+/// All keys that say where an entry stands.
+pub const LAYOUT: &[Key] = &[POSITION, POINTS, ON_LINE, ON_GRID, IN_FILE, VERTICAL, TOWED];
+
+const SOURCE: Shape =
+    Shape::typed(Kind::Source, &[POSITION, POINTS, ON_LINE, ON_GRID, IN_FILE, VERTICAL]);
+const GROUP: Shape = Shape::typed(
+    Kind::Receiver,
+    &[NAME, POSITION, POINTS, ON_LINE, ON_GRID, IN_FILE, VERTICAL, TOWED],
+);
 const BOUNDARY: Shape = Shape::typed(Kind::Boundary, &[]);
+
+const MARGIN: &[Key] =
+    &[Key::required("margin", Shape::Number, "The room around a shot's sources and receivers, m")];
 
 const SOLVER: &[Key] = &[
     Key::optional(
@@ -102,6 +119,11 @@ pub const SURVEY: Shape = Shape::map(&[
         "receivers",
         Shape::List(&GROUP),
         "Named groups of instruments; needed unless there are snapshots",
+    ),
+    Key::optional(
+        "aperture",
+        Shape::either(&[Shape::Number, Shape::map(MARGIN)]),
+        "Models each shot on the part of the domain within this distance along x and y, m",
     ),
     Key::optional("snapshots", Shape::map(SNAPSHOTS), "Pictures of the wavefield, for ParaView"),
     Key::optional("solver", Shape::map(SOLVER), "The accuracy, and overrides of the numerics"),

@@ -1,52 +1,76 @@
-//! Where sources and receivers stand: `position`, `points`, `line`, `grid` or `file`.
+//! Where sources and receivers stand: `position`, `points`, `line`, `grid` or a file.
 
-use lithowave_host::POSITION_KEYS;
-use lithowave_sdk::{Context, Dimension, Header, Key, Node, Point, Result, Station};
+use lithowave_host::{Level, POSITION_KEYS, Position};
+use lithowave_sdk::{Context, Dimension, Header, Key, Node, Point, Result, Setting, Station};
 
-use super::Placed;
+use super::{Blame, Placed, keys};
 
 const KEYS: [&str; 5] = ["position", "points", "line", "grid", "file"];
 
 /// More points than this in one entry is taken for a slip.
 const MOST_POINTS: f64 = 1e7;
 
-/// The points of a source's or a receiver's entry; there is at least one.
-pub fn read(entry: &Node, context: &Context) -> Result<Vec<Placed<Point>>> {
+/// The positions of a source's or a receiver's entry; there is at least one.
+pub fn read(entry: &Node, context: &Context) -> Result<Vec<Placed<Position>>> {
     let missing = || entry.error("say where, with `position`, `points`, `line`, `grid` or `file`");
     let (key, node) = entry.one_of(&KEYS)?.ok_or_else(missing)?;
-    let position = |node: &Node| Ok(Placed::at(node, context.position(node)?));
+    if let ("position" | "points" | "line" | "grid", Some(vertical)) = (key, entry.get("vertical"))
+    {
+        return Err(vertical.error(format!("`vertical` goes with a file, not with `{key}`")));
+    }
+    let position = |node: &Node| Ok(Placed::at(node, Position::read(node, context.dimension())?));
+    let span = || Span::read(node, entry.get("relative_to").is_some(), context);
     let points: Vec<_> = match key {
         "position" => vec![position(node)?],
         "points" => node.items()?.iter().map(position).collect::<Result<_>>()?,
-        "line" => line(node, context)?,
-        "grid" => grid(node, context)?,
-        _ => {
-            let columns: Vec<_> = POSITION_KEYS.iter().map(Key::name).collect();
-            let rows = context.table(node, &columns, Header::Required)?;
-            rows.iter().map(position).collect::<Result<_>>()?
-        }
+        "line" => line(node, &span()?)?,
+        "grid" => grid(node, &span()?)?,
+        _ => table(entry, node, context)?,
     };
     if points.is_empty() { Err(node.error("there are no points here")) } else { Ok(points) }
 }
 
-/// A numbered station at a point.
-pub fn station(index: usize, position: Point, context: &Context) -> Result<Station> {
-    let surface = context.setting().surface.height(position[0], position[1])?;
-    Ok(Station { number: index as u32 + 1, position, surface })
+/// Refuses the keys that would go unread beside a plugin that lays out its own points. Those of the
+/// plugin's `own` are its business.
+pub fn refuse(entry: &Node, own: &[Key]) -> Result<()> {
+    let is_unread = |name: &str| {
+        keys::LAYOUT.iter().any(|key| key.name() == name) && own.iter().all(|k| k.name() != name)
+    };
+    match entry.entries()?.iter().find(|given| is_unread(&given.key)) {
+        Some(given) => Err(given
+            .place
+            .error(format!("this entry knows where it stands, so it takes no `{}`", given.key))),
+        None => Ok(()),
+    }
 }
 
-fn line(node: &Node, context: &Context) -> Result<Vec<Placed<Point>>> {
-    let (span, count) = (Span::read(node, context)?, node.require("count")?);
+/// The station with this index in its list.
+pub fn station(index: usize, position: &Placed<Position>, setting: &Setting) -> Result<Station> {
+    let point @ [x, y, _] = position.value.point(setting).blame(&position.place)?;
+    Ok(Station::new(index as u32 + 1, point, setting.surface.height(x, y)?))
+}
+
+fn table(entry: &Node, file: &Node, context: &Context) -> Result<Vec<Placed<Position>>> {
+    let given = entry.optional("vertical", |node| node.choice(&[("seafloor", Level::Seafloor)]))?;
+    let columns: Vec<_> = POSITION_KEYS.iter().map(Key::name).collect();
+    let position = |row: &Node| {
+        let map = Position::read_map(row, context.dimension())?;
+        Ok(Placed::at(row, Position { map, level: given.map_or_else(|| Level::read(row), Ok)? }))
+    };
+    context.table(file, &columns, Header::Required)?.iter().map(position).collect()
+}
+
+fn line(node: &Node, span: &Span) -> Result<Vec<Placed<Position>>> {
+    let count = node.require("count")?;
     let count = checked_total(count, count.count()? as f64)?;
     if count == 1 && span.from != span.to {
         return Err(node.error("one point cannot reach from `from` to `to`"));
     }
-    (0..count).map(|k| span.point([share(k, count); 3])).collect()
+    Ok((0..count).map(|k| Placed::at(node, span.position([share(k, count); 3]))).collect())
 }
 
-fn grid(node: &Node, context: &Context) -> Result<Vec<Placed<Point>>> {
-    let (span, given) = (Span::read(node, context)?, node.require("count")?);
-    let mut counts = [1; 3];
+fn grid(node: &Node, span: &Span) -> Result<Vec<Placed<Position>>> {
+    let (given, mut counts) = (node.require("count")?, [1; 3]);
     for (axis, name) in Dimension::AXIS_NAMES.into_iter().enumerate() {
         counts[axis] = given.optional(name, Node::count)?.unwrap_or(1);
         if (counts[axis] > 1) != (span.from[axis] != span.to[axis]) {
@@ -57,9 +81,8 @@ fn grid(node: &Node, context: &Context) -> Result<Vec<Placed<Point>>> {
     }
     let total = checked_total(given, counts.iter().map(|&count| count as f64).product())?;
     let indices = |k: usize| [k % counts[0], k / counts[0] % counts[1], k / counts[0] / counts[1]];
-    (0..total)
-        .map(|k| span.point([0, 1, 2].map(|axis| share(indices(k)[axis], counts[axis]))))
-        .collect()
+    let shares = |k: usize| [0, 1, 2].map(|axis| share(indices(k)[axis], counts[axis]));
+    Ok((0..total).map(|k| Placed::at(node, span.position(shares(k)))).collect())
 }
 
 fn checked_total(node: &Node, total: f64) -> Result<usize> {
@@ -75,34 +98,36 @@ fn share(index: usize, count: usize) -> f64 {
     index as f64 / (count - 1).max(1) as f64
 }
 
-/// From `from` to `to`. If both give a depth, the points between them follow the surface.
-struct Span<'a> {
-    node: &'a Node,
-    context: &'a Context,
+/// From `from` to `to`. If both give a depth, or both lie on the sea floor, the points between them
+/// follow that surface; otherwise they lie straight.
+struct Span {
     from: Point,
     to: Point,
-    /// Whether the corners' third coordinates are heights above the surface.
-    is_draped: bool,
+    /// What the corners' third coordinates mean.
+    level: fn(f64) -> Level,
 }
 
-impl<'a> Span<'a> {
-    fn read(node: &'a Node, context: &'a Context) -> Result<Self> {
+impl Span {
+    fn read(node: &Node, is_towed: bool, context: &Context) -> Result<Self> {
         let ends = [node.require("from")?, node.require("to")?];
-        let (mut from, mut to) = (context.position(ends[0])?, context.position(ends[1])?);
-        let depths =
-            ends[0].optional("depth", Node::number)?.zip(ends[1].optional("depth", Node::number)?);
-        if let Some((first, last)) = depths {
-            (from[2], to[2]) = (-first, -last);
-        }
-        Ok(Self { node, context, from, to, is_draped: depths.is_some() })
+        let [from, to] = ends.map(|end| Position::read(end, context.dimension()));
+        let (from, to) = (from?, to?);
+        let (level, [first, last]): (fn(f64) -> Level, _) = match (from.level, to.level) {
+            (Level::Z(first), Level::Z(last)) => (Level::Z, [first, last]),
+            (Level::Depth(first), Level::Depth(last)) => (Level::Depth, [first, last]),
+            (Level::Seafloor, Level::Seafloor) => (|_| Level::Seafloor, [0.0; 2]),
+            _ if is_towed => {
+                return Err(node.error("give both ends of what is towed a `depth`, or both a `z`"));
+            }
+            _ => (Level::Z, [context.position(ends[0])?[2], context.position(ends[1])?[2]]),
+        };
+        let corner = |Position { map: [x, y], .. }, third| [x, y, third];
+        Ok(Self { from: corner(from, first), to: corner(to, last), level })
     }
 
-    fn point(&self, shares: [f64; 3]) -> Result<Placed<Point>> {
-        let mut point = [0, 1, 2]
+    fn position(&self, shares: [f64; 3]) -> Position {
+        let [x, y, third] = [0, 1, 2]
             .map(|axis| self.from[axis] + (self.to[axis] - self.from[axis]) * shares[axis]);
-        if self.is_draped {
-            point[2] += self.context.setting().surface.height(point[0], point[1])?;
-        }
-        Ok(Placed::at(self.node, point))
+        Position { map: [x, y], level: (self.level)(third) }
     }
 }

@@ -1,29 +1,38 @@
 //! A survey: the user's input, checked, with its plugins' objects built.
 
+mod aperture;
 mod boundaries;
+mod deployment;
 mod groups;
 mod keys;
 mod layout;
 mod options;
+mod regional;
 mod setting;
 mod shots;
 mod snapshots;
 mod user_mesh;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Instant;
 
 use lithowave_host::{Catalog, Journal, existing_file, read_yaml, set_key};
 use lithowave_mesh::MeshError;
 use lithowave_sdk::{AnyMaterial, Dimension, Node, Place, Result, Setting};
 
+use aperture::{Aperture, Part};
 pub(crate) use boundaries::BoundaryRule;
 pub(crate) use groups::Group;
 pub use options::BackendChoice;
 pub(crate) use options::{Options, Sampling};
+use regional::Regional;
 pub(crate) use shots::ShotSpec;
 pub(crate) use snapshots::{Quantity, SnapshotSpec};
 use user_mesh::UserMesh;
+
+/// On one mesh, the worst strain traces err about this many times as much as the velocity's.
+const STRAIN_ERROR: f64 = 3.0;
 
 /// Something from the survey, with the place where it was written.
 #[derive(Clone, Debug)]
@@ -35,6 +44,11 @@ pub(crate) struct Placed<T> {
 impl<T> Placed<T> {
     pub fn at(node: &Node, value: T) -> Self {
         Self { value, place: node.place.clone() }
+    }
+
+    /// Something else from the same place.
+    pub fn with<U>(&self, value: U) -> Placed<U> {
+        Placed { value, place: self.place.clone() }
     }
 }
 
@@ -50,20 +64,24 @@ impl<T> Blame for Result<T> {
 }
 
 /// What the user asked for. [`Plan::new`](crate::Plan::new) does the checks that need a mesh.
+/// Clones share all that is large.
+#[derive(Clone)]
 pub struct Survey {
     pub(crate) started: Instant,
-    pub(crate) tree: Node,
+    pub(crate) tree: Arc<Node>,
     pub(crate) folder: PathBuf,
     pub(crate) catalog: Catalog,
     pub(crate) journal: Journal,
     pub(crate) setting: Setting,
     pub(crate) model: Placed<AnyMaterial>,
-    pub(crate) mesh: Option<UserMesh>,
+    pub(crate) mesh: Option<Arc<UserMesh>>,
     pub(crate) boundaries: Vec<BoundaryRule>,
     pub(crate) snapshots: SnapshotSpec,
-    pub(crate) shots: Vec<ShotSpec>,
+    pub(crate) shots: Arc<[ShotSpec]>,
     pub(crate) groups: Vec<Group>,
     pub(crate) options: Options,
+    aperture: Option<Arc<Aperture>>,
+    part: Option<Part>,
 }
 
 impl Survey {
@@ -90,21 +108,38 @@ impl Survey {
             _ => None,
         };
         let context_for = |setting| lithowave_host::context(&catalog, setting, folder, &journal);
-        let setting = setting::read(&tree, mesh.as_ref(), &journal, context_for)?;
+        let mut setting = setting::read(&tree, mesh.as_ref(), &journal, context_for)?;
         let snapshots = tree
             .optional("snapshots", |section| snapshots::read(section, &setting))?
             .unwrap_or_default();
         let context = context_for(setting.clone());
-        let options = Options::read(&tree, setting.dimension)?;
+        let mut options = Options::read(&tree, setting.dimension)?;
         let boundaries = boundaries::read(&tree, &catalog, &context, mesh.as_mut())?;
-        let shots = shots::read(&tree, &boundaries, &context)?;
-        let groups = groups::read(&tree, &context)?;
-        // Last, so that a slip elsewhere is reported without waiting for large files.
-        let model = tree.require("model")?;
+        let read_aperture = |node: &Node| match mesh {
+            Some(_) => Err(node.error("a Gmsh mesh cannot be cut to an aperture")),
+            None => Aperture::read(node, &boundaries, &catalog, &context),
+        };
+        let aperture = tree.optional("aperture", read_aperture)?.map(Arc::new);
+        let (model, mesh) = (tree.require("model")?, mesh.map(Arc::new));
         let model = Placed::at(model, context.material(model)?);
-        Ok(Self {
+
+        // Sources and receivers may stand on the sea floor, so they come after the model.
+        let regional = |user| AnyMaterial::new(Regional::new(user, &model.value));
+        setting.model = Some(mesh.as_ref().map_or_else(|| model.value.clone(), regional)).into();
+        let context = context_for(setting.clone());
+        let mut shots = shots::read(&tree, &boundaries, &catalog, &context)?;
+        let groups = groups::read(&tree, &catalog, &context)?;
+        if groups.iter().flat_map(|group| &group.components).any(|c| c.space_derivative > 0) {
+            options.accuracy /= STRAIN_ERROR;
+        }
+        if let Some(aperture) = &aperture {
+            for shot in &mut shots {
+                shot.window = aperture.window(shot)?;
+            }
+        }
+        let survey = Self {
             started,
-            tree,
+            tree: Arc::new(tree),
             folder: folder.to_owned(),
             catalog,
             journal,
@@ -113,10 +148,23 @@ impl Survey {
             mesh,
             boundaries,
             snapshots,
-            shots,
+            shots: shots.into(),
             groups,
             options,
-        })
+            aperture,
+            part: None,
+        };
+        survey.warn_of_dead_traces()?;
+        Ok(survey)
+    }
+
+    /// The survey built anew after more overrides. A shot's [part](Self::part_for) stays that part.
+    pub(crate) fn with_overrides(&self, overrides: &[String]) -> Result<Self> {
+        let mut tree = Node::clone(&self.tree);
+        overrides.iter().try_for_each(|assignment| set_key(&mut tree, assignment))?;
+        let whole = Self::new(tree, &self.folder, self.catalog.clone())?;
+        let part = self.part.map(|part| whole.part_for(part.shot)).transpose()?;
+        Ok(part.flatten().unwrap_or(whole))
     }
 
     /// The plugins that it was built with.

@@ -38,6 +38,7 @@ pub enum Sampling {
 const SINGLE_PRECISION_FLOOR: f64 = 1e-4;
 
 /// The accuracy, and whatever the user overrides.
+#[derive(Clone)]
 pub struct Options {
     pub accuracy: f64,
     pub order: Option<usize>,

@@ -49,6 +49,7 @@ pub fn read(
             .flat_map(|user| &user.regions)
             .map(|name| name.as_str().into())
             .collect(),
+        model: None.into(),
     };
     match topography {
         Some(node) => under_topography(node, &context_for(setting)).blame(&node.place),
@@ -189,10 +190,8 @@ mod tests {
             let span = "from: {x: 50, depth: 8}, to: {x: 450, depth: 8}";
             let entry = parse(&format!("{key}: {{{span}, count: {count}}}"));
             let points = layout::read(&entry, &context).unwrap();
-            assert_eq!(
-                points.iter().map(|p| p.value[2]).collect::<Vec<_>>(),
-                [282.0, 332.0, 282.0]
-            );
+            let heights = points.iter().map(|p| p.value.point(context.setting()).unwrap()[2]);
+            assert_eq!(heights.collect::<Vec<_>>(), [282.0, 332.0, 282.0]);
         }
     }
 

@@ -1,15 +1,19 @@
 //! The `sources` section.
 
-use lithowave_sdk::{AnySource, Context, Emitter, Node, Place, Result, Station};
+use lithowave_host::Catalog;
+use lithowave_sdk::{AnySource, Bounds, Context, Emitter, Kind, Node, Place, Result, Station};
 
 use super::{Blame, BoundaryRule, Placed, layout};
 
 /// One shot as the survey gives it.
+#[derive(Clone)]
 pub struct ShotSpec {
     /// Its number and position, for the headers.
     pub station: Station,
     /// Where its position is written.
     pub place: Place,
+    /// The box beyond which an aperture leaves its receivers dead.
+    pub window: Option<Bounds>,
     /// Nothing, where only the boundaries drive.
     source: Option<AnySource>,
 }
@@ -33,18 +37,23 @@ impl ShotSpec {
 pub fn read(
     survey: &Node,
     boundaries: &[BoundaryRule],
+    catalog: &Catalog,
     context: &Context,
 ) -> Result<Vec<ShotSpec>> {
     let mut shots = Vec::new();
     for entry in survey.optional("sources", Node::items)?.unwrap_or_default() {
         let source = context.source(entry)?;
         let points = match source.position().blame(&entry.place)? {
-            Some(own) => vec![Placed::at(entry, own)],
+            Some(own) => {
+                layout::refuse(entry, catalog.type_of(Kind::Source, entry)?.keys())?;
+                vec![Placed::at(entry, own.into())]
+            }
             None => layout::read(entry, context)?,
         };
-        for Placed { value, place } in points {
-            let station = layout::station(shots.len(), value, context)?;
-            shots.push(ShotSpec { station, place, source: Some(source.clone()) });
+        for point in points {
+            let station = layout::station(shots.len(), &point, context.setting())?;
+            let source = Some(source.clone());
+            shots.push(ShotSpec { station, place: point.place, window: None, source });
         }
     }
     if shots.is_empty() {
@@ -61,8 +70,9 @@ pub fn read(
         if let Some(side) = driven.side {
             middle[side.axis] = if side.high { domain.high } else { domain.low }[side.axis];
         }
-        let station = layout::station(0, middle, context)?;
-        shots.push(ShotSpec { station, place: driven.entry.place.clone(), source: None });
+        let point = Placed::at(&driven.entry, middle.into());
+        let station = layout::station(0, &point, context.setting())?;
+        shots.push(ShotSpec { station, place: point.place, window: None, source: None });
     }
     Ok(shots)
 }

@@ -7,7 +7,7 @@ use lithowave_solver::{Field, Values};
 const MOST_SNAPSHOTS: f64 = 10_000.0;
 
 /// What to take snapshots of, and when.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct SnapshotSpec {
     pub quantities: Vec<Quantity>,
     /// Ascending.

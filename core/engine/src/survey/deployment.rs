@@ -1,0 +1,74 @@
+//! Where a group's receivers are for each shot. They are laid out when asked for, and never
+//! stored shot by shot, so memory does not grow with shots times receivers.
+
+use lithowave_host::Position;
+use lithowave_sdk::{Context, Node, Place, Result, Station};
+
+use super::{Group, Placed, ShotSpec, Survey, layout};
+
+/// How a group's receivers go with the shots.
+pub enum Deployment {
+    /// The same for all.
+    Fixed(Vec<Placed<Station>>),
+    /// With x and y measured from each shot's.
+    Towed(Vec<Placed<Position>>),
+}
+
+/// One group's receivers for one shot.
+pub struct Deployed<'s> {
+    /// The shot, as this group's headers name it.
+    pub source: Station,
+    pub stations: Vec<Station>,
+    /// Where each station is written.
+    pub places: Vec<&'s Place>,
+}
+
+impl Deployment {
+    /// Reads the keys beside a receiver's `type`.
+    pub fn read(entry: &Node, context: &Context) -> Result<Self> {
+        let positions = layout::read(entry, context)?;
+        match entry.get("relative_to") {
+            Some(_) => Ok(Self::Towed(positions)),
+            None => Self::fixed(&positions, context),
+        }
+    }
+
+    pub fn fixed(positions: &[Placed<Position>], context: &Context) -> Result<Self> {
+        let station = |(index, position): (usize, &Placed<Position>)| {
+            Ok(position.with(layout::station(index, position, context.setting())?))
+        };
+        positions.iter().enumerate().map(station).collect::<Result<_>>().map(Self::Fixed)
+    }
+}
+
+impl Survey {
+    /// Whether a group's live receivers may differ from shot to shot.
+    pub(crate) fn moves(&self, group: &Group) -> bool {
+        self.shots[0].window.is_some() || !matches!(*group.deployment, Deployment::Fixed(_))
+    }
+
+    /// A group's receivers for a shot.
+    pub(crate) fn deploy<'s>(&self, group: &'s Group, shot: &ShotSpec) -> Result<Deployed<'s>> {
+        let source = shot.station;
+        let (mut stations, places): (Vec<_>, Vec<_>) = match &*group.deployment {
+            Deployment::Fixed(stations) => stations.iter().map(|s| (s.value, &s.place)).unzip(),
+            Deployment::Towed(offsets) => {
+                let towed = |(index, offset): (usize, &'s Placed<Position>)| {
+                    let map = [0, 1].map(|axis| source.position[axis] + offset.value.map[axis]);
+                    let position = offset.with(Position { map, ..offset.value });
+                    Ok((layout::station(index, &position, &self.setting)?, &offset.place))
+                };
+                offsets.iter().enumerate().map(towed).collect::<Result<_>>()?
+            }
+        };
+        if let Some(window) = shot.window {
+            // One outside the whole domain is a slip. It stays live, and so is refused when placed.
+            let whole = self.whole_domain();
+            for station in &mut stations {
+                station.is_live =
+                    window.covers(station.position) || !whole.covers(station.position);
+            }
+        }
+        Ok(Deployed { source, stations, places })
+    }
+}
