@@ -15,7 +15,7 @@ use crate::transpose::{MOST_LANES, transpose};
 
 /// The vectors that hold one face of one element.
 pub fn face_vectors(sizes: Sizes, lanes: usize) -> usize {
-    (sizes.face_modes * sizes.dimension.count()).div_ceil(lanes)
+    sizes.trace().div_ceil(lanes)
 }
 
 impl<V: Lanes, const D: usize, const S: usize> Kernel<'_, V, D, S> {

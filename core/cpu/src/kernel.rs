@@ -3,7 +3,9 @@
 //! `D` is the dimension and `S` the number of stress components. Everything here is inlined into
 //! [`run`], which is where the instruction set is enabled.
 
-use lithowave_solver::packing::{Buffer, CurvedOperators, PackedProblem, PackedShot, Real, Sizes};
+use lithowave_solver::packing::{
+    Buffer, CurvedOperators, PackedLevel, PackedProblem, PackedShot, Real, Sizes,
+};
 use lithowave_solver::{ElementKind, Entry, Field, Stage};
 use pulp::Simd;
 
@@ -17,6 +19,8 @@ pub struct Pass<'a, T> {
     pub problem: &'a PackedProblem<T>,
     pub shot: &'a PackedShot<T>,
     pub stage: Stage,
+    /// That of the blocks, if they leap.
+    pub level: &'a PackedLevel<T>,
     pub step: usize,
     /// The whole of the field that is not written, and of its traces.
     pub other: &'a [T],
@@ -31,7 +35,7 @@ impl<T: Real> Pass<'_, T> {
     /// What it takes to step a memory variable.
     #[inline(always)]
     pub fn clock(&self) -> (Stage, T) {
-        (self.stage, self.shot.step)
+        (self.stage, self.level.step)
     }
 }
 
@@ -101,15 +105,15 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
     #[inline(always)]
     fn run(mut self) {
         let (isa, stage) = (self.isa, self.pass.stage);
-        let step = V::splat(isa, self.pass.shot.step);
+        let step = V::splat(isa, self.pass.level.step);
         let one = V::splat(isa, Real::of(1.0));
         if let Some((field, evaluation)) = stage.rate() {
             self.rate(field, evaluation);
         }
         match stage {
-            Stage::Trace(_) => {}
+            Stage::Trace(_) | Stage::Exchange { .. } => {}
             Stage::Jump(field) => self.store_jumps(field),
-            Stage::Leap(_) => combine(isa, self.block.state, one, step, self.output),
+            Stage::Leap { .. } => combine(isa, self.block.state, one, step, self.output),
             Stage::Accumulate { keep, .. } => {
                 combine(isa, self.block.sums, V::splat(isa, Real::of(keep)), step, self.output);
             }
@@ -119,7 +123,8 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
                 combine(isa, self.block.memory, one, weight, self.block.memory_sums);
             }
         }
-        if let Stage::Trace(field) | Stage::Leap(field) | Stage::Update { field, .. } = stage {
+        if let Stage::Trace(field) | Stage::Leap { field, .. } | Stage::Update { field, .. } = stage
+        {
             self.take_traces(field);
         }
     }
@@ -147,6 +152,9 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
             Field::Stress => self.absorb::<S>(field),
         }
         self.add_loads(field, Entry::Rate, evaluation);
+        if let (Field::Velocity, Some(tuner)) = (field, self.pass.level.tuner) {
+            self.tune(tuner);
+        }
     }
 
     /// Blocks follow one another in every array, and mostly on one thread.

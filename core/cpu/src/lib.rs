@@ -18,6 +18,7 @@ mod peak;
 mod pointwise;
 mod prefetch;
 mod product;
+mod seams;
 mod stepper;
 mod transpose;
 mod weighing;

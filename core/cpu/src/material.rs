@@ -29,10 +29,10 @@ impl<V: Lanes, const D: usize, const S: usize> Kernel<'_, V, D, S> {
             (&mut V::view_mut::<N>(isa, self.output)[..self.sizes.modes], 0)
         };
         if field == Field::Stress && kind.mechanisms > 0 {
-            let (shot, start) = (self.pass.shot, self.sizes.memory_ends(field, kind)[1]);
+            let (level, start) = (self.pass.level, self.sizes.memory_ends(field, kind)[1]);
             let parts = (&mut *self.block.memory, &mut *self.block.memory_sums);
             let mut relaxed = memory::<V, N>(isa, parts, start, self.pass.clock());
-            let mechanisms = (&shot.relaxation_rates[..], V::splat(isa, shot.lag));
+            let mechanisms = (&level.relaxation_rates[..], V::splat(isa, level.lag));
             let length = kind.weights_per_point(field, self.sizes.dimension);
             for (place, value) in values.iter_mut().enumerate() {
                 let (moduli, defects) =

@@ -1,6 +1,7 @@
-//! The parts of a stage that have memory variables: absorbing layers and attenuation.
+//! The parts of a stage that have memory variables: absorbing layers, attenuation and tuners.
 //!
-//! `stretch.rs` and `attenuation.rs` in the solver have the equations, and its `Sizes` the layouts.
+//! The solver's `stretch.rs`, `attenuation.rs` and `ladder.rs` have the equations, and its `Sizes`
+//! the layouts.
 
 use lithowave_solver::packing::Real;
 use lithowave_solver::{Field, Stage};
@@ -167,6 +168,24 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
             }
             *result = add_scaled(rate, zero - filter.sponge, value);
             scale(filter.share, result);
+        }
+    }
+
+    /// Passes the velocity's rate in `output` through the level's tuner.
+    #[inline(always)]
+    pub fn tune(&mut self, [strength, pull, drag]: [V::Scalar; 3]) {
+        let (isa, start) = (self.isa, self.sizes.memory_ends(Field::Velocity, self.kind())[1]);
+        let (strength, pull, drag) =
+            (V::splat(isa, strength), V::splat(isa, pull), V::splat(isa, drag));
+        let oscillators = V::view_mut::<D>(isa, &mut self.block.memory[start * V::COUNT..]);
+        let rates = V::view_mut::<D>(isa, self.output);
+        for (rate, [y, d]) in rates.iter_mut().zip(oscillators.as_chunks_mut().0) {
+            for i in 0..D {
+                let a = pull * (rate[i] - y[i]) - drag * d[i];
+                d[i] = d[i] + a;
+                y[i] = y[i] + d[i];
+                rate[i] = strength.mul_add(a, rate[i]);
+            }
         }
     }
 

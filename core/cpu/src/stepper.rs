@@ -1,32 +1,41 @@
 //! The wavefield in memory, and the sharing of its blocks among threads.
 
-use std::sync::{Mutex, PoisonError};
+use std::io::{Read, Write};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use lithowave_solver::packing::{Buffer, Layout, PackedProblem, PackedShot, Real};
+use lithowave_solver::packing::{
+    Buffer, Layout, Order, PackedProblem, PackedShot, Real, read_numbers, write_numbers,
+};
 use lithowave_solver::{
-    BackendError, Coefficients, Field, PerField, Problem, Shot, Stage, Stepper,
+    BackendError, Coefficients, Field, Part, PerField, Problem, Shot, Stage, Stepper,
 };
 use rayon::prelude::*;
 
 use crate::denormals::FlushDenormals;
 use crate::faces::face_vectors;
 use crate::kernel::{Block, Pass, Scratch};
+use crate::seams::exchange;
 
 /// [`kernel::run`](crate::kernel::run) for one dimension and instruction set.
 pub type BlockKernel<T> = Box<dyn Fn(&Pass<T>, Block<T>, &mut Scratch<T>) + Send + Sync>;
 
 /// The least that is worth handing to another thread, in numbers touched.
-const GRAIN: usize = 16_384;
+pub const GRAIN: usize = 16_384;
 
 /// A wavefield of more bytes than this comes from memory in every stage.
 const CACHED_BYTES: usize = 4 << 20;
 
-pub struct CpuStepper<'p, T> {
+/// All that shots side by side have in common.
+struct Shared<'p, T> {
     problem: &'p Problem,
     packed: PackedProblem<T>,
     /// Where each block's memory starts. Most have none.
     memory_starts: PerField<Vec<usize>>,
     kernel: BlockKernel<T>,
+}
+
+pub struct CpuStepper<'p, T> {
+    shared: Arc<Shared<'p, T>>,
     /// One for each thread, so that no lock is ever contended.
     scratch: Vec<Mutex<Scratch<T>>>,
     run: Option<Run<T>>,
@@ -49,19 +58,33 @@ struct Run<T> {
 impl<'p, T: Real> CpuStepper<'p, T> {
     pub fn new(problem: &'p Problem, lanes: usize, kernel: BlockKernel<T>) -> Self {
         let packed = PackedProblem::new(problem, lanes);
-        let scratch =
-            (0..rayon::current_num_threads()).map(|_| Scratch::new(packed.layout.sizes, lanes));
         let layout = &packed.layout;
         let memory_starts =
             PerField::new(|field| layout.starts(|kind| layout.sizes.memory(field, kind)));
-        Self {
-            problem,
-            scratch: scratch.map(Mutex::new).collect(),
-            packed,
-            memory_starts,
-            kernel,
-            run: None,
+        Self::sharing(Arc::new(Shared { problem, packed, memory_starts, kernel }))
+    }
+
+    fn sharing(shared: Arc<Shared<'p, T>>) -> Self {
+        let Layout { sizes, lanes, .. } = shared.packed.layout;
+        let scratch = (0..rayon::current_num_threads()).map(|_| Scratch::new(sizes, lanes).into());
+        Self { shared, scratch: scratch.collect(), run: None }
+    }
+
+    /// The array that holds a part of a checkpoint, unless that is the recordings.
+    fn array(run: &mut Run<T>, part: Part) -> Option<&mut [T]> {
+        match part {
+            Part::Field(field) => Some(&mut run.state[field]),
+            Part::Memory(field) => Some(&mut run.memory[field]),
+            Part::Seams => Some(&mut run.traces.stress),
+            Part::Recordings => None,
         }
+    }
+}
+
+impl<T: Real> Shared<'_, T> {
+    fn order(&self, part: Part, recordings: usize) -> Order<'_> {
+        let length = face_length(&self.packed.layout);
+        self.packed.order(part, recordings, move |face, number| face * length + number)
     }
 }
 
@@ -89,9 +112,9 @@ impl<T> Block<'_, T> {
     }
 }
 
-/// The numbers in one block's traces of one field.
-fn block_traces(layout: &Layout) -> usize {
-    layout.sizes.dimension.faces() * face_vectors(layout.sizes, layout.lanes) * layout.lanes.pow(2)
+/// The numbers in one face's trace, with their padding.
+fn face_length(layout: &Layout) -> usize {
+    face_vectors(layout.sizes, layout.lanes) * layout.lanes
 }
 
 fn started<T>(run: &mut Option<Run<T>>) -> Result<&mut Run<T>, BackendError> {
@@ -101,18 +124,18 @@ fn started<T>(run: &mut Option<Run<T>>) -> Result<&mut Run<T>, BackendError> {
 impl<T: Real> Stepper for CpuStepper<'_, T> {
     fn start(&mut self, shot: &Shot) -> Result<(), BackendError> {
         self.run = None; // frees the last shot's fields first
-        let layout = &self.packed.layout;
+        let Shared { problem, packed, memory_starts, .. } = &*self.shared;
+        let layout = &packed.layout;
         let slots = layout.elements.len();
         let fields = || PerField::new(|field| Buffer::zeros(slots * layout.sizes.field(field)));
-        // Boundaries look across at one more block, which stays zero.
-        let traces = PerField::new(|_| Buffer::zeros((layout.blocks() + 1) * block_traces(layout)));
+        let traces = PerField::new(|_| Buffer::zeros(packed.seams.faces() * face_length(layout)));
         let memory = |is_used: bool| {
             PerField::new(|field| {
-                Buffer::zeros(usize::from(is_used) * self.memory_starts[field][layout.blocks()])
+                Buffer::zeros(usize::from(is_used) * memory_starts[field][layout.blocks()])
             })
         };
         let (memory, memory_sums) = (memory(true), memory(shot.clock.integrator.has_sums()));
-        let shot = PackedShot::new(self.problem, &self.packed, shot);
+        let shot = PackedShot::new(problem, packed, shot);
         let recordings = vec![0.0; shot.recording_length()];
         self.run = Some(Run {
             shot,
@@ -129,20 +152,32 @@ impl<T: Real> Stepper for CpuStepper<'_, T> {
 
     fn run(&mut self, stage: Stage, step: usize) -> Result<(), BackendError> {
         let (run, field) = (started(&mut self.run)?, stage.writable());
+        let Shared { packed: problem, memory_starts, kernel, .. } = &*self.shared;
+        let (shot, layout) = (&run.shot, &problem.layout);
+        if let Stage::Exchange { level, ahead, .. } = stage {
+            let (own, other) = run.traces.split_mut(field);
+            exchange((&problem.seams, level), ahead, (own, other), face_length(layout));
+            return Ok(());
+        }
         let ((state, other), (traces, other_traces)) =
             (run.state.split(field), run.traces.split(field));
         let (memory, other_memory) = run.memory.split(field);
-        let (problem, shot, layout) = (&self.packed, &run.shot, &self.packed.layout);
-        let other_memory = (&other_memory[..], &self.memory_starts[field.other()][..]);
+        let other_memory = (&other_memory[..], &memory_starts[field.other()][..]);
         let is_large = size_of_val(&state[..]) + size_of_val(&other[..]) > CACHED_BYTES;
-        let pass = Pass { problem, shot, stage, step, other, other_traces, other_memory, is_large };
+        let level = &shot.levels[stage.level().unwrap_or(0)];
+        let pass =
+            Pass { problem, shot, stage, level, step, other, other_traces, other_memory, is_large };
 
         let (sums, jumps, memory_sums) =
             (&mut run.sums[field], &mut run.jumps, &mut run.memory_sums[field]);
-        let all = Block { index: 0, state, sums, traces, jumps, memory, memory_sums };
-        let (inside, starts) =
-            (layout.lanes * layout.sizes.field(field), &self.memory_starts[field]);
-        let lengths = [inside, block_traces(layout), layout.lanes * layout.sizes.traces()];
+        let mut all = Block { index: 0, state, sums, traces, jumps, memory, memory_sums };
+        let (inside, starts) = (layout.lanes * layout.sizes.field(field), &memory_starts[field]);
+        let faces = layout.lanes * layout.sizes.dimension.faces();
+        let lengths = [inside, faces * face_length(layout), layout.lanes * layout.sizes.traces()];
+        let is_due = |block: usize| !stage.keeps_to_spans() || shot.spans[block].contains(&step);
+        let range = layout.blocks_of(stage.level());
+        all.split_off_front(range.start, lengths, starts);
+        let all = all.split_off_front(range.len(), lengths, starts);
         let halve = |mut blocks| {
             let count = Block::count(&blocks, inside);
             if count * inside < GRAIN || count < 2 {
@@ -155,7 +190,10 @@ impl<T: Real> Stepper for CpuStepper<'_, T> {
             let mut scratch = self.scratch[thread].lock().unwrap_or_else(PoisonError::into_inner);
             let _flushing = FlushDenormals::new();
             for _ in 0..blocks.count(inside) {
-                (self.kernel)(&pass, blocks.split_off_front(1, lengths, starts), &mut scratch);
+                let block = blocks.split_off_front(1, lengths, starts);
+                if is_due(block.index) {
+                    kernel(&pass, block, &mut scratch);
+                }
             }
         });
         Ok(())
@@ -165,16 +203,18 @@ impl<T: Real> Stepper for CpuStepper<'_, T> {
         let Run { shot, state, recordings, .. } = started(&mut self.run)?;
         let probes = shot.probe_fields.len();
         let samples = recordings[step * probes..][..probes].par_iter_mut().enumerate();
-        samples.with_min_len(GRAIN / self.packed.layout.sizes.modes).for_each(|(probe, sample)| {
-            let field = &state[shot.probe_fields[probe]];
-            *sample =
-                shot.probes.list(probe).iter().map(|e| e.weight * field[e.index].into()).sum();
-        });
+        samples.with_min_len(GRAIN / self.shared.packed.layout.sizes.modes).for_each(
+            |(probe, sample)| {
+                let field = &state[shot.probe_fields[probe]];
+                *sample =
+                    shot.probes.list(probe).iter().map(|e| e.weight * field[e.index].into()).sum();
+            },
+        );
         Ok(())
     }
 
     fn peak(&mut self) -> Result<(usize, f64), BackendError> {
-        let (run, layout) = (started(&mut self.run)?, &self.packed.layout);
+        let (run, layout) = (started(&mut self.run)?, &self.shared.packed.layout);
         let blocks =
             run.state.velocity.par_chunks_exact(layout.lanes * layout.sizes.field(Field::Velocity));
         // As integers, magnitudes keep their order and NaN ranks above infinity.
@@ -198,12 +238,39 @@ impl<T: Real> Stepper for CpuStepper<'_, T> {
 
     fn field(&mut self, field: Field) -> Result<Vec<Coefficients>, BackendError> {
         let run = started(&mut self.run)?;
-        Ok(self.packed.layout.unpack(field, run.shot.units[field], &run.state[field]))
+        Ok(self.shared.packed.layout.unpack(field, run.shot.units[field], &run.state[field]))
     }
 
     fn set_field(&mut self, field: Field, values: &[Coefficients]) -> Result<(), BackendError> {
         let run = started(&mut self.run)?;
-        self.packed.layout.pack(values, run.shot.units[field], &mut run.state[field]);
+        self.shared.packed.layout.pack(values, run.shot.units[field], &mut run.state[field]);
         Ok(())
+    }
+
+    fn save(&mut self, part: Part, out: &mut dyn Write) -> Result<(), BackendError> {
+        let (run, shared) = (started(&mut self.run)?, &self.shared);
+        let recordings = run.recordings.len();
+        let order = || shared.order(part, recordings);
+        match Self::array(run, part) {
+            Some(values) => write_numbers(values, &order, out),
+            None => write_numbers(&run.recordings, &order, out),
+        }
+    }
+
+    fn restore(&mut self, part: Part, input: &mut dyn Read) -> Result<(), BackendError> {
+        let (run, shared) = (started(&mut self.run)?, &self.shared);
+        let recordings = run.recordings.len();
+        let order = || shared.order(part, recordings);
+        match Self::array(run, part) {
+            Some(values) => read_numbers(values, &order, input),
+            None => read_numbers(&mut run.recordings, &order, input),
+        }
+    }
+
+    fn twin<'t>(&self) -> Option<Box<dyn Stepper + 't>>
+    where
+        Self: 't,
+    {
+        Some(Box::new(Self::sharing(self.shared.clone())))
     }
 }

@@ -1,5 +1,5 @@
-// The parts of a stage that have memory variables: absorbing layers and attenuation. The solver's
-// stretch.rs and attenuation.rs have the equations, and its Sizes the layouts.
+// The parts of a stage that have memory variables: absorbing layers, attenuation and tuners. The
+// solver's stretch.rs, attenuation.rs and ladder.rs have the equations, and its Sizes the layouts.
 //
 // The host defines STRETCHED.
 
@@ -114,6 +114,21 @@ inline void absorb(const Pass& pass, offset block) {
             input = past;
         }
         modal<COMPONENTS>().set(mode, scale(filter.share(), add_scaled(rate, -filter.sponge(), value)));
+    });
+}
+
+// Passes the velocity's rate in the modal array through the level's tuner.
+inline void tune(const Pass& pass, offset block) {
+    const Tuner tuner = pass.memory.tuner;
+    const Rows<D> oscillators = Part<D>(pass, block, STRETCHED ? MODES * D * D : 0).values;
+    for_each_row(MODES, [&](int mode) {
+        const Vector<D> rate = modal<D>()[mode];
+        const Vector<D> y = oscillators[2 * mode], d = oscillators[2 * mode + 1];
+        const Vector<D> pulled = scale(real(tuner.pull), add_scaled(rate, -1, y));
+        const Vector<D> a = add_scaled(pulled, real(-tuner.drag), d), next = add_scaled(d, 1, a);
+        oscillators.set(2 * mode, add_scaled(y, 1, next));
+        oscillators.set(2 * mode + 1, next);
+        modal<D>().set(mode, add_scaled(rate, real(tuner.strength), a));
     });
 }
 

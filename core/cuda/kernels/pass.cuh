@@ -29,6 +29,10 @@ struct Curved {
     Operator slopes, residual, face_values, face_interpolation, face_projection;
 };
 
+struct Tuner {
+    double strength, pull, drag;
+};
+
 struct Memory {
     real *values, *sums, *other;
     const offset *starts, *other_starts;
@@ -36,6 +40,7 @@ struct Memory {
     const offset* filter_starts;
     const real* relaxation_rates;
     double lag;
+    Tuner tuner;
 };
 
 struct Loads {
@@ -43,6 +48,10 @@ struct Loads {
     const LoadTarget* targets;
     const real* values;
     const real* amplitudes;
+};
+
+struct Span {
+    offset start, end;
 };
 
 struct Pass {
@@ -53,6 +62,8 @@ struct Pass {
     real *state, *sums, *traces, *jumps;
     real *other, *other_traces;
     const unsigned* blocks;
+    const Span* spans;
+    offset step;
     double keep, weight;
 };
 
@@ -64,6 +75,12 @@ template <int N> Rows<N> wide() { return in_lane<N>(shared + MODAL_LENGTH * LANE
 
 // At most 128 registers a thread, so that they never keep a multiprocessor under 512 threads.
 #define STAGE extern "C" __global__ __launch_bounds__(THREADS, (511 + THREADS) / THREADS) void
+
+// Whether a block is to be left out. The answer is the same for all its threads.
+inline bool is_idle(const Pass& pass, offset block) {
+    if (pass.spans == nullptr) return false;
+    return pass.step < pass.spans[block].start || pass.step >= pass.spans[block].end;
+}
 
 // The other field's jump in one row of [face][face mode].
 inline Vector<D> fresh_jump(const Pass& pass, offset block, int row) {

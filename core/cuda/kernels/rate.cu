@@ -136,12 +136,17 @@ inline void rate(const Pass& pass, offset block) {
         __syncthreads();
     }
     add_loads(pass.loads, 2 * block + 1);
+    if (FIELD == Velocity && pass.memory.tuner.strength > 0) {
+        __syncthreads();
+        tune(pass, block);
+    }
 }
 
 // target = keep * target + weight * rate. Given sums, they are the target: Stage::Accumulate.
 // Without, the field is, and its traces follow: Stage::Leap.
 STAGE advance(const Pass pass) {
     const offset block = pass.blocks[blockIdx.x];
+    if (is_idle(pass, block)) return;
     const bool leaps = pass.sums == nullptr;
     const real keep = pass.keep, weight = pass.weight;
     const auto target = in_block<COMPONENTS>(leaps ? pass.state : pass.sums, block, MODES);

@@ -51,7 +51,7 @@ pub struct Curved {
     pub face_projection: Operator,
 }
 
-/// What one field's stages need for absorbing layers and attenuation.
+/// What one field's stages need for absorbing layers, attenuation and tuners.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Memory {
@@ -64,6 +64,8 @@ pub struct Memory {
     pub filter_starts: Address,
     pub relaxation_rates: Address,
     pub lag: f64,
+    /// Its strength, pull and drag; zeros if the level has none.
+    pub tuner: [f64; 3],
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -93,8 +95,28 @@ pub struct Pass {
     pub other_traces: Address,
     /// The blocks to work on.
     pub blocks: Address,
+    /// Each block's first step and the one past its last; 0 if none may be left out.
+    pub spans: Address,
+    pub step: u64,
     pub keep: f64,
     pub weight: f64,
+}
+
+/// One level's seams, with the numbers of the faces that the first of them writes.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Exchange {
+    pub seams: Address,
+    /// The traces of the field that is about to leap, and of the other.
+    pub own: Address,
+    pub other: Address,
+    pub count: u64,
+    pub first_outside: u64,
+    pub first_kept: u64,
+    pub lanes: u64,
+    /// Numbers in a face's trace.
+    pub length: u64,
+    pub ahead: [f64; 2],
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

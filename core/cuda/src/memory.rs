@@ -31,14 +31,20 @@ pub struct WavefieldBytes {
     pub sums: PerField<usize>,
     pub memory: PerField<usize>,
     pub memory_sums: PerField<usize>,
-    /// Of each field's traces, and of the jumps.
-    pub on_faces: usize,
+    /// Of each field's traces.
+    pub traces: usize,
+    pub jumps: usize,
     pub peaks: usize,
 }
 
 impl WavefieldBytes {
-    /// For blocks of the given kinds.
-    pub fn new(variant: Variant, kinds: &[ElementKind], integrator: Integrator) -> Self {
+    /// For blocks of the given kinds, and traces on so many `faces`.
+    pub fn new(
+        variant: Variant,
+        kinds: &[ElementKind],
+        faces: usize,
+        integrator: Integrator,
+    ) -> Self {
         let (Variant { sizes, precision, lanes, .. }, blocks) = (variant, kinds.len());
         let state = PerField::new(|field| blocks * lanes * sizes.field(field) * precision.bytes());
         let memory = PerField::new(|field| {
@@ -50,8 +56,8 @@ impl WavefieldBytes {
             sums: sums(state),
             memory,
             memory_sums: sums(memory),
-            // Boundaries look across at one more block, which stays zero.
-            on_faces: (blocks + 1) * lanes * sizes.traces() * precision.bytes(),
+            traces: faces * sizes.trace() * precision.bytes(),
+            jumps: blocks * lanes * sizes.traces() * precision.bytes(),
             peaks: (blocks * lanes).div_ceil(WARP).min(PEAK_WARPS) * size_of::<Peak>(),
         }
     }
@@ -59,11 +65,11 @@ impl WavefieldBytes {
     pub fn total(&self) -> usize {
         let by_field = [self.state, self.sums, self.memory, self.memory_sums];
         let fields: usize = by_field.iter().map(|both| both.velocity + both.stress).sum();
-        fields + 3 * self.on_faces + self.peaks
+        fields + 2 * self.traces + self.jumps + self.peaks
     }
 }
 
-/// The bytes of a run with no loads and no probes.
+/// The bytes of a run with no loads, no probes and no seams.
 pub fn needed(
     reference: &ReferenceElement,
     variant: Variant,
@@ -83,12 +89,15 @@ pub fn needed(
         fixed += count * lanes * (numbers * precision.bytes() + neighbour_bytes(sizes));
     }
     // Each field has a block's place in its batch, and where its weights, its memory and its two
-    // lists of loads start. Both share the starts of its filter and of any geometry.
+    // lists of loads start. Both share its span, and the starts of its filter and of any geometry.
     let blocks = kinds.len();
-    let starts = (5 + usize::from(variant.has_curves)) * (blocks + 1) + 2 * (2 * blocks + 1);
+    let starts = (5 + usize::from(variant.has_curves)) * (blocks + 1) + 2 * (3 * blocks + 1);
     let indices = 2 * blocks * size_of::<u32>() + starts * size_of::<u64>();
-    let wavefield = WavefieldBytes::new(variant, &kinds, integrator).total();
-    let rates = census.keys().map(|kind| kind.mechanisms).max().unwrap_or(0) * precision.bytes();
+    // Boundaries look across at one more block, which stays zero.
+    let faces = (blocks + 1) * lanes * sizes.dimension.faces();
+    let wavefield = WavefieldBytes::new(variant, &kinds, faces, integrator).total();
+    let most = |of: fn(&ElementKind) -> usize| census.keys().map(of).max().unwrap_or(0);
+    let rates = most(|kind| kind.mechanisms) * most(|kind| kind.level + 1) * precision.bytes();
     fixed + indices + rates + operator_bytes(reference, variant) + wavefield
 }
 

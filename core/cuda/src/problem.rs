@@ -16,8 +16,18 @@ pub struct Batch {
     pub advance: Kernel,
     pub update: Kernel,
     pub store_jumps: Kernel,
-    pub blocks: Address,
-    pub count: usize,
+    blocks: Address,
+    /// Where each level starts among them, and where the last ends.
+    level_starts: Vec<usize>,
+}
+
+impl Batch {
+    /// The list of one level's blocks, or of all, and its length.
+    pub fn blocks_of(&self, level: Option<usize>) -> (Address, usize) {
+        let (first, last) = level.map_or((0, self.level_starts.len() - 1), |l| (l, l + 1));
+        let [start, end] = [first, last].map(|level| self.level_starts[level]);
+        (self.blocks + (start * size_of::<u32>()) as Address, end - start)
+    }
 }
 
 /// All that the stages which write one field need.
@@ -29,6 +39,8 @@ pub struct FieldStages {
 
 pub struct DeviceProblem {
     pub stages: PerField<FieldStages>,
+    pub seams: Address,
+    pub exchange: Kernel,
     pub record: Kernel,
     pub find_peaks: Kernel,
     /// What the addresses above lead to.
@@ -147,14 +159,19 @@ impl DeviceProblem {
                 let module = load(Program::Update(field, weighing.form))?;
                 let (update, store_jumps) =
                     (module.kernel("update")?, module.kernel("store_jumps")?);
-                let (blocks, count) = (uploader.upload(&blocks)?, blocks.len());
-                batches.push(Batch { advance, update, store_jumps, blocks, count });
+                let level_of = |block: &u32| packed.layout.kinds[*block as usize].level;
+                let start = |level| blocks.partition_point(|block| level_of(block) < level);
+                let level_starts = (0..=packed.layout.levels()).map(start).collect();
+                let blocks = uploader.upload(&blocks)?;
+                batches.push(Batch { advance, update, store_jumps, blocks, level_starts });
             }
             Ok(FieldStages { elements, curved: curved[field], batches })
         })?;
         let observe = load(Program::Observe)?;
         let (record, find_peaks) = (observe.kernel("record")?, observe.kernel("find_peaks")?);
-        Ok(Self { stages, record, find_peaks, _arrays: uploader.arrays })
+        let exchange = load(Program::Exchange)?.kernel("exchange")?;
+        let seams = uploader.upload(&packed.seams.list)?;
+        Ok(Self { stages, seams, exchange, record, find_peaks, _arrays: uploader.arrays })
     }
 }
 

@@ -94,7 +94,7 @@ impl Architecture {
             most.registers = most.registers.max(registers);
             most.spilled_bytes = most.spilled_bytes.max(stack);
             most.shared_bytes = most.shared_bytes.max(shape.shared_bytes);
-            if program != Program::Observe {
+            if program.is_stage() {
                 most.occupancy = most.occupancy.min(self.occupancy(shape, registers));
             }
         }
@@ -128,7 +128,7 @@ impl Architecture {
 
 /// The programs of a run with these kinds of medium.
 fn programs(variant: Variant, kinds: &[ElementKind]) -> Vec<Program> {
-    let mut programs = vec![Program::Observe];
+    let mut programs = vec![Program::Exchange, Program::Observe];
     for field in Field::BOTH {
         for &kind in kinds {
             let weighing = Weighing::of(kind, field, variant.sizes);

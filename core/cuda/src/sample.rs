@@ -82,6 +82,6 @@ fn tiny_shot(problem: &Problem) -> Shot {
         let weights = (0..problem.mesh.elements()).map(|element| pattern(field, element));
         Probe { field, weights: weights.collect() }
     };
-    let clock = Clock { integrator, start: 0.0, step, steps: STEPS, fading: 0 };
-    Shot { clock, loads: vec![load], probes: Field::BOTH.map(probe).into() }
+    let clock = Clock::new(integrator, step, STEPS);
+    Shot { loads: vec![load], probes: Field::BOTH.map(probe).into(), ..Shot::silent(clock) }
 }

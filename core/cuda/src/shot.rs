@@ -1,9 +1,9 @@
 //! All that belongs to one shot on the device: the wavefield, the loads and the probes.
 
 use lithowave_solver::packing::{Buffer, Layout, PackedShot, Real};
-use lithowave_solver::{BackendError, Field, PerField};
+use lithowave_solver::{BackendError, Field, Part, PerField};
 
-use crate::arguments::{Loads, Memory, Probe, ProbeTerm, Recording};
+use crate::arguments::{Address, Loads, Memory, Probe, ProbeTerm, Recording};
 use crate::memory::WavefieldBytes;
 use crate::problem::{Uploader, try_per_field};
 use crate::queue::{Array, Queue};
@@ -15,7 +15,10 @@ pub struct DeviceShot<T> {
     pub sums: PerField<Array>,
     pub traces: PerField<Array>,
     pub jumps: Array,
-    pub memory: PerField<Memory>,
+    pub spans: Address,
+    remembered: PerField<Array>,
+    /// But for what depends on the level.
+    memory: PerField<Memory>,
     pub peaks: Array,
     /// `[step][probe]`.
     pub recordings: Array,
@@ -38,7 +41,11 @@ impl<T: Real> DeviceShot<T> {
         let recordings = queue.zeros(packed.recording_length() * size_of::<f64>())?;
         let mut uploader = Uploader::new(queue);
         let loads = upload_loads(&mut uploader, &packed)?;
-        let memory = upload_memory(&mut uploader, layout, bytes, &packed)?;
+        let remembered = try_per_field(|field| queue.zeros(bytes.memory[field]))?;
+        let values = PerField::new(|field| remembered[field].address);
+        let memory = upload_memory(&mut uploader, layout, (values, bytes), &packed)?;
+        let spans: Vec<_> = packed.spans.iter().map(|span| [span.start, span.end]).collect();
+        let spans = uploader.upload(&spans)?;
         packed.filters.values = Buffer::zeros(0);
 
         let ranges = packed.probes.starts.windows(2).zip(&packed.probe_fields);
@@ -59,8 +66,10 @@ impl<T: Real> DeviceShot<T> {
             packed,
             state,
             sums: try_per_field(|field| queue.zeros(bytes.sums[field]))?,
-            traces: try_per_field(|_| queue.zeros(bytes.on_faces))?,
-            jumps: queue.zeros(bytes.on_faces)?,
+            traces: try_per_field(|_| queue.zeros(bytes.traces))?,
+            jumps: queue.zeros(bytes.jumps)?,
+            spans,
+            remembered,
             memory,
             peaks: queue.zeros(bytes.peaks)?,
             recordings,
@@ -68,6 +77,28 @@ impl<T: Real> DeviceShot<T> {
             recording,
             _arrays: uploader.arrays,
         })
+    }
+
+    /// A field's memory, as one level steps it.
+    pub fn memory(&self, field: Field, level: usize) -> Memory {
+        let (memory, constants) = (self.memory[field], &self.packed.levels[level]);
+        let skipped = level * size_of_val(&constants.relaxation_rates[..]);
+        Memory {
+            relaxation_rates: memory.relaxation_rates + skipped as Address,
+            lag: constants.lag.into(),
+            tuner: constants.tuner.map_or([0.0; 3], |tuner| tuner.map(Into::into)),
+            ..memory
+        }
+    }
+
+    /// The array that holds a part of a checkpoint.
+    pub fn array(&mut self, part: Part) -> &mut Array {
+        match part {
+            Part::Field(field) => &mut self.state[field],
+            Part::Memory(field) => &mut self.remembered[field],
+            Part::Seams => &mut self.traces.stress,
+            Part::Recordings => &mut self.recordings,
+        }
     }
 
     /// A field's loads at one evaluation.
@@ -98,16 +129,16 @@ impl<T: Real> DeviceShot<T> {
 fn upload_memory<T: Real>(
     uploader: &mut Uploader,
     layout: &Layout,
-    bytes: WavefieldBytes,
+    (values, bytes): (PerField<Address>, WavefieldBytes),
     packed: &PackedShot<T>,
 ) -> Result<PerField<Memory>, BackendError> {
-    let values = try_per_field(|field| uploader.zeros(bytes.memory[field]))?;
     let starts = try_per_field(|field| {
         uploader.upload(&layout.starts(|kind| layout.sizes.memory(field, kind)))
     })?;
     let filters = uploader.upload(&packed.filters.values)?;
     let filter_starts = uploader.upload(&packed.filters.starts)?;
-    let relaxation_rates = uploader.upload(&packed.relaxation_rates)?;
+    let rates = packed.levels.iter().flat_map(|level| &level.relaxation_rates);
+    let relaxation_rates = uploader.upload(&rates.copied().collect::<Vec<_>>())?;
     try_per_field(|field| {
         Ok(Memory {
             values: values[field],
@@ -118,7 +149,8 @@ fn upload_memory<T: Real>(
             filters,
             filter_starts,
             relaxation_rates,
-            lag: packed.lag.into(),
+            lag: 0.0,
+            tuner: [0.0; 3],
         })
     })
 }

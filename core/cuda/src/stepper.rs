@@ -2,25 +2,28 @@
 
 #![allow(unsafe_code)]
 
+use std::io::{Read, Write};
 use std::time::Instant;
 
 use bytemuck::Zeroable;
-use lithowave_solver::packing::{Buffer, PackedProblem, PackedShot, Real};
+use lithowave_solver::packing::{
+    Buffer, Order, PackedProblem, PackedShot, Real, Seam, read_numbers, write_numbers,
+};
 use lithowave_solver::{
-    BackendError, Coefficients, Field, PerField, Problem, Shot, Stage, Stepper,
+    BackendError, Coefficients, Field, Part, PerField, Problem, Shot, Stage, Stepper,
 };
 
 use crate::Cuda;
-use crate::arguments::{Pass, Peak, PeakSearch};
+use crate::arguments::{Exchange, Pass, Peak, PeakSearch};
 use crate::memory::WavefieldBytes;
 use crate::problem::DeviceProblem;
 use crate::queue::Queue;
 use crate::shot::DeviceShot;
-use crate::variant::Variant;
+use crate::variant::{Variant, WARP};
 
 /// A [`Stepper`] that can time its stages by the device's clock.
 pub trait TimedStepper: Stepper {
-    /// The seconds that each field's [`Stage::Leap`] takes, at best.
+    /// The seconds that each field's [`Stage::Leap`] takes in all levels, at best.
     fn time_leaps(&self) -> Result<PerField<f64>, BackendError>;
 }
 
@@ -37,7 +40,7 @@ pub struct CudaStepper<'p, T> {
 impl<'p, T: Real> CudaStepper<'p, T> {
     pub fn new(cuda: &Cuda, problem: &'p Problem, variant: Variant) -> Result<Self, BackendError> {
         let mut packed = PackedProblem::new(problem, variant.lanes);
-        if u32::try_from(packed.neighbours.len() + variant.lanes).is_err() {
+        if u32::try_from(packed.seams.faces()).is_err() {
             return Err(BackendError("the mesh has over 2³² faces; use fewer elements".into()));
         }
         let queue = Queue::new(&cuda.device)?;
@@ -62,17 +65,19 @@ impl<'p, T: Real> CudaStepper<'p, T> {
             0 => Err(BackendError(format!("the shot's integrator has no stage {stage:?}"))),
             address => Ok(address),
         };
+        let level = stage.level().unwrap_or(0);
+        let duration = shot.packed.levels[level].step.into();
         let (sums, keep, weight) = match stage {
-            Stage::Trace(_) | Stage::Jump(_) => (0, 1.0, 0.0),
-            Stage::Leap(_) => (0, 1.0, shot.packed.step.into()),
-            Stage::Accumulate { keep, .. } => (sums()?, keep, shot.packed.step.into()),
+            Stage::Trace(_) | Stage::Jump(_) | Stage::Exchange { .. } => (0, 1.0, 0.0),
+            Stage::Leap { .. } => (0, 1.0, duration),
+            Stage::Accumulate { keep, .. } => (sums()?, keep, duration),
             Stage::Update { weight, .. } => (sums()?, 1.0, weight),
         };
         let loads = stage.rate().map(|(field, evaluation)| shot.loads(field, step, evaluation));
         Ok(Pass {
             elements: self.resident.stages[field].elements,
             curved: self.resident.stages[field].curved,
-            memory: shot.memory[field],
+            memory: shot.memory(field, level),
             loads: loads.transpose()?.unwrap_or_else(Zeroable::zeroed),
             state: shot.state[field].address,
             sums,
@@ -81,23 +86,61 @@ impl<'p, T: Real> CudaStepper<'p, T> {
             other: shot.state[field.other()].address,
             other_traces: shot.traces[field.other()].address,
             blocks: 0,
+            spans: if stage.keeps_to_spans() { shot.spans } else { 0 },
+            step: step as u64,
             keep,
             weight,
         })
     }
 
     fn launch(&self, stage: Stage, step: usize) -> Result<(), BackendError> {
+        if let Stage::Exchange { field, level, ahead } = stage {
+            return self.exchange(field, level, ahead);
+        }
         let (pass, kernels) = (self.pass(stage, step)?, &self.resident.stages[stage.writable()]);
         kernels.batches.iter().try_for_each(|batch| {
             let kernel = match stage {
-                Stage::Leap(_) | Stage::Accumulate { .. } => &batch.advance,
-                Stage::Trace(_) | Stage::Update { .. } => &batch.update,
+                Stage::Leap { .. } | Stage::Accumulate { .. } => &batch.advance,
                 Stage::Jump(_) => &batch.store_jumps,
+                _ => &batch.update,
             };
+            let (blocks, count) = batch.blocks_of(stage.level());
             // SAFETY: every stage takes a `Pass`. The kernels, the arrays and the lists of blocks
             // were all made for `self.variant` and this layout.
-            unsafe { self.queue.launch(kernel, batch.count, Pass { blocks: batch.blocks, ..pass }) }
+            unsafe { self.queue.launch(kernel, count, Pass { blocks, ..pass }) }
         })
+    }
+
+    fn exchange(&self, field: Field, level: usize, ahead: [f64; 2]) -> Result<(), BackendError> {
+        let (shot, seams) = (self.started()?, &self.packed.seams);
+        let range = seams.of_level(level);
+        let argument = Exchange {
+            seams: self.resident.seams + (range.start * size_of::<Seam>()) as u64,
+            own: shot.traces[field].address,
+            other: shot.traces[field.other()].address,
+            count: range.len() as u64,
+            first_outside: (seams.first_outside + range.start) as u64,
+            first_kept: (seams.first_kept + range.start) as u64,
+            lanes: self.variant.lanes as u64,
+            length: self.variant.sizes.trace() as u64,
+            ahead,
+        };
+        // SAFETY: the kernel takes an `Exchange`, and the traces have all the faces that seams name.
+        unsafe { self.queue.launch(&self.resident.exchange, range.len().div_ceil(WARP), argument) }
+    }
+
+    /// Brings a part of a checkpoint to the host, and sends back what `visit` has made of it.
+    fn visit<N: Real>(
+        &mut self,
+        part: Part,
+        visit: impl for<'a> FnOnce(&mut [N], &dyn Fn() -> Order<'a>) -> Result<(), BackendError>,
+    ) -> Result<(), BackendError> {
+        let array = self.shot.as_mut().ok_or_else(BackendError::not_started)?.array(part);
+        let mut values: Vec<N> = self.queue.download(array)?;
+        let (lanes, length, count) = (self.variant.lanes, self.variant.sizes.trace(), values.len());
+        let on_face = move |face, number| (face / lanes * length + number) * lanes + face % lanes;
+        visit(&mut values, &|| self.packed.order(part, count, on_face))?;
+        self.queue.write(array, bytemuck::cast_slice(&values))
     }
 }
 
@@ -114,7 +157,12 @@ impl<T: Real> Stepper for CudaStepper<'_, T> {
         self.shot = None;
         self.queue.finish()?;
         let layout = &self.packed.layout;
-        let bytes = WavefieldBytes::new(self.variant, &layout.kinds, shot.clock.integrator);
+        let bytes = WavefieldBytes::new(
+            self.variant,
+            &layout.kinds,
+            self.packed.seams.faces(),
+            shot.clock.integrator,
+        );
         let packed = PackedShot::new(self.problem, &self.packed, shot);
         self.shot = Some(DeviceShot::new(&self.queue, layout, bytes, packed)?);
         Ok(())
@@ -170,6 +218,20 @@ impl<T: Real> Stepper for CudaStepper<'_, T> {
         self.packed.layout.pack(values, shot.packed.units[field], &mut packed);
         self.queue.write(&mut shot.state[field], bytemuck::cast_slice(&packed))
     }
+
+    fn save(&mut self, part: Part, out: &mut dyn Write) -> Result<(), BackendError> {
+        match part {
+            Part::Recordings => self.visit::<f64>(part, |x, order| write_numbers(x, order, out)),
+            _ => self.visit::<T>(part, |x, order| write_numbers(x, order, out)),
+        }
+    }
+
+    fn restore(&mut self, part: Part, input: &mut dyn Read) -> Result<(), BackendError> {
+        match part {
+            Part::Recordings => self.visit::<f64>(part, |x, order| read_numbers(x, order, input)),
+            _ => self.visit::<T>(part, |x, order| read_numbers(x, order, input)),
+        }
+    }
 }
 
 impl<T: Real> TimedStepper for CudaStepper<'_, T> {
@@ -182,8 +244,9 @@ impl<T: Real> TimedStepper for CudaStepper<'_, T> {
             |&round: &usize| round < LEAST_ROUNDS || start.elapsed().as_secs_f64() < LEAST_SECONDS;
         for _ in (0..).take_while(goes_on) {
             for field in Field::BOTH {
-                best[field] =
-                    best[field].min(self.queue.time(|| self.launch(Stage::Leap(field), 0))?);
+                let leap = |level| self.launch(Stage::Leap { field, level, evaluation: 0 }, 0);
+                let leaps = || (0..self.problem.ladder().levels).try_for_each(leap);
+                best[field] = best[field].min(self.queue.time(leaps)?);
             }
         }
         Ok(best)

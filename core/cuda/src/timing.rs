@@ -104,15 +104,8 @@ impl Cuda {
         problem: &Problem,
         variant: Variant,
     ) -> Result<PerField<f64>, BackendError> {
-        let integrator = Integrator::Leapfrog;
         let mut stepper = self.timed_stepper(problem, variant)?;
-        stepper.start(&Shot::silent(Clock {
-            integrator,
-            start: 0.0,
-            step: 1.0,
-            steps: 1,
-            fading: 0,
-        }))?;
+        stepper.start(&Shot::silent(Clock::new(Integrator::Leapfrog, 1.0, 1)))?;
         stepper.time_leaps()
     }
 }

@@ -20,7 +20,7 @@ macro_rules! sources {
 
 pub const HEADERS: [Source; 6] =
     sources!["block.cuh", "pointwise.cuh", "product.cuh", "pass.cuh", "memory.cuh", "curved.cuh"];
-pub const PROGRAMS: [Source; 3] = sources!["rate.cu", "update.cu", "observe.cu"];
+pub const PROGRAMS: [Source; 4] = sources!["rate.cu", "update.cu", "exchange.cu", "observe.cu"];
 
 /// The geometry of a block's elements.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -61,15 +61,22 @@ impl Weighing {
 pub enum Program {
     Rate(Field, Weighing),
     Update(Field, Form),
+    Exchange,
     Observe,
 }
 
 impl Program {
+    /// Whether it works on blocks of elements.
+    pub fn is_stage(self) -> bool {
+        matches!(self, Self::Rate(..) | Self::Update(..))
+    }
+
     pub fn source(self) -> Source {
-        let [rate, update, observe] = PROGRAMS;
+        let [rate, update, exchange, observe] = PROGRAMS;
         match self {
             Self::Rate(..) => rate,
             Self::Update(..) => update,
+            Self::Exchange => exchange,
             Self::Observe => observe,
         }
     }
@@ -127,7 +134,7 @@ impl Variant {
     }
 
     pub fn shape(self, program: Program) -> Shape {
-        if program == Program::Observe {
+        if !program.is_stage() {
             return Shape { lanes: WARP, workers: 1, shared_bytes: 0 };
         }
         let (modal, wide) = self.shared_lengths(program);
@@ -149,7 +156,7 @@ impl Variant {
         let (velocity, stress) = (sizes.field(Field::Velocity), sizes.field(Field::Stress));
         let by_face = sizes.normals() * sizes.modes;
         match program {
-            Program::Observe => (0, 0),
+            Program::Exchange | Program::Observe => (0, 0),
             Program::Update(field, Form::Curved) => {
                 (sizes.field(field), sizes.normals() * sizes.face_points)
             }

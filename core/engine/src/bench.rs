@@ -58,13 +58,7 @@ pub fn measure(
     budget: f64,
 ) -> Result<Cost, Failure> {
     let integrator = Integrator::Leapfrog;
-    let clock = Clock {
-        integrator,
-        start: 0.0,
-        step: problem.stable_step(integrator).step,
-        steps: 1 << 20,
-        fading: 0,
-    };
+    let clock = Clock::new(integrator, problem.stable_step(integrator).step, 1 << 20);
     let mut stepper = backend.stepper(problem, precision)?;
     let mut simulation = Simulation::start(problem, &mut *stepper, &Shot::silent(clock))?;
     // Processors draw less power, and so run faster, on zeros than on a real wavefield.

@@ -54,13 +54,15 @@ impl<'s> Plan<'s> {
         let locator = Locator::new(&problem.mesh);
         near_field::damp(survey, &acquisition, &locator, &mut problem);
         let integrator = survey.options.integrator.unwrap_or_else(|| problem.usual_integrator());
-        let (step, end) =
-            (time_step::choose(survey, &problem, integrator, overall)?, survey.duration());
+        let step = time_step::choose(survey, &mut problem, integrator, (overall, &demand))?;
+        let (end, ladder) = (survey.duration(), problem.ladder());
         let interval = survey.setting.sampling.interval;
         time_step::warn_of_sampling(survey, overall.band, &demand.spectrum);
 
-        let clock =
-            |timing: &Timing| Clock::covering(integrator, timing.start, end, step, interval);
+        let clock = |timing: &Timing| Clock {
+            ladder,
+            ..Clock::covering(integrator, timing.start, end, step, interval)
+        };
         let clocks = timings.iter().map(clock).collect();
         let mut plan = Self {
             survey,
@@ -102,11 +104,10 @@ impl<'s> Plan<'s> {
     /// One shot for the solver.
     pub(crate) fn shot(&self, index: usize) -> Result<Shot> {
         let clock = self.clocks[index];
-        Ok(Shot {
-            clock,
-            loads: self.loads(&self.survey.shots[index], &clock)?,
-            probes: self.probes(index)?,
-        })
+        let loads = self.loads(&self.survey.shots[index], &clock)?;
+        let shot = Shot { loads, probes: self.probes(index)?, ..Shot::silent(clock) };
+        let spans = self.problem.spans(&shot, !self.survey.snapshots.times.is_empty());
+        Ok(Shot { spans, ..shot })
     }
 
     pub(crate) fn bytes(&self) -> f64 {

@@ -39,8 +39,10 @@ pub struct Summary {
     pub integrator: &'static str,
     /// The flux's name and its penalty.
     pub flux: (&'static str, f64),
-    /// Seconds.
+    /// That of the coarsest level, s.
     pub time_step: f64,
+    /// The number of elements in each level. Each level's step is half of the one before.
+    pub levels: Vec<usize>,
     /// The steps of all shots together.
     pub steps: usize,
     /// The top of the wavelets' band, Hz.
@@ -96,6 +98,9 @@ impl Plan<'_> {
                 _ => ("central", 0.0),
             },
             time_step: self.clocks[0].step,
+            levels: (0..problem.ladder().levels)
+                .map(|level| elements().filter(|&element| problem.level(element) == level).count())
+                .collect(),
             steps: self.clocks.iter().map(|clock| clock.steps).sum(),
             highest_frequency: self.band.high,
             points_per_wavelength: self.points_per_wavelength(),

@@ -1,10 +1,11 @@
 //! Choosing the time step, and checking the survey's times against its wavelets.
 
 use lithowave_sdk::{Band, Place, Result};
-use lithowave_solver::{Clock, Integrator, Problem};
+use lithowave_solver::{Clock, Flux, Integrator, Problem, StepLimits};
 
 use crate::Survey;
 use crate::excitation::Timing;
+use crate::resolution::{Demand, greatest};
 use crate::spectrum::Spectrum;
 
 /// More steps than this in one shot is taken for a slip.
@@ -13,11 +14,20 @@ const MOST_STEPS: f64 = 1e7;
 /// On a sound mesh, stability asks for tens of times more steps than the wavelet does, not hundreds.
 const SUSPICIOUS_RATIO: f64 = 300.0;
 
+/// The share of the accuracy that local stepping may use up.
+const TIME_SHARE: f64 = 0.25;
+
+/// What the seams on a wave's way add to its error, for each unit of (ω Δt)².
+const SEAM_ERROR: f64 = 0.08;
+
+const LEAST_PENALTY: f64 = 0.03;
+
+/// The step of the coarsest level, once the problem has been given its levels.
 pub fn choose(
     survey: &Survey,
-    problem: &Problem,
+    problem: &mut Problem,
     integrator: Integrator,
-    timing: Timing,
+    (timing, demand): (Timing, &Demand),
 ) -> Result<f64> {
     let (stable, faithful) =
         (problem.stable_step(integrator), Clock::longest_step(timing.band.high));
@@ -54,7 +64,35 @@ pub fn choose(
         survey.journal.warn(survey.model.place.error(message));
     }
     limit_steps([timing.start, survey.duration()], step, place)?;
-    Ok(step)
+    Ok(match steps_locally(survey, problem, integrator) {
+        true => problem.pace(limits(demand, faithful)),
+        false => step,
+    })
+}
+
+/// Seams are stable with leapfrog and the impedance flux, given some penalty.
+fn steps_locally(survey: &Survey, problem: &Problem, integrator: Integrator) -> bool {
+    let is_damped = matches!(problem.flux, Flux::Impedance { penalty } if penalty >= LEAST_PENALTY);
+    survey.options.local_stepping && is_damped && integrator == Integrator::Leapfrog
+}
+
+/// The longest steps that keep local stepping's errors within their share of the accuracy.
+fn limits(demand: &Demand, faithful: f64) -> StepLimits {
+    let (spectrum, allowed) = (demand.spectrum.tilted(0.5), TIME_SHARE * demand.accuracy);
+    let longest = |error: &dyn Fn(f64, f64) -> f64| {
+        let is_allowed = |step: f64| {
+            let at = |omega: f64| error((omega * step).powi(2), omega * demand.duration);
+            spectrum.norm(at) <= allowed
+        };
+        greatest(1e-9 * faithful, 0.6 * faithful, is_allowed)
+    };
+    // With s = (ω Δt)², leapfrog's phase is off by s / 24 of itself, and a tuner leaves about s of
+    // that. A seam errs once, by a share of s.
+    StepLimits {
+        single: faithful,
+        coarsest: longest(&|s, phase| s * (SEAM_ERROR + phase * s / 24.0)),
+        untuned: longest(&|s, phase| phase * s / 24.0),
+    }
 }
 
 /// Refuses wavelets that start absurdly early, before any mesh is sized for so long a time.

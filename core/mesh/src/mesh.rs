@@ -119,6 +119,16 @@ impl Mesh {
         (self.origins[element] as usize, &self.cells[element].vertices[..self.dimension.faces()])
     }
 
+    /// The elements that share a face with one.
+    pub fn neighbours(&self, element: usize) -> impl Iterator<Item = usize> {
+        (0..self.dimension().faces()).filter_map(move |face| {
+            match self.link(FaceId { element, face }) {
+                Link::Neighbour(twin) => Some(twin.element),
+                Link::Boundary(_) => None,
+            }
+        })
+    }
+
     /// What lies across a face.
     pub fn link(&self, id: FaceId) -> Link {
         self.links[id.element][id.face]

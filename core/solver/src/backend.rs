@@ -1,5 +1,7 @@
 //! What a backend must do.
 
+use std::io::{self, Read, Write};
+
 use crate::{Coefficients, Field, Problem, Shot, Stage};
 
 /// The floating-point type that a backend steps in. Set-up is always in `f64`.
@@ -42,6 +44,25 @@ impl BackendError {
     }
 }
 
+impl From<io::Error> for BackendError {
+    fn from(cause: io::Error) -> Self {
+        Self(format!("the checkpoint failed: {cause}"))
+    }
+}
+
+/// One of the arrays that make up a checkpoint. All else follows from them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    /// A field.
+    Field(Field),
+    /// Its memory variables.
+    Memory(Field),
+    /// The stress's traces that the seams keep.
+    Seams,
+    /// The recordings.
+    Recordings,
+}
+
 /// A kind of hardware to step on.
 pub trait Backend: Send + Sync {
     /// What it is, for the user.
@@ -81,6 +102,24 @@ pub trait Stepper: Send {
     /// A snapshot of one field.
     fn field(&mut self, field: Field) -> Result<Vec<Coefficients>, BackendError>;
 
-    /// Overwrites one field. [`Stage::REFRESH`] must follow.
+    /// Overwrites one field. A [refresh](crate::Ladder::refresh) must follow.
     fn set_field(&mut self, field: Field, values: &[Coefficients]) -> Result<(), BackendError>;
+
+    /// Writes one part of the state between two steps, exactly, in a form that any backend reads.
+    fn save(&mut self, _: Part, _: &mut dyn Write) -> Result<(), BackendError> {
+        Err(BackendError("this backend keeps no checkpoints".into()))
+    }
+
+    /// Reads what [`save`](Self::save) wrote.
+    fn restore(&mut self, _: Part, _: &mut dyn Read) -> Result<(), BackendError> {
+        Err(BackendError("this backend keeps no checkpoints".into()))
+    }
+
+    /// Another stepper that shares this one's layout of the problem, if shots can run side by side.
+    fn twin<'t>(&self) -> Option<Box<dyn Stepper + 't>>
+    where
+        Self: 't,
+    {
+        None
+    }
 }

@@ -10,7 +10,7 @@ use std::f64::consts::{PI, TAU};
 use rustfft::num_complex::Complex64;
 
 use crate::spectrum::{Remap, Times, fade};
-use crate::{Field, Integrator};
+use crate::{Field, Integrator, Ladder};
 
 /// The highest ω Δt that is kept. Leapfrog's limit is 2, where waves stop moving.
 const BAND_EDGE: f64 = 1.5;
@@ -23,9 +23,11 @@ const PASS_BAND: f64 = 0.8;
 pub struct Clock {
     /// The integrator.
     pub integrator: Integrator,
+    /// The problem's levels. RK4 has just one, whatever this says.
+    pub ladder: Ladder,
     /// The time of the initial state, s.
     pub start: f64,
-    /// Δt, s.
+    /// Δt of the coarsest level, s.
     pub step: f64,
     /// The number of steps.
     pub steps: usize,
@@ -34,6 +36,11 @@ pub struct Clock {
 }
 
 impl Clock {
+    /// A clock from t = 0 with one level, which does not fade.
+    pub fn new(integrator: Integrator, step: f64, steps: usize) -> Self {
+        Self { integrator, ladder: Ladder::SINGLE, start: 0.0, step, steps, fading: 0 }
+    }
+
     /// The clock for traces that end at `end`, sampled every `interval`. It runs on past the end,
     /// because a series that is cut off abruptly rings when it is resampled.
     pub fn covering(
@@ -47,13 +54,8 @@ impl Clock {
         // Remapping smears a sample over about the cube root of its number.
         let clearance = (4.0 * needed.cbrt()).ceil();
         let fading = (16.0 * (interval / step).max(PI / BAND_EDGE)).max(clearance).ceil();
-        Self {
-            integrator,
-            start,
-            step,
-            steps: (needed + clearance + fading) as usize,
-            fading: fading as usize,
-        }
+        let steps = (needed + clearance + fading) as usize;
+        Self { start, fading: fading as usize, ..Self::new(integrator, step, steps) }
     }
 
     /// The longest step that treats frequencies up to `frequency` (Hz) faithfully.
@@ -66,9 +68,24 @@ impl Clock {
         PASS_BAND / (2.0 * interval)
     }
 
-    /// How old the jumps and the memory variables are when a rate uses them, s.
-    pub fn lag(&self) -> f64 {
-        self.integrator.penalty_lag() * self.step
+    /// The number of levels that are stepped.
+    pub fn levels(&self) -> usize {
+        if self.integrator == Integrator::Leapfrog { self.ladder.levels } else { 1 }
+    }
+
+    /// How often a step works out each field's rate, in all levels together.
+    pub fn evaluations(&self) -> usize {
+        self.integrator.evaluation_times(Field::Velocity).len() * ((1 << self.levels()) - 1)
+    }
+
+    /// A level's Δt, s.
+    pub fn step_of(&self, level: usize) -> f64 {
+        self.step * Ladder::share(level)
+    }
+
+    /// How old a level's jumps and memory variables are when a rate uses them, s.
+    pub fn lag(&self, level: usize) -> f64 {
+        self.integrator.penalty_lag() * self.step_of(level)
     }
 
     /// The time after some steps.
@@ -86,18 +103,27 @@ impl Clock {
     ) -> Result<Vec<f64>, E> {
         let lag = if lagged { self.integrator.penalty_lag() } else { 0.0 };
         let offsets = self.integrator.evaluation_times(field);
-        let of_step =
-            |n| offsets.iter().map(move |offset| self.time(n) + self.step * (offset - lag));
-        let values = signal(&(0..self.steps).flat_map(of_step).collect::<Vec<_>>())?;
         if self.integrator != Integrator::Leapfrog {
-            return Ok(values);
+            let of_step = |n| offsets.iter().map(move |offset| self.time(n) + self.step * offset);
+            return signal(&(0..self.steps).flat_map(of_step).collect::<Vec<_>>());
         }
-        let (times, cutoff) =
-            (self.series(offsets[0] - lag), 2.0 / self.step * (BAND_EDGE / 2.0).asin());
-        let remap = Remap::new(times, times, cutoff, |omega| {
-            (2.0 / self.step * (omega * self.step / 2.0).sin(), low_pass(omega / cutoff).into())
-        });
-        Ok(remap.apply(self.faded(values.into_iter())))
+        let series = |level| self.series(level, offsets[0] - lag);
+        let times = (0..self.levels()).map(series);
+        let times = times.flat_map(|times| (0..times.count).map(move |n| self.start + times.at(n)));
+        let values = signal(&times.collect::<Vec<_>>())?;
+
+        let cutoff = self.warped(BAND_EDGE / self.step, f64::asin);
+        let rule = |omega| (self.warped(omega, f64::sin), low_pass(omega / cutoff).into());
+        let mut amplitudes = vec![0.0; values.len()];
+        for level in 0..self.levels() {
+            let (times, parts) = (series(level), 1 << level);
+            let own = &values[times.count - self.steps..][..times.count];
+            let warped = Remap::new(times, times, cutoff, rule).apply(self.faded(level, own));
+            for (row, own) in amplitudes.chunks_mut(self.evaluations()).zip(warped.chunks(parts)) {
+                row[parts - 1..][..parts].copy_from_slice(own);
+            }
+        }
+        Ok(amplitudes)
     }
 
     /// The way from a field's recordings to `count` samples from t = 0, `interval` apart, after
@@ -111,12 +137,12 @@ impl Clock {
     ) -> Resampler {
         // A running sum of samples is an integral up to half a step after the last of them.
         let sums = (-derivative).max(0);
-        let from = self.series(1.0 + self.integrator.lead(field) + 0.5 * f64::from(sums));
+        let from = self.series(0, 1.0 + self.integrator.lead(field) + 0.5 * f64::from(sums));
         let to = Times { first: -self.start, interval, count };
         let cutoff = (PI / interval).min(BAND_EDGE / self.step);
         let remap = Remap::new(from, to, cutoff, |omega| {
             let source = match self.integrator {
-                Integrator::Leapfrog => 2.0 / self.step * (omega * self.step / 2.0).asin(),
+                Integrator::Leapfrog => self.warped(omega, f64::asin),
                 Integrator::Rk4 => omega,
             };
             let sum_error = if omega == 0.0 {
@@ -130,14 +156,25 @@ impl Clock {
         Resampler { clock: *self, sums, remap }
     }
 
-    /// One time for each step, measured from the start.
-    fn series(&self, offset: f64) -> Times {
-        Times { first: offset * self.step, interval: self.step, count: self.steps }
+    /// The angular frequency that leapfrog's `omega` stands for, given the sine; or the way back.
+    fn warped(&self, omega: f64, sine: fn(f64) -> f64) -> f64 {
+        let half = 0.5 * self.step_of(self.ladder.reference);
+        sine(omega * half) / half
     }
 
-    fn faded(&self, series: impl Iterator<Item = f64>) -> impl Iterator<Item = f64> {
+    /// One time for each step of a level, measured from the start.
+    fn series(&self, level: usize, offset: f64) -> Times {
+        let interval = self.step_of(level);
+        Times { first: offset * interval, interval, count: self.steps << level }
+    }
+
+    fn faded(&self, level: usize, series: &[f64]) -> impl Iterator<Item = f64> {
         let (begin, length) = ((self.steps - self.fading) as f64, self.fading.max(1) as f64);
-        series.enumerate().map(move |(n, value)| value * fade((n as f64 - begin) / length))
+        let share = Ladder::share(level);
+        series
+            .iter()
+            .zip(0u32..)
+            .map(move |(x, n)| x * fade((f64::from(n) * share - begin) / length))
     }
 }
 
@@ -159,6 +196,6 @@ impl Resampler {
         for _ in 0..self.sums {
             (1..series.len()).for_each(|n| series[n] += series[n - 1]);
         }
-        self.remap.apply(self.clock.faded(series.into_iter()))
+        self.remap.apply(self.clock.faded(0, &series))
     }
 }

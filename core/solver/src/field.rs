@@ -66,9 +66,15 @@ impl<T> PerField<T> {
 
     /// One field's value to change, and the other's to read.
     pub fn split(&mut self, field: Field) -> (&mut T, &T) {
+        let (own, other) = self.split_mut(field);
+        (own, other)
+    }
+
+    /// One field's value and the other's, both to change.
+    pub fn split_mut(&mut self, field: Field) -> (&mut T, &mut T) {
         match field {
-            Field::Velocity => (&mut self.velocity, &self.stress),
-            Field::Stress => (&mut self.stress, &self.velocity),
+            Field::Velocity => (&mut self.velocity, &mut self.stress),
+            Field::Stress => (&mut self.stress, &mut self.velocity),
         }
     }
 }

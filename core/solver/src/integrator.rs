@@ -1,8 +1,9 @@
 //! Time integrators, as lists of the stages that backends know how to run.
 
 use crate::Field::{self, Stress, Velocity};
+use crate::Ladder;
 
-/// One pass over all elements. A backend keeps each field, its traces on the faces, a running sum
+/// One pass over all elements, or over one level of them. A backend keeps each field, its traces on the faces, a running sum
 /// of its rates, and one jump for each face.
 ///
 /// Working out a field's rate takes the other field's jump fresh from the traces, takes the field's
@@ -14,8 +15,26 @@ pub enum Stage {
     Trace(Field),
     /// Stores the jumps of the field's traces.
     Jump(Field),
+    /// Readies a level's seams for a leap: keeps the field's traces inside them, and works out the
+    /// other field's outside from the newest and the kept ones.
+    Exchange {
+        /// The field.
+        field: Field,
+        /// The level.
+        level: usize,
+        /// How far the leap's midpoint lies past the newest traces of the coarser level and of the
+        /// finer, in their own steps.
+        ahead: [f64; 2],
+    },
     /// field += Δt · rate, then takes its traces.
-    Leap(Field),
+    Leap {
+        /// The field.
+        field: Field,
+        /// The level of the elements, which gives their Δt.
+        level: usize,
+        /// Which of the step's source amplitudes to use.
+        evaluation: usize,
+    },
     /// sum = keep · sum + Δt · rate.
     Accumulate {
         /// The field.
@@ -35,25 +54,37 @@ pub enum Stage {
 }
 
 impl Stage {
-    /// What makes traces and jumps agree with the fields, as every step expects.
-    pub const REFRESH: [Self; 3] =
-        [Self::Trace(Velocity), Self::Trace(Stress), Self::Jump(Velocity)];
-
     /// The field whose rate this stage works out, if any, and the evaluation that it belongs to.
     #[inline]
     pub fn rate(self) -> Option<(Field, usize)> {
         match self {
-            Self::Leap(field) => Some((field, 0)),
-            Self::Accumulate { field, evaluation, .. } => Some((field, evaluation)),
-            Self::Trace(_) | Self::Jump(_) | Self::Update { .. } => None,
+            Self::Leap { field, evaluation, .. } | Self::Accumulate { field, evaluation, .. } => {
+                Some((field, evaluation))
+            }
+            _ => None,
         }
+    }
+
+    /// The level that this stage is confined to, if any.
+    #[inline]
+    pub fn level(self) -> Option<usize> {
+        match self {
+            Self::Exchange { level, .. } | Self::Leap { level, .. } => Some(level),
+            _ => None,
+        }
+    }
+
+    /// Whether it may leave out the elements that are outside their [spans](crate::Shot::spans).
+    #[inline]
+    pub fn keeps_to_spans(self) -> bool {
+        !matches!(self, Self::Trace(_) | Self::Exchange { .. })
     }
 
     /// The field that this stage may write. It reads neighbours' traces of the other one only.
     pub fn writable(self) -> Field {
         match self {
             Self::Jump(field) => field.other(),
-            Self::Trace(field) | Self::Leap(field) => field,
+            Self::Trace(field) | Self::Exchange { field, .. } | Self::Leap { field, .. } => field,
             Self::Accumulate { field, .. } | Self::Update { field, .. } => field,
         }
     }
@@ -93,8 +124,8 @@ const RK4_TIME: [f64; 5] = [
 ];
 
 impl Integrator {
-    /// The stages of one step.
-    pub fn stages(self) -> Vec<Stage> {
+    /// The stages of one step. Only leapfrog climbs a ladder.
+    pub fn stages(self, ladder: Ladder) -> Vec<Stage> {
         let runge_kutta = |evaluation: usize| {
             let (keep, weight) = (RK4_KEEP[evaluation], RK4_WEIGHT[evaluation]);
             [
@@ -106,8 +137,8 @@ impl Integrator {
             ]
         };
         match self {
-            Self::Leapfrog => vec![Stage::Leap(Velocity), Stage::Leap(Stress)],
-            Self::Rk4 => (0..self.evaluations()).flat_map(runge_kutta).collect(),
+            Self::Leapfrog => ladder.stages(),
+            Self::Rk4 => (0..RK4_TIME.len()).flat_map(runge_kutta).collect(),
         }
     }
 
@@ -116,12 +147,7 @@ impl Integrator {
         self == Self::Rk4
     }
 
-    /// How often a step works out each field's rate.
-    pub fn evaluations(self) -> usize {
-        self.evaluation_times(Velocity).len()
-    }
-
-    /// When it does so, in steps from the step's start.
+    /// When a step works out a field's rate, in steps from its start.
     pub fn evaluation_times(self, field: Field) -> &'static [f64] {
         match (self, field) {
             (Self::Leapfrog, Velocity) => &[0.5],

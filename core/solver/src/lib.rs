@@ -15,6 +15,7 @@
 //! A [`Problem`] holds what all shots share, and a [`Shot`] the rest. A [`Simulation`] steps them
 //! on any [`Backend`], whose state never leaves it but as recordings and snapshots.
 
+mod alignment;
 mod attenuation;
 mod backend;
 mod clock;
@@ -24,12 +25,15 @@ mod field;
 mod flux;
 mod footprint;
 mod integrator;
+mod ladder;
 mod material;
 mod measure;
 mod medium;
+mod pacing;
 pub mod packing;
 mod plain;
 mod problem;
+mod reach;
 mod residual;
 mod shot;
 mod simulation;
@@ -39,15 +43,17 @@ mod stretch;
 mod wavefield;
 
 pub use attenuation::{Defect, MOST_MECHANISMS, Quality, Relaxation};
-pub use backend::{Backend, BackendError, Precision, Stepper};
+pub use backend::{Backend, BackendError, Part, Precision, Stepper};
 pub use clock::{Clock, Resampler};
 pub use field::{Coefficients, Field, PerField, Values};
 pub use flux::{FaceFlux, Flux, Reflection};
 pub use footprint::Footprint;
 pub use integrator::{Integrator, Stage};
+pub use ladder::Ladder;
 pub use material::Material;
 pub use measure::Norms;
 pub use medium::{ElementKind, Medium};
+pub use pacing::StepLimits;
 pub use plain::Plain;
 pub use problem::Problem;
 pub use shot::{Entry, Load, Probe, Shot};

@@ -18,6 +18,10 @@ pub struct ElementKind {
     pub stretched: bool,
     /// The number of relaxation mechanisms; none if it is lossless.
     pub mechanisms: usize,
+    /// Its level of the [`Ladder`](crate::Ladder).
+    pub level: usize,
+    /// Whether that is coarser than the ladder's reference, and so needs tuning.
+    pub tuned: bool,
 }
 
 impl ElementKind {

@@ -20,7 +20,8 @@ impl Backend for Plain {
         _: Precision,
     ) -> Result<Box<dyn Stepper + 'p>, BackendError> {
         let (state, sums) = (Wavefield::at_rest(problem, 0.0), Wavefield::at_rest(problem, 0.0));
-        Ok(Box::new(PlainStepper { shot: None, state, sums, recordings: Vec::new() }))
+        let (tuners, recordings) = (Vec::new(), Vec::new());
+        Ok(Box::new(PlainStepper { shot: None, state, sums, tuners, recordings }))
     }
 }
 
@@ -28,31 +29,55 @@ struct PlainStepper<'p> {
     shot: Option<Shot>,
     state: Wavefield<'p>,
     sums: Wavefield<'p>,
+    /// Each element's y and d.
+    tuners: Vec<[Coefficients; 2]>,
     recordings: Vec<Vec<f64>>,
 }
 
-impl PlainStepper<'_> {
-    fn accumulate(&mut self, field: Field, keep: f64, step: usize, evaluation: usize) {
-        let Some(Shot { clock, loads, .. }) = &self.shot else { return };
+impl<'p> PlainStepper<'p> {
+    /// The elements that a stage works on.
+    fn elements(&self, stage: Stage) -> impl Iterator<Item = usize> + use<'p> {
+        let problem = self.state.problem;
+        (0..problem.mesh.elements())
+            .filter(move |&element| stage.level().is_none_or(|l| l == problem.level(element)))
+    }
+
+    fn accumulate(&mut self, stage: Stage, keep: f64, step: usize) {
+        let (Some(Shot { clock, loads, .. }), Some((field, evaluation))) =
+            (&self.shot, stage.rate())
+        else {
+            return;
+        };
         let loading = |entry: Entry| {
             let mut total: Vec<_> = self.state.fields[field].iter().map(|u| 0.0 * u).collect();
             for load in loads.iter().filter(|load| (load.field, load.entry) == (field, entry)) {
-                let amplitude = load.amplitudes[step * clock.integrator.evaluations() + evaluation];
+                let amplitude = load.amplitudes[step * clock.evaluations() + evaluation];
                 load.terms.iter().for_each(|(element, term)| total[*element] += term * amplitude);
             }
             total
         };
         let (on_residual, on_rate) = (loading(Entry::Residual), loading(Entry::Rate));
-        for (element, sum) in self.sums.fields[field].iter_mut().enumerate() {
-            let (rate, memory) = self.state.rates(field, element, &on_residual[element]);
-            *sum = &*sum * keep + (rate + &on_rate[element]) * clock.step;
-            self.sums.memory[field][element].combine(keep, clock.step, &memory);
+        let level = stage.level().unwrap_or(0);
+        for element in self.elements(stage) {
+            let (mut rate, memory) = self.state.rates(field, element, &on_residual[element]);
+            rate += &on_rate[element];
+            if let Some(tuner) = clock.ladder.tuner(level).filter(|_| field == Field::Velocity) {
+                let [y, d] = &mut self.tuners[element];
+                let a = (&rate - &*y) * tuner.pull - &*d * tuner.drag;
+                *d += &a;
+                *y += &*d;
+                rate += a * tuner.strength;
+            }
+            let sum = &mut self.sums.fields[field][element];
+            *sum = &*sum * keep + rate * clock.step_of(level);
+            self.sums.memory[field][element].combine(keep, clock.step_of(level), &memory);
         }
     }
 
-    fn update(&mut self, field: Field, weight: f64) {
-        for (element, sum) in self.sums.fields[field].iter().enumerate() {
-            self.state.fields[field][element] += sum * weight;
+    fn update(&mut self, stage: Stage, weight: f64) {
+        let field = stage.writable();
+        for element in self.elements(stage) {
+            self.state.fields[field][element] += &self.sums.fields[field][element] * weight;
             self.state.memory[field][element].combine(
                 1.0,
                 weight,
@@ -64,7 +89,8 @@ impl PlainStepper<'_> {
 
 impl Stepper for PlainStepper<'_> {
     fn start(&mut self, shot: &Shot) -> Result<(), BackendError> {
-        self.state = Wavefield::at_rest(self.state.problem, shot.clock.lag());
+        self.state = Wavefield::at_rest(self.state.problem, shot.clock.lag(0));
+        self.tuners = self.state.fields.velocity.iter().map(|v| [v.clone(), v.clone()]).collect();
         self.sums = self.state.clone();
         self.recordings = vec![vec![0.0; shot.clock.steps]; shot.probes.len()];
         self.shot = Some(shot.clone());
@@ -73,16 +99,15 @@ impl Stepper for PlainStepper<'_> {
 
     fn run(&mut self, stage: Stage, step: usize) -> Result<(), BackendError> {
         match stage {
-            // Nothing is stored on faces here: every jump comes fresh from the fields.
+            // Nothing is stored on faces but seams: every other jump comes fresh from the fields.
             Stage::Trace(_) | Stage::Jump(_) => {}
-            Stage::Leap(field) => {
-                self.accumulate(field, 0.0, step, 0);
-                self.update(field, 1.0);
+            Stage::Exchange { field, level, ahead } => self.state.exchange(field, level, ahead),
+            Stage::Leap { .. } => {
+                self.accumulate(stage, 0.0, step);
+                self.update(stage, 1.0);
             }
-            Stage::Accumulate { field, keep, evaluation } => {
-                self.accumulate(field, keep, step, evaluation)
-            }
-            Stage::Update { field, weight } => self.update(field, weight),
+            Stage::Accumulate { keep, .. } => self.accumulate(stage, keep, step),
+            Stage::Update { weight, .. } => self.update(stage, weight),
         }
         Ok(())
     }

@@ -7,7 +7,12 @@ use rayon::prelude::*;
 
 use crate::curved::Samplers;
 use crate::flux::{Beyond, FaceSide};
-use crate::{ElementKind, FaceFlux, Flux, Integrator, Medium, PerField, Reflection, Stretch};
+use crate::{
+    ElementKind, FaceFlux, Flux, Integrator, Ladder, Medium, PerField, Reflection, Stretch,
+};
+
+/// Without a penalty a seam lets short waves grow, and with a strong one long waves.
+const SEAM_FLUX: Flux = Flux::Impedance { penalty: 0.1 };
 
 /// A mesh with its material, its flux and its boundaries' rules, in SI units.
 pub struct Problem {
@@ -27,6 +32,8 @@ pub struct Problem {
     /// Zero but where an element has been given more than the flux's own.
     penalties: Vec<f64>,
     stretches: Vec<Option<Box<Stretch>>>,
+    levels: Vec<u8>,
+    ladder: Ladder,
 }
 
 impl Problem {
@@ -48,6 +55,8 @@ impl Problem {
         Self {
             relaxation_rates: Vec::new(),
             stretches: vec![None; mesh.elements()],
+            levels: vec![0; mesh.elements()],
+            ladder: Ladder::SINGLE,
             reference,
             mesh,
             media,
@@ -87,6 +96,34 @@ impl Problem {
         self.stretches[element].as_deref()
     }
 
+    /// Gives each element a level, at most one from its neighbours', and names the ladder's
+    /// reference. [`pace`](Self::pace) finds levels that are stable.
+    pub fn set_levels(&mut self, levels: Vec<u8>, reference: usize) {
+        assert_eq!(levels.len(), self.mesh.elements());
+        let finest = levels.iter().copied().max().map_or(0, usize::from);
+        (self.ladder, self.levels) = (Ladder { levels: finest + 1, reference }, levels);
+    }
+
+    /// The levels that leapfrog steps in.
+    pub fn ladder(&self) -> Ladder {
+        self.ladder
+    }
+
+    /// An element's level.
+    pub fn level(&self, element: usize) -> usize {
+        self.levels[element].into()
+    }
+
+    /// The face across a seam, if this is one.
+    pub(crate) fn across_seam(&self, id: FaceId) -> Option<FaceId> {
+        match self.mesh.link(id) {
+            Link::Neighbour(twin) if self.level(twin.element) != self.level(id.element) => {
+                Some(twin)
+            }
+            _ => None,
+        }
+    }
+
     /// The rule of one outer face.
     pub fn reflection(&self, id: FaceId) -> Reflection {
         self.reflections[self.index(id)]
@@ -104,7 +141,11 @@ impl Problem {
             Link::Boundary(_) => (Beyond::Boundary(self.reflection(id)), id),
         };
         let penalty = self.penalties[id.element].max(self.penalties[across.element]);
-        let flux = if penalty > 0.0 { Flux::Impedance { penalty } } else { self.flux };
+        let flux = match self.across_seam(id) {
+            _ if penalty > 0.0 => Flux::Impedance { penalty },
+            Some(_) => SEAM_FLUX,
+            None => self.flux,
+        };
         let normal = self.mesh.simplex(id.element).normal(id.face);
         flux.on_face(self.dimension(), normal, self.sides[self.index(id)], beyond)
     }
@@ -112,7 +153,8 @@ impl Problem {
     /// What it takes to step an element.
     pub fn kind(&self, element: usize) -> ElementKind {
         let stretched = self.stretches[element].is_some();
-        let kind = ElementKind { stretched, ..self.media[element].kind() };
+        let (level, tuned) = (self.level(element), self.level(element) < self.ladder.reference);
+        let kind = ElementKind { stretched, level, tuned, ..self.media[element].kind() };
         match self.mesh.has_curves() && self.mesh.shape(element).is_curved() {
             true => ElementKind { varies: PerField::new(|_| true), curved: true, ..kind },
             false => kind,

@@ -38,6 +38,19 @@ impl Wavefield<'_> {
         (0..self.problem.dimension().faces()).map(of_face).collect()
     }
 
+    /// [`Stage::Exchange`](crate::Stage::Exchange).
+    pub fn exchange(&mut self, field: Field, level: usize, ahead: [f64; 2]) {
+        let (problem, other) = (self.problem, field.other());
+        for id in problem.mesh.faces().filter(|id| problem.level(id.element) == level) {
+            let Some(twin) = problem.across_seam(id) else { continue };
+            let (inside, newest) = (self.trace(field, id), self.trace(other, twin));
+            let change = self.kept[other].get(&twin).map_or(newest.clone(), |kept| &newest - kept);
+            let ahead = ahead[usize::from(problem.level(twin.element) > level)];
+            self.outside[other].insert(id, newest + change * ahead);
+            self.kept[field].insert(id, inside);
+        }
+    }
+
     fn flux(&self, field: Field, id: FaceId) -> DMatrix<f64> {
         let flux = self.problem.face_flux(id)[field];
         self.problem.compact(flux.central) * self.jump(field.other(), id)
@@ -46,10 +59,11 @@ impl Wavefield<'_> {
 
     fn jump(&self, field: Field, id: FaceId) -> DMatrix<f64> {
         let trace = |of: FaceId| self.trace(field, of);
+        let outside = |twin| self.outside[field].get(&id).cloned().unwrap_or_else(|| trace(twin));
         match (self.problem.mesh.link(id), field) {
-            (Link::Neighbour(twin), Field::Velocity) => trace(twin) - trace(id),
+            (Link::Neighbour(twin), Field::Velocity) => outside(twin) - trace(id),
             // The neighbour's σ N was taken with the opposite normal.
-            (Link::Neighbour(twin), Field::Stress) => -trace(twin) - trace(id),
+            (Link::Neighbour(twin), Field::Stress) => -outside(twin) - trace(id),
             (Link::Boundary(_), _) => -trace(id),
         }
     }

@@ -1,5 +1,7 @@
 //! One shot as a backend sees it: things to add, and things to record.
 
+use std::ops::Range;
+
 use crate::{Clock, Coefficients, Field, Problem};
 
 /// Where in a field's equation a load comes in.
@@ -42,12 +44,15 @@ pub struct Shot {
     pub loads: Vec<Load>,
     /// The receivers.
     pub probes: Vec<Probe>,
+    /// For each element, the steps outside which a backend need not step it; see
+    /// [`Problem::spans`]. If this is empty, all elements take all steps.
+    pub spans: Vec<Range<usize>>,
 }
 
 impl Shot {
     /// A shot with no loads and no probes, for a run from a given state.
     pub fn silent(clock: Clock) -> Self {
-        Self { clock, loads: Vec::new(), probes: Vec::new() }
+        Self { clock, loads: Vec::new(), probes: Vec::new(), spans: Vec::new() }
     }
 
     /// The greatest velocity that the loads bring about in one step, if they do anything. It is
@@ -68,6 +73,14 @@ impl Shot {
 }
 
 impl Load {
+    /// The steps from the first to the last in which it has over a `share` of its peak.
+    pub(crate) fn active_steps(&self, clock: &Clock, share: f64) -> Option<Range<usize>> {
+        let floor = share * self.peak_amplitude();
+        let is_active = |row: &[f64]| row.iter().any(|amplitude| amplitude.abs() > floor);
+        let rows = || self.amplitudes.chunks(clock.evaluations());
+        Some(rows().position(is_active)?..rows().rposition(is_active)? + 1)
+    }
+
     /// The largest magnitude among the amplitudes.
     pub fn peak_amplitude(&self) -> f64 {
         self.amplitudes.iter().fold(0.0, |peak, amplitude| amplitude.abs().max(peak))

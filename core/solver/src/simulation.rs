@@ -1,7 +1,10 @@
 //! The time loop, which is the same for every backend.
 
+mod checkpoint;
+
 use lithowave_mesh::Vector;
 
+use crate::alignment::Alignment;
 use crate::{
     BackendError, Clock, Coefficients, Field, Load, PerField, Problem, Shot, Stage, Stepper,
 };
@@ -44,6 +47,7 @@ pub struct Simulation<'a> {
     stepper: &'a mut dyn Stepper,
     clock: Clock,
     stages: Vec<Stage>,
+    alignment: Alignment,
     ceiling: f64,
     /// The step from which no load acts.
     spent: usize,
@@ -60,21 +64,22 @@ impl<'a> Simulation<'a> {
         stepper: &'a mut dyn Stepper,
         shot: &Shot,
     ) -> Result<Self, Failure> {
-        stepper.start(shot)?;
+        if shot.clock.levels() != problem.ladder().levels {
+            return Err(BackendError("the clock does not have the problem's levels".into()).into());
+        }
+        let (alignment, aligned) = Alignment::new(problem, shot);
+        stepper.start(&aligned)?;
         let ceiling = shot.velocity_scale(problem).map_or(f64::MAX, |scale| RUNAWAY * scale);
-        let (clock, stages) = (shot.clock, shot.clock.integrator.stages());
-        let last_active = |load: &Load| {
-            let floor = NEGLIGIBLE * load.peak_amplitude();
-            load.amplitudes.iter().rposition(|amplitude| amplitude.abs() > floor)
-        };
-        let spent = shot.loads.iter().filter_map(last_active).max().unwrap_or(0)
-            / clock.integrator.evaluations();
+        let (clock, stages) = (shot.clock, shot.clock.integrator.stages(problem.ladder()));
+        let last_active = |load: &Load| Some(load.active_steps(&clock, NEGLIGIBLE)?.end);
+        let spent = shot.loads.iter().filter_map(last_active).max().unwrap_or(0);
         let (loudest, calmest) = (0.0, f64::INFINITY);
         Ok(Self {
             problem,
             stepper,
             clock,
             stages,
+            alignment,
             ceiling,
             spent,
             loudest,
@@ -83,13 +88,20 @@ impl<'a> Simulation<'a> {
         })
     }
 
-    /// Replaces the wavefield. Each field is taken to be [`lead`](crate::Integrator::lead) steps
-    /// ahead of the clock.
+    /// Replaces the wavefield. Each field is taken to be [`lead`](crate::Integrator::lead) of its
+    /// own steps ahead of the clock.
     pub fn set_fields(&mut self, fields: &PerField<Vec<Coefficients>>) -> Result<(), Failure> {
         Field::BOTH
             .into_iter()
             .try_for_each(|field| self.stepper.set_field(field, &fields[field]))?;
-        Ok(Stage::REFRESH.into_iter().try_for_each(|stage| self.stepper.run(stage, 0))?)
+        self.refresh()
+    }
+
+    /// Works out what lies on the faces, as the last step would have left it.
+    fn refresh(&mut self) -> Result<(), Failure> {
+        let (mut stages, step) =
+            (self.problem.ladder().refresh().into_iter(), self.steps_done.saturating_sub(1));
+        Ok(stages.try_for_each(|stage| self.stepper.run(stage, step))?)
     }
 
     /// The number of steps taken.
@@ -114,7 +126,8 @@ impl<'a> Simulation<'a> {
         }
         self.stepper.record(self.steps_done)?;
         self.steps_done += 1;
-        if self.steps_done.is_multiple_of(WATCH_EVERY) || self.steps_left() == 0 {
+        let watch_every = WATCH_EVERY >> (self.clock.levels() - 1).min(2);
+        if self.steps_done.is_multiple_of(watch_every) || self.steps_left() == 0 {
             self.watch()?;
         }
         Ok(())
@@ -152,6 +165,6 @@ impl<'a> Simulation<'a> {
 
     /// For each probe, its value after each step.
     pub fn recordings(&mut self) -> Result<Vec<Vec<f64>>, Failure> {
-        Ok(self.stepper.recordings()?)
+        Ok(self.alignment.apply(self.stepper.recordings()?, self.clock.steps))
     }
 }

@@ -29,6 +29,14 @@ pub struct StableStep {
 impl Problem {
     /// The longest step with which the integrator is stable on this problem.
     pub fn stable_step(&self, integrator: Integrator) -> StableStep {
+        let steps = self.stable_steps(integrator).into_iter().enumerate();
+        let (element, step) =
+            steps.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, f64::INFINITY));
+        StableStep { step, element }
+    }
+
+    /// The same for each element, s.
+    pub(crate) fn stable_steps(&self, integrator: Integrator) -> Vec<f64> {
         let of_element = |element| {
             let [w, p] = self.fastest_rates(element);
             let limit = match integrator {
@@ -37,11 +45,9 @@ impl Problem {
                 // The region of stability reaches 3.2 up the imaginary axis, 4.6 along the real.
                 Integrator::Rk4 => 1.0 / norm(3, &[w / 3.2, p / 4.6]),
             };
-            StableStep { step: SAFETY * limit, element }
+            SAFETY * limit
         };
-        let steps = (0..self.mesh.elements()).into_par_iter().map(of_element);
-        let least = steps.min_by(|a, b| a.step.total_cmp(&b.step).then(a.element.cmp(&b.element)));
-        least.unwrap_or(StableStep { step: f64::INFINITY, element: 0 })
+        (0..self.mesh.elements()).into_par_iter().map(of_element).collect()
     }
 
     /// w and p, in 1/s.

@@ -1,11 +1,13 @@
 //! The whole state of the scheme on paper: the fields, and what layers and losses remember.
 
-use lithowave_mesh::Vector;
+use std::collections::HashMap;
+
+use lithowave_mesh::{FaceId, Vector};
 use nalgebra::DMatrix;
 
 use crate::curved::pointwise;
 use crate::stretch::StretchFilter;
-use crate::{Coefficients, Field, PerField, Problem};
+use crate::{Coefficients, Field, Ladder, PerField, Problem};
 
 /// One field's memory variables in one element, or their rates. Most elements have none.
 #[derive(Clone, Debug, Default)]
@@ -34,7 +36,10 @@ pub(crate) struct Wavefield<'p> {
     pub problem: &'p Problem,
     pub fields: PerField<Vec<Coefficients>>,
     pub memory: PerField<Vec<Memory>>,
-    /// [`Clock::lag`](crate::Clock::lag).
+    /// On seams: the trace inside before the last leap, and the one outside at the next.
+    pub kept: PerField<HashMap<FaceId, DMatrix<f64>>>,
+    pub outside: PerField<HashMap<FaceId, DMatrix<f64>>>,
+    /// [`Clock::lag`](crate::Clock::lag) of level 0.
     lag: f64,
 }
 
@@ -58,6 +63,8 @@ impl<'p> Wavefield<'p> {
             problem,
             fields: PerField::new(|field| vec![zeros(field, modes); elements]),
             memory: PerField::new(|field| (0..elements).map(|e| memory(field, e)).collect()),
+            kept: PerField::default(),
+            outside: PerField::default(),
             lag,
         }
     }
@@ -105,8 +112,12 @@ impl<'p> Wavefield<'p> {
         }
     }
 
+    fn lag(&self, element: usize) -> f64 {
+        self.lag * Ladder::share(self.problem.level(element))
+    }
+
     fn filter(&self, element: usize) -> Option<StretchFilter> {
-        self.problem.stretch(element).map(|stretch| stretch.filter(self.lag))
+        self.problem.stretch(element).map(|stretch| stretch.filter(self.lag(element)))
     }
 
     /// V sym(∇v F⁻¹).
@@ -141,19 +152,19 @@ impl<'p> Wavefield<'p> {
         rates: &mut Memory,
     ) -> Coefficients {
         let (problem, varies) = (self.problem, self.problem.kind(element).varies.stress);
-        let mut total = 0.0 * residual;
+        let (mut total, lag) = (0.0 * residual, self.lag(element));
         for (l, relaxed) in self.memory.stress[element].relaxed.iter().enumerate() {
             let strain = match varies {
                 true => residual * problem.reference.interpolation.transpose(),
                 false => residual.clone(),
             };
-            let rate = (strain - relaxed) / (problem.relaxation_rates[l].recip() + self.lag);
+            let rate = (strain - relaxed) / (problem.relaxation_rates[l].recip() + lag);
             let volumes = problem.volumes(element);
             let defect = |point| {
                 problem.media[element].defect_matrix(l, point)
                     / volumes[point * usize::from(varies)]
             };
-            let loss = pointwise((0..relaxed.ncols()).map(defect), &(relaxed + &rate * self.lag));
+            let loss = pointwise((0..relaxed.ncols()).map(defect), &(relaxed + &rate * lag));
             total += if varies { loss * problem.reference.projection.transpose() } else { loss };
             rates.relaxed.push(rate);
         }

@@ -77,7 +77,7 @@ impl Solution {
         let longest = step_share(run) * problem.stable_step(Integrator::Rk4).step;
         let steps = (setup.duration / longest).ceil() as usize;
         let step = setup.duration / steps as f64;
-        let clock = Clock { integrator: Integrator::Rk4, start: 0.0, step, steps, fading: 0 };
+        let clock = Clock::new(Integrator::Rk4, step, steps);
         let fields = simulate(&setup, &problem, clock, backend)?;
         Ok(Self { setup, problem, fields })
     }

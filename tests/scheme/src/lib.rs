@@ -159,6 +159,19 @@ fn patchwork_on(mesh: Mesh, order: usize, flux: Flux) -> Problem {
     problem
 }
 
+/// The same problem in three levels, from left to right, of which the first two are tuned. Any
+/// step that is stable for the whole problem is so for these.
+pub fn with_levels(mut problem: Problem) -> Problem {
+    let is_right = |e: usize| problem.mesh.simplex(e).centre().x > 0.6 * SIDE;
+    let level = |e: usize| match is_right(e) {
+        true => 2,
+        false => u8::from(problem.mesh.neighbours(e).any(is_right)),
+    };
+    let levels = (0..problem.mesh.elements()).map(level).collect();
+    problem.set_levels(levels, 2);
+    problem
+}
+
 /// Noise in every mode, with about as much energy in stress as in velocity, and no shear in fluids.
 pub fn noise(problem: &Problem, rng: &mut Rng) -> Fields {
     PerField::new(|field| {
@@ -175,7 +188,13 @@ pub fn noise(problem: &Problem, rng: &mut Rng) -> Fields {
 
 /// A clock from t = 0 that does not fade.
 pub fn clock(integrator: Integrator, step: f64, steps: usize) -> Clock {
-    Clock { integrator, start: 0.0, step, steps, fading: 0 }
+    Clock::new(integrator, step, steps)
+}
+
+/// The same for a problem's levels, at the step that is stable for all of it.
+pub fn clock_for(problem: &Problem, integrator: Integrator, steps: usize) -> Clock {
+    let step = problem.stable_step(integrator).step;
+    Clock { ladder: problem.ladder(), ..clock(integrator, step, steps) }
 }
 
 /// A shot with a force, an explosion, loads on the residuals and probes of both fields, all at inner points of the cube.
@@ -221,7 +240,7 @@ pub fn busy_shot(problem: &Problem, clock: Clock) -> Shot {
             problem.weights(&footprint(0.47, 0.5, 0.52), field, &[0.7, -0.2, 1.3, 0.4, -0.9, 0.3]);
         Probe { field, weights }
     };
-    Shot { clock, loads, probes: Field::BOTH.map(probe).to_vec() }
+    Shot { loads, probes: Field::BOTH.map(probe).to_vec(), ..Shot::silent(clock) }
 }
 
 /// What is left after a shot.
@@ -251,6 +270,24 @@ pub fn misfit(found: &[f64], expected: &[f64]) -> f64 {
     assert_eq!(found.len(), expected.len());
     let error: f64 = found.iter().zip(expected).map(|(a, b)| (a - b).powi(2)).sum();
     (error / expected.iter().map(|b| b * b).sum::<f64>()).sqrt().min(f64::INFINITY)
+}
+
+/// Runs a shot for some steps on one backend, and from its checkpoint to the end on another.
+pub fn run_with_a_break(
+    backends: [&dyn Backend; 2],
+    problem: &Problem,
+    shot: &Shot,
+    steps: usize,
+) -> Outcome {
+    let [mut first, mut second] = backends.map(|b| b.stepper(problem, Precision::Single).unwrap());
+    let (mut before, mut bytes) = (Simulation::start(problem, &mut *first, shot).unwrap(), vec![]);
+    before.advance(steps).unwrap();
+    before.save(&mut bytes).unwrap();
+    let mut after = Simulation::start(problem, &mut *second, shot).unwrap();
+    after.restore(&mut &bytes[..]).unwrap();
+    assert_eq!(after.steps_done(), steps);
+    after.advance(shot.clock.steps).unwrap();
+    Outcome { fields: after.fields().unwrap(), recordings: after.recordings().unwrap() }
 }
 
 /// Runs a shot to its end, from `initial` or from rest.

@@ -1,8 +1,12 @@
 //! The device gives what the plain backend gives.
 
 use fastrand::Rng;
+use lithowave_cpu::Cpu;
 use lithowave_element::Dimension::{Three, Two};
-use lithowave_scheme_tests::{curved_patchwork, noise, patchwork, run, with_memory};
+use lithowave_scheme_tests::{
+    busy_shot, clock_for, curved_patchwork, noise, patchwork, run, run_with_a_break, with_levels,
+    with_memory,
+};
 use lithowave_solver::Precision::{self, Double, Single};
 use lithowave_solver::{Integrator, Plain, Problem};
 
@@ -75,4 +79,37 @@ fn the_number_of_elements_in_a_block_changes_no_bit() {
 #[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
 fn the_self_check_passes() {
     assert_eq!(cuda().check(), Ok(()));
+}
+
+#[test]
+#[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
+fn levels_match_the_plain_backend() {
+    for (problem, precision, tolerance) in [
+        (curved_patchwork(Two, 6, 2, FLUX), Single, 2e-5),
+        (patchwork(Three, 2, 2, FLUX), Double, 1e-12),
+    ] {
+        let problem = with_levels(with_memory(problem));
+        let initial = noise(&problem, &mut Rng::with_seed(1));
+        let shot = busy_shot(&problem, clock_for(&problem, Integrator::Leapfrog, 4));
+        let expected = run(&Plain, Double, &problem, &shot, Some(&initial));
+        let found = run(&cuda(), precision, &problem, &shot, Some(&initial));
+        assert!(found.distance(&expected) < tolerance);
+    }
+}
+
+#[test]
+#[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
+fn spans_and_checkpoints_work_as_on_the_cpu() {
+    let problem = with_levels(with_memory(curved_patchwork(Two, 6, 2, FLUX)));
+    let mut shot = busy_shot(&problem, clock_for(&problem, Integrator::Leapfrog, 12));
+    let (cuda, cpu) = (cuda(), Cpu::default());
+    let unlimited = run(&cpu, Single, &problem, &shot, None);
+    // A block's elements are of one kind, so both backends leave out just these steps.
+    let span = |element| if problem.kind(element).stretched { 3..9 } else { 0..12 };
+    shot.spans = (0..problem.mesh.elements()).map(span).collect();
+    let (whole, expected) =
+        (run(&cuda, Single, &problem, &shot, None), run(&cpu, Single, &problem, &shot, None));
+    assert!(whole.distance(&expected) < 2e-5 && whole.distance(&unlimited) > 1e-2);
+    assert!(run_with_a_break([&cuda, &cuda], &problem, &shot, 5) == whole);
+    assert!(run_with_a_break([&cuda, &cpu], &problem, &shot, 5).distance(&whole) < 2e-5);
 }

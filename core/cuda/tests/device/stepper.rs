@@ -5,7 +5,7 @@ use lithowave_element::Dimension;
 use lithowave_scheme_tests::{noise, patchwork, run};
 use lithowave_solver::Precision::Single;
 use lithowave_solver::{
-    Backend, BackendError, Failure, Field, Integrator, Problem, Simulation, Stage, Stepper,
+    Backend, BackendError, Failure, Field, Integrator, Ladder, Problem, Simulation, Stage, Stepper,
 };
 
 use crate::{FLUX, cuda, shot};
@@ -65,7 +65,7 @@ fn each_call_may_come_from_a_new_thread() {
     let shot = shot(&problem, Integrator::Leapfrog, 1);
     let mut stepper = elsewhere(|| cuda.stepper(&problem, Single)).unwrap();
     elsewhere(|| stepper.start(&shot)).unwrap();
-    for stage in Integrator::Leapfrog.stages() {
+    for stage in Integrator::Leapfrog.stages(Ladder::SINGLE) {
         elsewhere(|| stepper.run(stage, 0)).unwrap();
     }
     elsewhere(|| stepper.record(0)).unwrap();
@@ -77,13 +77,20 @@ fn each_call_may_come_from_a_new_thread() {
 #[test]
 #[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
 fn misuse_is_refused_before_it_reaches_the_device() {
-    let (problem, leap) = (problem(), Stage::Leap(Field::Velocity));
+    let (problem, leap) =
+        (problem(), Stage::Leap { field: Field::Velocity, level: 0, evaluation: 0 });
     let stepper: &mut dyn Stepper = &mut *cuda().stepper(&problem, Single).unwrap();
     assert_eq!(stepper.run(leap, 0), Err(BackendError::not_started()));
     stepper.start(&shot(&problem, Integrator::Leapfrog, 4)).unwrap();
     assert!(stepper.run(leap, 4).unwrap_err().0.contains("past the end"));
     assert!(stepper.record(4).unwrap_err().0.contains("past the end"));
-    assert!(stepper.run(Integrator::Rk4.stages()[0], 0).unwrap_err().0.contains("no stage"));
+    assert!(
+        stepper
+            .run(Integrator::Rk4.stages(Ladder::SINGLE)[0], 0)
+            .unwrap_err()
+            .0
+            .contains("no stage")
+    );
     assert!(cuda().with_lanes(3).stepper(&problem, Single).err().unwrap().0.contains("32, 16"));
 }
 
@@ -94,7 +101,7 @@ fn stepping_allocates_nothing() {
     let mut stepper = cuda().stepper(&problem, Single).unwrap();
     for integrator in [Integrator::Leapfrog, Integrator::Rk4] {
         stepper.start(&shot(&problem, integrator, 2)).unwrap();
-        let stages = integrator.stages();
+        let stages = integrator.stages(Ladder::SINGLE);
         let mut step = |step| {
             stages.iter().for_each(|&stage| stepper.run(stage, step).unwrap());
             stepper.record(step).unwrap();

@@ -44,6 +44,8 @@ pub struct Options {
     pub order: Option<usize>,
     pub size: Option<Placed<f64>>,
     pub time_step: Option<Placed<f64>>,
+    /// Whether elements may take steps of their own.
+    pub local_stepping: bool,
     pub precision: Precision,
     pub integrator: Option<Integrator>,
     pub flux: Option<Flux>,
@@ -76,6 +78,8 @@ impl Options {
             order: key("solver", "order").map(|node| order(node, dimension)).transpose()?,
             size: key("mesh", "size").map(placed).transpose()?,
             time_step: key("solver", "time_step").map(placed).transpose()?,
+            local_stepping: key("solver", "time_step").is_none()
+                && key("solver", "local_stepping").map_or(Ok(true), Node::flag)?,
             precision: choice(key("solver", "precision"), &Precision::NAMES, usual_precision)?,
             integrator: key("solver", "integrator")
                 .map(|node| node.choice(&Self::INTEGRATORS))

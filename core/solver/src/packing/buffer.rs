@@ -1,9 +1,18 @@
 //! Numbers, and aligned arrays of them.
 
-use std::ops::{AddAssign, Deref, DerefMut, Mul};
+use std::ops::{Add, AddAssign, Deref, DerefMut, Mul, Sub};
 
 /// `f32` or `f64`.
-pub trait Real: bytemuck::Pod + Send + Sync + Into<f64> + AddAssign + Mul<Output = Self> {
+pub trait Real:
+    bytemuck::Pod
+    + Send
+    + Sync
+    + Into<f64>
+    + AddAssign
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+{
     /// The nearest number of this type.
     fn of(value: f64) -> Self;
 }

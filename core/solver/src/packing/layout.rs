@@ -1,5 +1,7 @@
 //! Which element sits in which lane of which block.
 
+use std::ops::Range;
+
 use lithowave_element::{Dimension, ReferenceElement};
 use rayon::prelude::*;
 
@@ -39,9 +41,14 @@ impl Sizes {
         self.modes * field.components(self.dimension).len()
     }
 
+    /// Numbers in one face's trace: `[face mode][axis]`.
+    pub fn trace(&self) -> usize {
+        self.face_modes * self.dimension.count()
+    }
+
     /// Numbers in a field's traces, or in the jumps: `[face][face mode][axis]`.
     pub fn traces(&self) -> usize {
-        self.dimension.faces() * self.face_modes * self.dimension.count()
+        self.dimension.faces() * self.trace()
     }
 
     /// Numbers in the normals: `[face][axis]`.
@@ -78,11 +85,12 @@ impl Sizes {
 
     /// Where the parts of a field's memory end: its history as `[mode][power][component]`, the
     /// slopes as `[mode][along][axis]`, and the relaxed strains as `[place][mechanism][component]`,
-    /// where a place is a point if the stiffness varies and else a mode.
+    /// where a place is a point if the stiffness varies and else a mode. The velocity's last part is
+    /// its tuner, as `[mode][y, d][axis]`.
     pub fn memory_ends(&self, field: Field, kind: ElementKind) -> [usize; 3] {
         let history = kind.history(field, self.dimension) * self.field(field);
         if field == Field::Velocity {
-            return [history; 3];
+            return [history, history, history + 2 * usize::from(kind.tuned) * self.field(field)];
         }
         let (d, s) = (self.dimension.count(), self.dimension.voigt().len());
         let slopes = history + usize::from(kind.stretched) * self.modes * d * d;
@@ -134,17 +142,21 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Fills blocks in the mesh's order, so that neighbours stay close whatever their kinds.
+    /// Fills blocks level by level, and then in the mesh's order, so that neighbours stay close
+    /// whatever their kinds.
     pub fn new(problem: &Problem, lanes: usize) -> Self {
-        let (mut kinds, mut slots) = (Vec::new(), Vec::new());
+        let mut order: Vec<_> = (0..problem.mesh.elements()).collect();
+        order.sort_by_key(|&element| problem.level(element));
+        let (mut kinds, mut slots) = (Vec::new(), vec![0; order.len()]);
         let mut next_slots = std::collections::HashMap::new();
-        for kind in (0..problem.mesh.elements()).map(|element| problem.kind(element)) {
+        for element in order {
+            let kind = problem.kind(element);
             let next = next_slots.entry(kind).or_insert(0);
             if *next % lanes == 0 {
                 *next = kinds.len() * lanes;
                 kinds.push(kind);
             }
-            slots.push(*next);
+            slots[element] = *next;
             *next += 1;
         }
         let mut elements = vec![None; kinds.len() * lanes];
@@ -155,6 +167,17 @@ impl Layout {
     /// The number of blocks.
     pub fn blocks(&self) -> usize {
         self.kinds.len()
+    }
+
+    /// The number of levels.
+    pub fn levels(&self) -> usize {
+        self.kinds.last().map_or(0, |kind| kind.level) + 1
+    }
+
+    /// The blocks of one level, or of all.
+    pub fn blocks_of(&self, level: Option<usize>) -> Range<usize> {
+        let start = |level: usize| self.kinds.partition_point(|kind| kind.level < level);
+        level.map_or(0..self.blocks(), |level| start(level)..start(level + 1))
     }
 
     /// A block's elements, with their lanes.

@@ -13,7 +13,9 @@ mod curved;
 mod layout;
 mod operator;
 mod problem;
+mod seams;
 mod shot;
+mod storing;
 
 pub use buffer::{Buffer, Real};
 pub use cost::operations;
@@ -21,4 +23,7 @@ pub use curved::CurvedOperators;
 pub use layout::{Layout, Sizes};
 pub use operator::{Operator, Operators, TILE_ROWS, Tile};
 pub use problem::{ByBlock, PackedField, PackedProblem};
-pub use shot::{LoadEntry, PackedShot, ProbeEntry, Ragged};
+pub use seams::{Seam, Seams};
+pub use shot::{LoadEntry, PackedLevel, PackedShot, ProbeEntry, Ragged};
+pub use storing::{Order, read_numbers, write_numbers};
+pub(crate) use storing::{read_word, write_word};

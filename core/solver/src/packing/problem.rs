@@ -2,7 +2,7 @@
 
 use lithowave_mesh::{FaceId, Link, Vector};
 
-use super::{Buffer, CurvedOperators, Layout, Operators, Real};
+use super::{Buffer, CurvedOperators, Layout, Operators, Real, Seams};
 use crate::{Field, PerField, Problem};
 
 /// An array whose blocks differ in length.
@@ -37,9 +37,11 @@ pub struct PackedProblem<T> {
     pub operators: Operators<T>,
     /// N_f as `[block][face][axis][lane]`.
     pub normals: Buffer<T>,
-    /// For each `[block][face][lane]`, that same index of the face across. Boundaries point into
-    /// one more block, past the last, whose traces stay zero.
+    /// For each `[block][face][lane]`, that same index of the face across. Boundaries and
+    /// seams point past the last block.
     pub neighbours: Vec<u32>,
+    /// The faces between levels.
+    pub seams: Seams,
     /// The matrices for curved elements, if there are any.
     pub curved_operators: Option<CurvedOperators<T>>,
     /// The curved blocks' [geometry](super::Sizes::geometry).
@@ -59,7 +61,8 @@ impl<T: Real> PackedProblem<T> {
         let area = problem.mesh.simplex(problem.mesh.elements() / 2).normal(0).norm();
         let packer =
             Packer { problem, layout: &layout, area, impedance: problem.typical_impedance() };
-        let (normals, neighbours) = (packer.normals(), packer.neighbours());
+        let seams = Seams::new(problem, &layout);
+        let (normals, neighbours) = (packer.normals(), packer.neighbours(&seams));
         let (fields, impedance_unit) =
             (PerField::new(|field| packer.field(field)), packer.impedance);
         let operators = Operators::new(&problem.reference);
@@ -73,6 +76,7 @@ impl<T: Real> PackedProblem<T> {
             geometry,
             normals,
             neighbours,
+            seams,
             fields,
             impedance_unit,
             area_unit: area,
@@ -119,7 +123,7 @@ impl Packer<'_> {
         self.layout.interleave(&|kind| self.layout.sizes.geometry(kind), &write)
     }
 
-    fn neighbours(&self) -> Vec<u32> {
+    fn neighbours(&self, seams: &Seams) -> Vec<u32> {
         let (layout, faces) = (self.layout, self.problem.dimension().faces());
         let count = layout.blocks() * faces * layout.lanes;
         let mut neighbours = vec![count as u32; count];
@@ -128,6 +132,9 @@ impl Packer<'_> {
             if let Link::Neighbour(twin) = self.problem.mesh.link(id) {
                 neighbours[index(id)] = index(twin) as u32;
             }
+        }
+        for (outside, seam) in (seams.first_outside..).zip(&seams.list) {
+            neighbours[seam.inside as usize] = outside as u32;
         }
         neighbours
     }

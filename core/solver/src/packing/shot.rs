@@ -1,9 +1,11 @@
 //! A shot's loads and probes as sparse lists, and all else that depends on its clock.
 
+use std::ops::Range;
+
 use lithowave_mesh::Vector;
 
-use super::{ByBlock, PackedProblem, Real};
-use crate::{Entry, Field, PerField, Problem, Shot};
+use super::{ByBlock, Layout, PackedProblem, Real};
+use crate::{Clock, Entry, Field, PerField, Problem, Shot};
 
 /// Lists of differing lengths, end to end.
 #[derive(Clone, Debug)]
@@ -53,16 +55,40 @@ pub struct ProbeEntry {
     pub weight: f64,
 }
 
-/// A [`Shot`] in the layout and the units of a [`PackedProblem`].
-pub struct PackedShot<T> {
+/// What depends on a level's step.
+#[derive(Clone, Debug)]
+pub struct PackedLevel<T> {
     /// Δt.
     pub step: T,
-    /// What 1 stands for in each field, in m/s and Pa.
-    pub units: PerField<f64>,
-    /// [`Clock::lag`](crate::Clock::lag).
+    /// [`Clock::lag`].
     pub lag: T,
     /// Each mechanism's rate ωₗ / (1 + ωₗ · lag), as the trapezoidal rule has it.
     pub relaxation_rates: Vec<T>,
+    /// Its tuner's strength, pull and drag, if it has one.
+    pub tuner: Option<[T; 3]>,
+}
+
+impl<T: Real> PackedLevel<T> {
+    fn new(problem: &Problem, clock: &Clock, level: usize) -> Self {
+        let (lag, tuner) = (clock.lag(level), problem.ladder().tuner(level));
+        let trapezoidal = |rate: &f64| T::of(rate / (1.0 + rate * lag));
+        Self {
+            step: T::of(clock.step_of(level)),
+            lag: T::of(lag),
+            relaxation_rates: problem.relaxation_rates.iter().map(trapezoidal).collect(),
+            tuner: tuner.map(|tuner| [tuner.strength, tuner.pull, tuner.drag].map(T::of)),
+        }
+    }
+}
+
+/// A [`Shot`] in the layout and the units of a [`PackedProblem`].
+pub struct PackedShot<T> {
+    /// Each level's constants.
+    pub levels: Vec<PackedLevel<T>>,
+    /// For each block, the steps that any of its elements needs.
+    pub spans: Vec<Range<usize>>,
+    /// What 1 stands for in each field, in m/s and Pa.
+    pub units: PerField<f64>,
     /// The stretched blocks' [filters](super::Sizes::filter).
     pub filters: ByBlock<T>,
     /// For each field, the entries of its loads, sorted by offset. Each block has two lists in
@@ -86,7 +112,7 @@ impl<T: Real> PackedShot<T> {
         let units = PerField { velocity, stress: velocity * packed.impedance_unit };
         let peaks: Vec<_> =
             shot.loads.iter().map(|load| load.peak_amplitude().max(f64::MIN_POSITIVE)).collect();
-        let (steps, evaluations) = (shot.clock.steps, shot.clock.integrator.evaluations());
+        let (steps, evaluations) = (shot.clock.steps, shot.clock.evaluations());
         let row = |n: usize| {
             shot.loads.iter().zip(&peaks).map(move |(load, peak)| T::of(load.amplitudes[n] / peak))
         };
@@ -119,13 +145,12 @@ impl<T: Real> PackedShot<T> {
             };
             non_zeros(packed, &probe.weights).map(entry).collect()
         }));
-        let lag = shot.clock.lag();
-        let trapezoidal = |rate: &f64| T::of(rate / (1.0 + rate * lag));
+        let (layout, level) =
+            (&packed.layout, |level| PackedLevel::new(problem, &shot.clock, level));
         Self {
-            step: T::of(shot.clock.step),
-            lag: T::of(lag),
-            relaxation_rates: problem.relaxation_rates.iter().map(trapezoidal).collect(),
-            filters: filters(problem, packed, lag),
+            levels: (0..problem.ladder().levels).map(level).collect(),
+            spans: (0..layout.blocks()).map(|block| span(layout, shot, block)).collect(),
+            filters: filters(problem, packed, &shot.clock),
             units,
             loads,
             amplitudes: (0..steps * evaluations).flat_map(row).collect(),
@@ -156,10 +181,18 @@ impl<T: Real> PackedShot<T> {
     }
 }
 
-fn filters<T: Real>(problem: &Problem, packed: &PackedProblem<T>, lag: f64) -> ByBlock<T> {
+fn span(layout: &Layout, shot: &Shot, block: usize) -> Range<usize> {
+    let whole = 0..shot.clock.steps;
+    let spans = layout.members(block).map(|(_, element)| shot.spans.get(element).unwrap_or(&whole));
+    let needed = spans.filter(|span| span.start < span.end).cloned();
+    needed.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or_default()
+}
+
+fn filters<T: Real>(problem: &Problem, packed: &PackedProblem<T>, clock: &Clock) -> ByBlock<T> {
     let (dimension, area) = (problem.dimension(), packed.area_unit);
     let (axes, d) = (dimension.axes(), dimension.count());
     let write = |element, out: &mut Vec<f64>| {
+        let lag = clock.lag(problem.level(element));
         let Some(filter) = problem.stretch(element).map(|stretch| stretch.filter(lag)) else {
             return;
         };

@@ -1,7 +1,9 @@
 //! The scheme against exact solutions and identities, and the CPU backend against the plain one.
 
+mod checkpoints;
 mod clock;
 mod convergence;
 mod curved;
+mod levels;
 mod parity;
 mod stability;

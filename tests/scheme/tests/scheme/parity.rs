@@ -91,3 +91,19 @@ fn layers_and_losses_match_the_plain_backend() {
         }
     }
 }
+
+#[test]
+fn levels_match_the_plain_backend() {
+    for (dimension, cells) in DIMENSIONS.into_iter().zip([8, 3]) {
+        let problem = with_levels(with_memory(curved_patchwork(dimension, cells, 2, FLUX)));
+        let initial = noise(&problem, &mut Rng::with_seed(1));
+        let shot = busy_shot(&problem, clock_for(&problem, Integrator::Leapfrog, 6));
+        let expected = run(&Plain, Precision::Double, &problem, &shot, Some(&initial));
+        for cpu in [Cpu::default(), Cpu::scalar()] {
+            for (precision, tolerance) in [(Precision::Double, 1e-12), (Precision::Single, 2e-5)] {
+                let found = run(&cpu, precision, &problem, &shot, Some(&initial));
+                assert!(found.distance(&expected) < tolerance, "{dimension} {precision}");
+            }
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! When each element matters: once a wave can have reached it, and while one can still get from it
+//! to a probe.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use lithowave_mesh::{FaceId, Link, Vector};
+use rayon::prelude::*;
+
+use crate::{Problem, Shot};
+
+/// A load starts when it first has this share of its peak.
+const ONSET: f64 = 1e-6;
+
+/// A path from centre to centre zigzags, so it is straightened over this many elements.
+const STRAIGHTENED: usize = 6;
+
+/// What is left of such a path is taken to be longer than the true ray by at most this factor.
+const DETOUR: f64 = 1.03;
+
+/// A polynomial feels a wave as soon as that touches its element, and passes some of it straight
+/// on. So an element is stepped for the time that a wave takes to go this many diameters more.
+const MARGIN: f64 = 1.5;
+
+/// How a path got to an element.
+#[derive(Clone, Copy)]
+struct Arrival {
+    time: f64,
+    from: usize,
+    /// The last leg: its vector, which holds across periodic sides too, and its time.
+    leg: (Vector, f64),
+}
+
+impl Problem {
+    /// For each element, the steps of a shot from rest in which it bears on the recordings. With
+    /// `to_the_end`, those in which it bears on the wavefield anywhere.
+    pub fn spans(&self, shot: &Shot, to_the_end: bool) -> Vec<Range<usize>> {
+        let (clock, elements) = (shot.clock, 0..self.mesh.elements());
+        let slowness = |element: usize| {
+            let extremes = self.media[element].extremes();
+            extremes.iter().map(|m| m.speeds(self.dimension())[1]).fold(0.0, f64::max).recip()
+        };
+        let slownesses: Vec<f64> = elements.clone().into_par_iter().map(slowness).collect();
+        let sources = shot.loads.iter().flat_map(|load| {
+            let start = load.active_steps(&clock, ONSET).map(|steps| steps.start);
+            load.terms.iter().filter_map(move |term| Some((term.0, start? as f64 * clock.step)))
+        });
+        let probes = shot.probes.iter().flat_map(|probe| &probe.weights).map(|term| (term.0, 0.0));
+        let (first, last) = rayon::join(
+            || self.travel_times(sources.collect(), &slownesses),
+            || (!to_the_end).then(|| self.travel_times(probes.collect(), &slownesses)),
+        );
+        let span = |element: usize| {
+            let margin = MARGIN * self.mesh.simplex(element).diameter() * slownesses[element];
+            let steps = |time: f64| ((time - margin) / clock.step).min(clock.steps as f64) as usize;
+            steps(first[element])
+                ..clock.steps - last.as_ref().map_or(0, |last| steps(last[element]))
+        };
+        elements.into_par_iter().map(span).collect()
+    }
+
+    /// A wave may set out from anywhere in an element, so its neighbours start with it.
+    fn with_neighbours(&self, (element, time): (usize, f64)) -> impl Iterator<Item = (usize, f64)> {
+        self.mesh.neighbours(element).chain([element]).map(move |element| (element, time))
+    }
+
+    /// A low estimate of when the fastest wave gets to each element's centre, from some elements
+    /// that start at the given times. This is Dijkstra's search.
+    fn travel_times(&self, starts: Vec<(usize, f64)>, slownesses: &[f64]) -> Vec<f64> {
+        let at = |from: usize, time: f64| Arrival { time, from, leg: Default::default() };
+        let mut arrivals: Vec<_> = (0..slownesses.len()).map(|e| at(e, f64::INFINITY)).collect();
+        // The bits of numbers that are not negative keep their order.
+        let mut front = BinaryHeap::new();
+        for (element, time) in starts.into_iter().flat_map(|start| self.with_neighbours(start)) {
+            arrivals[element].time = arrivals[element].time.min(time);
+            front.push(Reverse((time.to_bits(), element)));
+        }
+        let to_face = |id: FaceId| {
+            let simplex = self.mesh.simplex(id.element);
+            simplex.face_centre(id.face) - simplex.centre()
+        };
+        let mut is_settled = vec![false; slownesses.len()];
+        while let Some(Reverse((_, element))) = front.pop() {
+            if std::mem::replace(&mut is_settled[element], true) {
+                continue;
+            }
+            for id in (0..self.dimension().faces()).map(|face| FaceId { element, face }) {
+                let Link::Neighbour(twin) = self.mesh.link(id) else { continue };
+                if is_settled[twin.element] {
+                    continue;
+                }
+                let (out, back) = (to_face(id), to_face(twin));
+                let slowness = (out.norm() * slownesses[element]
+                    + back.norm() * slownesses[twin.element])
+                    / (out.norm() + back.norm());
+                let leg = (out - back, (out - back).norm() * slowness / DETOUR);
+                let time = straightened(&arrivals, element, leg);
+                if time < arrivals[twin.element].time {
+                    arrivals[twin.element] = Arrival { time, from: element, leg };
+                    front.push(Reverse((time.to_bits(), twin.element)));
+                }
+            }
+        }
+        arrivals.into_iter().map(|arrival| arrival.time).collect()
+    }
+}
+
+/// The time at the end of one more `leg` from an element, along the best chord of the last few.
+fn straightened(arrivals: &[Arrival], mut element: usize, leg: (Vector, f64)) -> f64 {
+    let (mut chord, mut length, mut duration) = (leg.0, leg.0.norm(), leg.1);
+    let mut least = f64::INFINITY;
+    for _ in 0..STRAIGHTENED {
+        let Arrival { time, from, leg } = arrivals[element];
+        least = least.min(time + duration * chord.norm() / length);
+        (chord, length, duration) = (chord + leg.0, length + leg.0.norm(), duration + leg.1);
+        element = from;
+    }
+    least
+}
