@@ -3,7 +3,7 @@
 //! [`Writer`] streams one shot at a time. It writes revision 1, which every program reads, unless
 //! only revision 2 can hold the [`Sampling`]. A value that a field cannot hold is an error, never
 //! wrapped or clipped; [`Sampling::new`] and [`Shot::check`] find these before there are any
-//! samples. [`read`] loads the files written here, and is not meant for SEG-Y at large.
+//! samples. [`read`] loads the files written here, and [`foreign`] opens other programs' SEG-Y and SU.
 //!
 //! Positions are (x, y, z) in metres with z up. `docs/segy.md` lists the headers.
 
@@ -12,6 +12,7 @@ mod ebcdic;
 mod error;
 mod field;
 mod format;
+pub mod foreign;
 mod reader;
 mod sampling;
 mod shot;

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::description::LINE_WIDTH;
 use crate::field::{FILE_HEADER_SIZE, Field, TEXT_SIZE, TRACE_HEADER_SIZE, file, trace};
+use crate::foreign::scaled;
 use crate::{Error, Result, Sampling, TraceKind, ebcdic};
 
 /// All that a file holds.
@@ -68,8 +69,8 @@ fn read_text(codes: &[u8]) -> String {
 fn read_trace(bytes: &[u8]) -> Result<Trace> {
     let (header, samples) = bytes.split_at(TRACE_HEADER_SIZE);
     let get = |field: Field| field.get(header);
-    let flat = |field| scaled(get(field), get(trace::COORDINATE_SCALAR));
-    let up = |value| scaled(value, get(trace::ELEVATION_SCALAR));
+    let flat = |field| scaled(get(field) as f64, get(trace::COORDINATE_SCALAR) as f64);
+    let up = |value| scaled(value as f64, get(trace::ELEVATION_SCALAR) as f64);
     let (kind, surface) = (get(trace::KIND), get(trace::SOURCE_SURFACE));
     Ok(Trace {
         shot: get(trace::SHOT) as u32,
@@ -87,9 +88,4 @@ fn read_trace(bytes: &[u8]) -> Result<Trace> {
         offset: get(trace::OFFSET) as f64,
         samples: samples.as_chunks().0.iter().copied().map(f32::from_be_bytes).collect(),
     })
-}
-
-/// A negative scalar divides, a positive one multiplies, and 0 stands for 1.
-fn scaled(value: i64, scalar: i64) -> f64 {
-    if scalar < 0 { value as f64 / -scalar as f64 } else { (value * scalar.max(1)) as f64 }
 }

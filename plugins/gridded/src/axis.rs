@@ -1,6 +1,6 @@
 //! The positions of a grid's samples along one direction.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 /// The share of a spacing within which an edge counts as met: files round their coordinates.
 const SLACK: f64 = 1e-3;
@@ -15,6 +15,8 @@ pub struct Axis {
     /// The inverse of the mean spacing.
     samples_per_metre: f64,
     is_stored_descending: bool,
+    /// The file's samples before the first that is stored here.
+    skipped: usize,
 }
 
 impl Axis {
@@ -26,6 +28,7 @@ impl Axis {
             outer_widths: [0.0; 2],
             samples_per_metre: 0.0,
             is_stored_descending: false,
+            skipped: 0,
         }
     }
 
@@ -53,7 +56,7 @@ impl Axis {
                 (widths, steps as f64 / (last - first))
             }
         };
-        Ok(Self { coordinates, outer_widths, samples_per_metre, is_stored_descending })
+        Ok(Self { coordinates, outer_widths, samples_per_metre, is_stored_descending, skipped: 0 })
     }
 
     pub fn count(&self) -> usize {
@@ -64,7 +67,7 @@ impl Axis {
         self.coordinates[index]
     }
 
-    /// A sample's number in the file's own order.
+    /// A sample's number in the order stored.
     pub fn stored(&self, index: usize) -> usize {
         if self.is_stored_descending { self.count() - 1 - index } else { index }
     }
@@ -75,11 +78,16 @@ impl Axis {
         self.locate(low).0..=below + usize::from(fraction > 0.0)
     }
 
-    /// Some of the samples as an axis of their own, and the number in the file of its first stored.
-    pub fn part(&self, samples: RangeInclusive<usize>) -> Result<(Self, usize), &'static str> {
-        let first = self.stored(*samples.start()).min(self.stored(*samples.end()));
+    /// Some of the samples as an axis of their own.
+    pub fn part(&self, samples: RangeInclusive<usize>) -> Result<Self, &'static str> {
+        let skipped = self.skipped + self.stored(*samples.start()).min(self.stored(*samples.end()));
         let part = Self::new(self.coordinates[samples].to_vec())?;
-        Ok((Self { is_stored_descending: self.is_stored_descending, ..part }, first))
+        Ok(Self { is_stored_descending: self.is_stored_descending, skipped, ..part })
+    }
+
+    /// The samples' numbers in the file.
+    pub fn in_file(&self) -> Range<usize> {
+        self.skipped..self.skipped + self.count()
     }
 
     /// Infinite for a single sample.

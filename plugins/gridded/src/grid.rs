@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use lithowave_sdk::{Bounds, Dimension, Point};
 
 use crate::axis::Axis;
+use crate::frame::Frame;
 
 /// A sample's number along x, y and z.
 pub type Index = [usize; 3];
@@ -85,9 +86,11 @@ impl Grid {
     }
 
     /// A sample's numbers as the file counts them, and its position, for messages.
-    pub fn describe(&self, index: Index, dimension: Dimension) -> String {
-        let numbers = from_fn(|d| self.axes[d].stored(index[d]) as f64);
-        let [numbers, position] = [numbers, self.position(index)].map(|p| dimension.describe(p));
+    pub fn describe(&self, index: Index, frame: &Frame, dimension: Dimension) -> String {
+        let number = |d: usize| self.axes[d].in_file().start + self.axes[d].stored(index[d]);
+        let (numbers, position) =
+            (from_fn(|d| number(d) as f64), frame.to_survey(self.position(index)));
+        let [numbers, position] = [numbers, position].map(|p| dimension.describe(p));
         format!("sample {numbers} (counted from 0), at {position}")
     }
 }

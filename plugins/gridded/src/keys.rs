@@ -5,8 +5,14 @@ use lithowave_sdk::{Key, Shape};
 
 pub const MODEL: &[Key] = &[
     Key::required("vp", VALUE, "P speed, along the symmetry axis if there is one, m/s"),
-    Key::required("vs", VALUE, "S speed, likewise; 0 is a fluid, m/s"),
-    Key::required("rho", VALUE, "Density, kg/m3"),
+    Key::optional("vs", VALUE, "S speed, likewise; 0 is a fluid, m/s"),
+    Key::optional("vp_vs_ratio", Shape::Number, "In place of vs, which is then vp over this"),
+    Key::optional("water_vp", Shape::Number, "With vp_vs_ratio: any vp up to this is fluid, m/s"),
+    Key::required(
+        "rho",
+        Shape::either(&[Shape::Number, FILE, Shape::word("gardner")]),
+        "Density; `gardner` is 310 vp^0.25, and 1000 in fluids, kg/m3",
+    ),
     Key::optional("epsilon", VALUE, "Thomsen's epsilon; 0 if absent"),
     Key::optional("delta", VALUE, "Thomsen's delta, by its exact definition; 0 if absent"),
     Key::optional("gamma", VALUE, "Thomsen's gamma; 0 if absent"),
@@ -15,7 +21,7 @@ pub const MODEL: &[Key] = &[
     Key::optional("qp", VALUE, "Quality factor of the P modulus; no loss if absent"),
     Key::optional("qs", VALUE, "Quality factor of the shear modulus; ignored in fluids"),
     REFERENCE_FREQUENCY,
-    Key::optional("layout", LAYOUT, "The geometry of the files that have none of their own"),
+    Key::optional("layout", LAYOUT, "The geometry of the files that do not give all of their own"),
     Key::optional(
         "interpolation",
         Shape::either(&[Shape::word("linear"), Shape::word("nearest")]),
@@ -48,28 +54,38 @@ const VARIABLE: Key =
 const VALUE: Shape = Shape::either(&[Shape::Number, FILE]);
 
 const FILE: Shape = Shape::map(&[
-    Key::required("file", Shape::Path, "A raster, a netCDF file or raw binary"),
+    Key::required("file", Shape::Path, "SEG-Y, SU, RSF, SEP, .npy, a raster, netCDF or raw binary"),
     BAND,
     VARIABLE,
     Key::optional("units", Shape::Text, "The values' units; if absent, the file's own or SI"),
-    Key::optional("layout", LAYOUT, "This file's geometry, in place of any other"),
+    Key::optional("layout", LAYOUT, "This file's geometry, over its own and the model's"),
 ]);
 
 const LAYOUT: Shape = Shape::map(&[
-    Key::required("shape", PER_AXIS, "The number of samples along each axis"),
-    Key::required(
+    Key::optional("shape", PER_AXIS, "The number of samples along each axis"),
+    Key::optional(
         "fastest",
         Shape::either(&[Shape::Text, Shape::List(&Shape::Text)]),
         "The axis that varies fastest in the file; in 3D a list, from fastest to slowest",
     ),
-    Key::required("origin", PER_AXIS, "The position of the first sample, m"),
-    Key::required("spacing", PER_AXIS, "The steps between samples; x and y grow, z goes down, m"),
-    Key::optional("sample_type", Shape::Text, "Raw files: f32 (if absent), f64, i16, u16 or i32"),
+    Key::optional(
+        "axes",
+        Shape::List(&Shape::Text),
+        "In place of fastest: the axes in the order of a NumPy array's indices",
+    ),
+    Key::optional("origin", PER_AXIS, "The first sample's position; if absent the file's, or 0, m"),
+    Key::optional("spacing", PER_AXIS, "The steps between samples; x and y grow, z goes down, m"),
+    Key::optional("coordinate_units", Shape::Text, "Of the file's own coordinates: m, km or ft"),
+    Key::optional(
+        "sample_type",
+        Shape::Text,
+        "Raw files: f32 (if absent), f64, ibm, i8, u8, i16, u16, i32 or u32",
+    ),
     Key::optional("byte_order", Shape::Text, "Raw files: little (if absent) or big"),
 ]);
 
 const PER_AXIS: Shape = Shape::map(&[
-    Key::required("x", Shape::Number, "Along x"),
+    Key::optional("x", Shape::Number, "Along x"),
     Key::optional("y", Shape::Number, "Along y; in 3D only"),
-    Key::required("z", Shape::Number, "Along z"),
+    Key::optional("z", Shape::Number, "Along z"),
 ]);

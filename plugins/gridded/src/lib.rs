@@ -1,15 +1,20 @@
 //! The `gridded` material, whose quantities come from grids in files, and the `sampled` horizon.
 //!
 //! A material's file, whatever its format, becomes single-precision samples on a rectilinear grid
-//! in (x, y, z); a 2D grid has one sample along y. The samples are screened once, when the survey
-//! is read, so that interpolation never meets a gap. `docs/grids.md` and `docs/horizons.md` are the
-//! user's reference.
+//! in (x, y, z), or in a frame that is turned against those; a 2D grid has one sample along y. The
+//! samples around the domain are read and screened once, with the survey, so that interpolation
+//! never meets a gap. `docs/grids.md` and `docs/horizons.md` are the user's reference.
 
 mod axis;
+mod cover;
+mod derived;
+mod doubt;
 mod file;
+mod frame;
 mod grid;
 mod horizon;
 mod keys;
+mod loader;
 mod material;
 mod model;
 mod quantity;

@@ -5,6 +5,8 @@ use std::path::PathBuf;
 
 use lithowave_sdk::{Bounds, Place, Point};
 
+use crate::derived::gardner;
+use crate::frame::Frame;
 use crate::grid::{Grid, Index};
 use crate::quantity::{Quantity, Values};
 use crate::seafloor::{SeaFloor, Standing};
@@ -77,17 +79,28 @@ impl FluidMap<'_> {
     }
 }
 
+/// Its points and boxes are in the grids' frame.
 pub struct Model {
+    pub frame: Frame,
     /// The quantities that are given as numbers.
     pub constants: Values,
     pub volumes: Vec<Volume>,
     pub sea_floor: Option<SeaFloor>,
+    /// Whether the density follows from vp.
+    pub is_gardner: bool,
     interpolation: Interpolation,
 }
 
 impl Model {
     pub fn new(interpolation: Interpolation) -> Self {
-        Self { constants: Values::default(), volumes: Vec::new(), sea_floor: None, interpolation }
+        Self {
+            frame: Frame::UPRIGHT,
+            constants: Values::default(),
+            volumes: Vec::new(),
+            sea_floor: None,
+            is_gardner: false,
+            interpolation,
+        }
     }
 
     pub fn add(&mut self, grid: Grid, field: Field) {
@@ -187,6 +200,9 @@ impl Model {
             for field in fields {
                 values.set(field.quantity, field.interpolate(&stencil));
             }
+        }
+        if self.is_gardner {
+            values.set(Quantity::Rho, gardner(&values));
         }
         values
     }

@@ -69,16 +69,15 @@ impl Quantity {
         self.units().iter().copied().find(|(name, _)| letters(name) == letters(label))
     }
 
-    /// Another unit in which a model's largest value, as written, would suit the earth, if it
-    /// does not in `unit`.
-    pub fn likelier_unit(self, largest: f64, unit: Unit) -> Option<&'static str> {
-        let earthly: RangeInclusive<f64> = match self {
-            Self::Vp | Self::Rho => 50.0..=14_000.0,
-            Self::Vs => 20.0..=7_500.0,
-            _ => return None,
-        };
-        let suits = |(_, size): &Unit| earthly.contains(&(largest * size));
-        self.units().iter().find(|other| suits(other) && !suits(&unit)).map(|(name, _)| *name)
+    /// The range of a model's largest value, if the earth has one. Only a deep model has the
+    /// mantle's speeds, which in a shallow one are sediments' in ft/s.
+    pub fn earthly(self, is_deep: bool) -> Option<RangeInclusive<f64>> {
+        match self {
+            Self::Vp => Some(50.0..=if is_deep { 14_000.0 } else { 9_000.0 }),
+            Self::Vs => Some(20.0..=if is_deep { 7_500.0 } else { 5_200.0 }),
+            Self::Rho => Some(50.0..=14_000.0),
+            _ => None,
+        }
     }
 
     /// What the value should have been, if no material can have it.

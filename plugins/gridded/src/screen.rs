@@ -6,9 +6,9 @@
 use std::ops::RangeInclusive;
 
 use lithowave_materials::is_quality;
-use lithowave_sdk::{Result, Setting};
+use lithowave_sdk::{Point, Result, Setting};
 
-use crate::grid::{Grid, Index};
+use crate::grid::Index;
 use crate::model::{Field, Model};
 use crate::quantity::Quantity;
 
@@ -27,7 +27,8 @@ pub fn screen(model: &mut Model, setting: &Setting) -> Result<()> {
         excuse_fluids(model, volume, field);
         check_bounds(model, setting, |quantity| quantity == Quantity::Qs)?;
     }
-    model.mark_phases(&setting.domain);
+    let domain = model.frame.enclose(&setting.domain);
+    model.mark_phases(&domain);
 
     let mut passed = None;
     for volume in 0..model.volumes.len() {
@@ -42,7 +43,7 @@ pub fn screen(model: &mut Model, setting: &Setting) -> Result<()> {
             None
         })?;
     }
-    model.mark_phases(&setting.domain);
+    model.mark_phases(&domain);
     Ok(())
 }
 
@@ -92,8 +93,8 @@ fn sweep(
     setting: &Setting,
     mut judge: impl FnMut(&Model, Index) -> Option<Fault>,
 ) -> Result<()> {
-    let grid = model.volumes[volume].grid.clone();
-    let needed = grid.overlapping(&setting.domain);
+    let (grid, frame) = (model.volumes[volume].grid.clone(), model.frame);
+    let needed = grid.overlapping(&frame.enclose(&setting.domain));
     let outwards = |d: usize| {
         let start = *needed[d].start();
         (start..grid.axes[d].count()).chain((0..start).rev())
@@ -101,10 +102,11 @@ fn sweep(
     let columns = outwards(0).flat_map(|i| outwards(1).map(move |j| (i, j)));
     for index in columns.flat_map(|(i, j)| outwards(2).map(move |k| [i, j, k])) {
         let Some(Fault { field, cause }) = judge(model, index) else { continue };
+        let position = frame.to_survey(grid.position(index));
         let fields = &mut model.volumes[volume].fields;
-        let Some(neighbour) = inward_neighbour(&grid, &needed, index, setting)? else {
+        let Some(neighbour) = inward_neighbour(&needed, index, position, setting)? else {
             let Field { path, place, .. } = &fields[field];
-            let sample = grid.describe(index, setting.dimension);
+            let sample = grid.describe(index, &frame, setting.dimension);
             return Err(place.error(format!("{}, {sample}: {cause}", path.display())));
         };
         for Field { samples, .. } in fields {
@@ -117,16 +119,15 @@ fn sweep(
 /// The next sample towards the domain, unless the domain needs this one: its cell overlaps the
 /// domain's box, and it does not lie above the topography.
 fn inward_neighbour(
-    grid: &Grid,
     needed: &[RangeInclusive<usize>; 3],
     mut index: Index,
+    [x, y, z]: Point,
     setting: &Setting,
 ) -> Result<Option<Index>> {
     if let Some(d) = (0..3).find(|&d| !needed[d].contains(&index[d])) {
         index[d] = if index[d] < *needed[d].start() { index[d] + 1 } else { index[d] - 1 };
         return Ok(Some(index));
     }
-    let [x, y, z] = grid.position(index);
     let is_in_the_air = z.min(setting.domain.high[2]) > setting.surface.height(x, y)?;
     Ok((is_in_the_air && index[2] > *needed[2].start()).then(|| [index[0], index[1], index[2] - 1]))
 }

@@ -2,8 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use lithowave_sdk::{AnyHorizon, Bounds, Point};
+use lithowave_sdk::{AnyHorizon, Bounds, Error, Point, Result};
 
+use crate::frame::Frame;
 use crate::horizon::Sampled;
 use crate::model::FluidMap;
 use crate::sheet::Sheet;
@@ -44,8 +45,10 @@ impl SeaFloor {
         Some(Self { is_level: heights.constant().is_some(), heights, bottom, top })
     }
 
-    pub fn horizon(&self) -> AnyHorizon {
-        AnyHorizon::new(Sampled::new(self.heights.clone(), None))
+    /// The floor in the survey's coordinates, as are `domain`'s.
+    pub fn horizon(&self, frame: &Frame, domain: &Bounds) -> Result<AnyHorizon> {
+        let floor = Sampled::in_frame(self.heights.clone(), frame, domain);
+        Ok(AnyHorizon::new(floor.map_err(|cause| Error::new(format!("the sea floor: {cause}")))?))
     }
 
     /// A point exactly on the floor is above it.

@@ -1,11 +1,13 @@
 //! The `layered` material.
 
 use lithowave_sdk::{
-    AnyHorizon, Configure, Context, Dimension, Interface, Key, Kind, Node, Result, Setting, Shape,
-    Site,
+    AnyHorizon, Configure, Context, Dimension, Interface, Key, Kind, Material, Node, Properties,
+    Result, Setting, Shape, Site,
 };
 
 use crate::composite::{Composite, Partition};
+use crate::profile::Profile;
+use crate::quality::REFERENCE_FREQUENCY;
 
 const LAYER: Shape = Shape::typed(
     Kind::Material,
@@ -24,22 +26,66 @@ const SLACK: f64 = 1e-5;
 
 /// A stack of other materials. The first continues upwards and the last downwards; a point exactly
 /// on a top belongs to the layer below it.
-pub struct Layers {
+struct Layers {
     /// `contacts[i]` is the floor of layer `i`.
     contacts: Vec<AnyHorizon>,
 }
 
-impl Configure for Composite<Layers> {
+/// A stack of layers, or a 1D model from a file.
+pub struct Layered(Box<dyn Material>);
+
+impl Configure for Layered {
     const NAME: &str = "layered";
-    const SUMMARY: &str = "A stack of layers, each of any material";
-    const KEYS: &[Key] = &[Key::required(
-        "layers",
-        Shape::List(&LAYER),
-        "From the top down, each a material with its `top`",
-    )];
+    const SUMMARY: &str = "A stack of layers, each of any material, or a 1D model from a file";
+    const KEYS: &[Key] = &[
+        Key::optional(
+            "layers",
+            Shape::List(&LAYER),
+            "From the top down, each a material with its `top`",
+        ),
+        Key::optional("file", Shape::Path, "In place of layers: a 1D model as .nd, .tvel or CSV"),
+        Key::optional(
+            "units",
+            Shape::Text,
+            "Of the file: m for SI, as CSV is if absent; km for km, km/s and g/cm3, as the others are",
+        ),
+        Key::optional("datum", Shape::Number, "The z of the file's depth 0; 0 if absent, m"),
+        Key::optional("attenuation", Shape::Flag, "Whether the file's Q is used; true if absent"),
+        REFERENCE_FREQUENCY,
+    ];
 
     fn configure(node: &Node, context: &Context) -> Result<Self> {
-        let list = node.require("layers")?;
+        match node.one_of(&["layers", "file"])? {
+            Some(("layers", list)) => {
+                let mut of_files = Self::KEYS[2..].iter().map(Key::name);
+                if let Some((key, stray)) = of_files.find_map(|key| Some((key, node.get(key)?))) {
+                    return Err(stray.error(format!("`{key}` goes with `file`, not with `layers`")));
+                }
+                Ok(Self(Box::new(Layers::stack(list, node, context)?)))
+            }
+            Some(_) => Ok(Self(Box::new(Profile::new(node, context)?))),
+            None => Err(node.error("`layers` is missing; or give the `file` of a 1D model")),
+        }
+    }
+}
+
+impl Material for Layered {
+    fn sample(&self, sites: &[Site], properties: &mut [Properties]) -> Result<()> {
+        self.0.sample(sites, properties)
+    }
+
+    fn interfaces(&self) -> Vec<Interface> {
+        self.0.interfaces()
+    }
+
+    fn detail(&self) -> f64 {
+        self.0.detail()
+    }
+}
+
+impl Layers {
+    /// The material of the `list` in the entry `node`.
+    fn stack(list: &Node, node: &Node, context: &Context) -> Result<Composite<Self>> {
         let layers = list.items()?;
         let Some((first, lower)) = layers.split_first() else {
             return Err(list.expected("at least one layer"));
@@ -50,7 +96,7 @@ impl Configure for Composite<Layers> {
             above = read_lower_top(layer.require("top")?, &above, context)?;
             contacts.push(above.clone());
         }
-        Self::new(Layers { contacts }, layers, context)
+        Composite::new(Self { contacts }, layers, context)
     }
 }
 

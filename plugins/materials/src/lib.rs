@@ -1,4 +1,4 @@
-//! The standard materials: uniform ones of any symmetry, stacks of layers, and regions.
+//! The standard materials: uniform ones of any symmetry, stacks of layers, 1D models and regions.
 //!
 //! [`ThomsenParameters`] and the rules of attenuation are public for other plugins that describe
 //! rock in the same terms.
@@ -7,6 +7,7 @@ mod anisotropic;
 mod composite;
 mod isotropic;
 mod layered;
+mod profile;
 mod quality;
 mod regions;
 mod thomsen;
@@ -20,6 +21,6 @@ lithowave_sdk::plugin!("materials", materials: [
     isotropic::Isotropic,
     thomsen::Thomsen,
     anisotropic::Anisotropic,
-    composite::Composite<layered::Layers>,
+    layered::Layered,
     composite::Composite<regions::Regions>,
 ]);

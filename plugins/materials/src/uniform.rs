@@ -7,9 +7,9 @@ use crate::quality::attenuate;
 pub const DENSITY: Key = Key::required("rho", Shape::Number, "Density, kg/m^3");
 
 /// No rock's P waves are slower in m/s, and none are faster in km/s.
-const LEAST_SPEED: f64 = 20.0;
+pub const LEAST_SPEED: f64 = 20.0;
 /// No rock is lighter in kg/m³, and none is denser in g/cm³.
-const LEAST_DENSITY: f64 = 25.0;
+pub const LEAST_DENSITY: f64 = 25.0;
 /// Gases are lighter than that, and slower than this in m/s.
 const GAS_SPEED: f64 = 500.0;
 /// A domain wider than this is in metres, not the unit box of a test problem.

@@ -1,83 +1,128 @@
-//! `layout`: the geometry that a survey gives to a file.
+//! `layout`: the geometry that a survey gives to a file. Any part of it may be left to the file.
 
+use lithowave_arrays::{ByteOrder, Encoding, SampleType};
 use lithowave_sdk::{Dimension, Node, Result, Value};
 
-use super::raw::Encoding;
-use super::{Outcome, describe_sizes};
-use crate::axis::Axis;
-use crate::grid::Grid;
+use super::read_metres;
 
+const SAMPLE_TYPES: &[(&str, SampleType)] = &[
+    ("f32", SampleType::F32),
+    ("f64", SampleType::F64),
+    ("ibm", SampleType::Ibm),
+    ("i8", SampleType::Signed(1)),
+    ("u8", SampleType::Unsigned(1)),
+    ("i16", SampleType::Signed(2)),
+    ("u16", SampleType::Unsigned(2)),
+    ("i32", SampleType::Signed(4)),
+    ("u32", SampleType::Unsigned(4)),
+];
+
+const BYTE_ORDERS: &[(&str, ByteOrder)] = &[("little", ByteOrder::Little), ("big", ByteOrder::Big)];
+
+#[derive(Default)]
 pub struct Layout {
-    /// The fastest first.
-    runs: Vec<Run>,
-    pub encoding: Encoding,
-}
-
-/// The samples along one axis, in the order stored.
-struct Run {
-    direction: usize,
-    first: f64,
-    step: f64,
-    count: usize,
+    /// The directions from fastest to slowest, in any file but a Fortran-ordered NumPy array.
+    pub(super) order: Option<Vec<usize>>,
+    /// Whether that was given as `axes`.
+    pub(super) names_indices: bool,
+    pub(super) shape: Option<[usize; 3]>,
+    pub(super) origin: [Option<f64>; 3],
+    pub(super) spacing: [Option<f64>; 3],
+    /// The unit of the file's own coordinates.
+    pub(super) metres: Option<f64>,
+    sample_type: Option<SampleType>,
+    byte_order: Option<ByteOrder>,
 }
 
 impl Layout {
     pub fn new(node: &Node, dimension: Dimension) -> Result<Self> {
-        let (shape, origin) = (node.require("shape")?, node.require("origin")?);
-        let spacing = node.require("spacing")?;
-        let stray_y = [shape, origin, spacing].into_iter().find_map(|map| map.get("y"));
+        let maps = ["shape", "origin", "spacing"].map(|key| node.get(key));
+        let stray_y = maps.into_iter().flatten().find_map(|map| map.get("y"));
         if let (Dimension::Two, Some(y)) = (dimension, stray_y) {
             return Err(y.error("a survey without `domain.y` has grids in x and z only"));
         }
-        let run = |direction: usize| {
-            let name = Dimension::AXIS_NAMES[direction];
-            let sign = if name == "z" { -1.0 } else { 1.0 };
-            Ok(Run {
-                direction,
-                first: origin.require(name)?.number()?,
-                step: sign * spacing.require(name)?.positive()?,
-                count: shape.require(name)?.count()?,
-            })
+        let order = match node.one_of(&["fastest", "axes"])? {
+            Some(("fastest", names)) => {
+                Some(directions(names, dimension, "from fastest to slowest")?)
+            }
+            Some((_, names)) => {
+                let indices = directions(names, dimension, "in the order of the indices")?;
+                Some(indices.into_iter().rev().collect())
+            }
+            None => None,
         };
-        let order = storage_order(node.require("fastest")?, dimension)?;
-        let runs = order.into_iter().map(run).collect::<Result<_>>()?;
-        Ok(Self { runs, encoding: Encoding::new(node)? })
+        Ok(Self {
+            order,
+            names_indices: node.get("axes").is_some(),
+            shape: node.optional("shape", |shape| counts(shape, dimension))?,
+            origin: per_axis(node.get("origin"), Node::number)?,
+            spacing: per_axis(node.get("spacing"), Node::positive)?,
+            metres: node.optional("coordinate_units", read_metres)?,
+            sample_type: node.optional("sample_type", |name| name.choice(SAMPLE_TYPES))?,
+            byte_order: node.optional("byte_order", |name| name.choice(BYTE_ORDERS))?,
+        })
+    }
+
+    /// As much as applies to a file that places itself.
+    pub fn units_only(&self) -> Self {
+        Self { metres: self.metres, ..Self::default() }
+    }
+
+    /// Whether it says which axis is which.
+    pub fn has_order(&self) -> bool {
+        self.order.is_some()
+    }
+
+    /// Whether it says where the samples along a direction lie.
+    pub fn moves(&self, direction: usize) -> bool {
+        self.origin[direction].or(self.spacing[direction]).is_some()
+    }
+
+    /// Whether it needs nothing of a file's own geometry.
+    pub(super) fn is_whole(&self) -> bool {
+        let is_placed = |&d: &usize| self.origin[d].and(self.spacing[d]).is_some();
+        self.order.as_ref().is_some_and(|order| order.iter().all(is_placed))
     }
 
     /// The number of samples along each axis, the fastest first.
-    pub fn sizes(&self) -> Vec<usize> {
-        self.runs.iter().map(|run| run.count).collect()
+    pub(super) fn sizes(&self) -> Option<Vec<usize>> {
+        let shape = self.shape?;
+        Some(self.order.as_ref()?.iter().map(|&direction| shape[direction]).collect())
     }
 
-    /// Holds the layout to the sizes that a file declares. Axes of one sample do not matter.
-    pub fn check_sizes(&self, declared: &[usize]) -> Outcome<()> {
-        let (own, is_long) = (self.sizes(), |&&size: &&usize| size != 1);
-        if own.iter().filter(is_long).eq(declared.iter().filter(is_long)) {
-            return Ok(());
+    pub(super) fn encoding(&self) -> Encoding {
+        Encoding {
+            sample_type: self.sample_type.unwrap_or(SampleType::F32),
+            byte_order: self.byte_order.unwrap_or(ByteOrder::Little),
         }
-        let (declared, own) = (describe_sizes(declared), describe_sizes(&own));
-        Err(format!("it has {declared} samples (fastest first), but `layout` has {own}").into())
-    }
-
-    /// This allocates by the shape, so the shape must first be held to the file.
-    pub fn grid(&self) -> Outcome<Grid> {
-        let axis = |run: &Run| Ok((run.direction, Axis::even(run.first, run.step, run.count)?));
-        Ok(Grid::new(self.runs.iter().map(axis).collect::<Outcome<Vec<_>>>()?))
     }
 }
 
-/// The directions from fastest to slowest. The last may go unsaid, but no more than that: a
-/// wrongly guessed order has the right file size, and scrambles the model unnoticed.
-fn storage_order(fastest: &Node, dimension: Dimension) -> Result<Vec<usize>> {
-    let names = match &fastest.value {
+fn counts(shape: &Node, dimension: Dimension) -> Result<[usize; 3]> {
+    let mut counts = [1; 3];
+    for &direction in dimension.axes() {
+        counts[direction] = shape.require(Dimension::AXIS_NAMES[direction])?.count()?;
+    }
+    Ok(counts)
+}
+
+fn per_axis(map: Option<&Node>, read: fn(&Node) -> Result<f64>) -> Result<[Option<f64>; 3]> {
+    let [x, y, z] = Dimension::AXIS_NAMES.map(|name| map?.get(name).map(read));
+    Ok([x.transpose()?, y.transpose()?, z.transpose()?])
+}
+
+/// The directions that a list names. The last may go unsaid, but no more than that: a wrongly
+/// guessed order has the right file size, and scrambles the model unnoticed.
+fn directions(list: &Node, dimension: Dimension, in_what_order: &str) -> Result<Vec<usize>> {
+    let names = match &list.value {
         Value::List(names) => names.as_slice(),
-        _ => std::slice::from_ref(fastest),
+        _ => std::slice::from_ref(list),
     };
     let mut unsaid: Vec<_> =
         dimension.axes().iter().map(|&d| (Dimension::AXIS_NAMES[d], d)).collect();
     if !(unsaid.len() - 1..=unsaid.len()).contains(&names.len()) {
         let example = if dimension == Dimension::Two { "[z, x]" } else { "[z, x, y]" };
-        return Err(fastest.expected(format!("the axes from fastest to slowest, as in {example}")));
+        return Err(list.expected(format!("the axes {in_what_order}, as in {example}")));
     }
     let mut order = Vec::new();
     for name in names {

@@ -35,11 +35,11 @@ impl Map {
 
     /// A window of the samples. No-data is NaN.
     pub fn read(&self, [columns, rows]: [RangeInclusive<usize>; 2]) -> Outcome<Sheet> {
-        let ((u, first), (v, _)) = (self.axes[0].part(columns)?, self.axes[1].part(rows.clone())?);
+        let (u, v) = (self.axes[0].part(columns)?, self.axes[1].part(rows.clone())?);
         let mut values = room_for(&[u.count(), v.count()])?;
         let mut line = vec![0.0; u.count()];
         for row in rows {
-            (self.read_row)(first..first + u.count(), self.axes[1].stored(row), &mut line)?;
+            (self.read_row)(u.in_file(), self.axes[1].stored(row), &mut line)?;
             values.extend((0..u.count()).map(|i| [line[u.stored(i)]]));
         }
         Ok(Sheet { axes: [u, v], values })

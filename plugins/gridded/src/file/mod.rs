@@ -1,51 +1,78 @@
 //! Reading a quantity's or a horizon's file, in whichever format it is.
 
+mod array;
 mod layout;
+mod library;
 mod map;
 mod netcdf;
+mod npy;
+mod placement;
 mod raster;
 mod raw;
+mod records;
+mod rsf;
+mod traces;
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 use gdal::errors::GdalError;
-use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
+use lithowave_arrays::describe_sizes;
 use lithowave_sdk::{Dimension, Error, Node, Result};
+use lithowave_segy::foreign::{Format, Traces};
 
-use crate::grid::Grid;
+use crate::quantity::Quantity;
+pub use array::Array;
 pub use layout::Layout;
+pub use library::Choice;
+use library::Opened;
 pub use map::Map;
+pub use placement::Placement;
 
-/// Formats that are known by their first bytes and hold their own data. That leaves out VRT and
-/// its kin, which can name a URL, and ENVI, which claims any file that has a `.hdr` beside it.
-const RASTER_DRIVERS: &[&str] = &["GTiff", "AAIGrid", "GSAG", "GSBG", "GS7BG"];
+/// Along one axis: enough to go round the earth in steps of a metre.
+const MOST_SAMPLES: usize = 50_000_000;
 
 /// A failure that does not yet name its file.
 pub type Outcome<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-/// What a file holds for one quantity.
-pub struct Contents {
-    /// In the order stored; no-data is NaN.
-    pub samples: Vec<f32>,
-    /// The units that the file declares, or nothing.
-    pub unit_label: String,
+/// What the survey says about a quantity's file.
+pub struct Request<'a> {
+    pub path: &'a Path,
+    pub quantity: Quantity,
+    pub choice: Choice<'a>,
+    /// The file's own, or else the model's.
+    pub layout: &'a Layout,
+    pub dimension: Dimension,
 }
 
-/// Reads the file that `entry` names. `shared` is the layout of the model as a whole.
-pub fn read(
-    path: &Path,
-    entry: &Node,
-    shared: Option<&Layout>,
-    dimension: Dimension,
-) -> Result<(Grid, Contents)> {
-    let own = entry.optional("layout", |layout| Layout::new(layout, dimension))?;
-    let request = Request {
-        choice: Choice::new(entry)?,
-        layout: own.as_ref().or(shared),
-        overrides_geometry: own.is_some(),
-        dimension,
-    };
-    request.read(path).map_err(|cause| blame(entry, path, &*cause))
+impl Request<'_> {
+    /// Opens the file, and reads none of its samples. SEG-Y, SU and RSF have no sure mark, so their
+    /// usual extensions count first, and their contents last.
+    pub fn open(&self) -> Outcome<Array> {
+        match self.choice.open(self.path)? {
+            Some(Opened::NetCdf(dataset)) => return netcdf::array(dataset, self),
+            Some(Opened::Raster(dataset)) => return raster::array(dataset, self),
+            None => {}
+        }
+        let as_traces = |format| traces::array(Traces::open(self.path, format)?, self);
+        let extension = self.path.extension().unwrap_or_default().to_string_lossy();
+        match extension.to_lowercase().as_str() {
+            _ if starts_with(self.path, lithowave_arrays::npy::MAGIC)? => npy::array(self),
+            "npy" => npy::array(self),
+            "sgy" | "segy" => as_traces(Format::Segy),
+            "su" => as_traces(Format::Su),
+            "rsf" | "h" | "hh" => rsf::array(self),
+            "tif" | "tiff" | "nc" => Err("it is damaged, or not what its extension says".into()),
+            _ => raw::array(self).or_else(|cause| {
+                let open = |format| Traces::open(self.path, format).ok();
+                traces::array(
+                    [Format::Segy, Format::Su].into_iter().find_map(open).ok_or(cause)?,
+                    self,
+                )
+            }),
+        }
+    }
 }
 
 /// A failure as an error at the entry that names the file.
@@ -57,110 +84,26 @@ pub fn blame(entry: &Node, path: &Path, cause: &(dyn std::error::Error + 'static
     entry.error(format!("{}: {cause}", path.display()))
 }
 
+/// A key's unit of length, in metres.
+pub fn read_metres(unit: &Node) -> Result<f64> {
+    metres_in(unit.text()?).ok_or_else(|| unit.expected("one of m, km, ft"))
+}
+
 /// The size in metres of a unit of length, however it is spelt.
 pub fn metres_in(unit: &str) -> Option<f64> {
-    match unit.trim().to_lowercase().trim_end_matches('s') {
-        "" | "m" | "metre" | "meter" => Some(1.0),
-        "km" | "kilometre" | "kilometer" => Some(1000.0),
+    match unit.trim().to_lowercase().as_str() {
+        "" | "m" | "metre" | "metres" | "meter" | "meters" => Some(1.0),
+        "km" | "kilometre" | "kilometres" | "kilometer" | "kilometers" => Some(1000.0),
         "ft" | "foot" | "feet" => Some(0.3048),
         "us survey foot" | "us_survey_foot" => Some(1200.0 / 3937.0),
         _ => None,
     }
 }
 
-/// Which of a file's arrays the survey asks for.
-#[derive(Default)]
-pub struct Choice<'a> {
-    band: Option<usize>,
-    variable: Option<&'a str>,
-}
-
-/// A file that GDAL has opened.
-pub enum Opened {
-    NetCdf(Dataset),
-    Raster(Dataset),
-}
-
-impl<'a> Choice<'a> {
-    pub fn new(entry: &'a Node) -> Result<Self> {
-        let band = entry.optional("band", Node::count)?;
-        Ok(Self { band, variable: entry.optional("variable", Node::text)? })
-    }
-
-    /// Nothing, if the file is in none of the formats that are left to GDAL.
-    pub fn open(&self, path: &Path) -> Outcome<Option<Opened>> {
-        if let Some(dataset) = open(path, GdalOpenFlags::GDAL_OF_MULTIDIM_RASTER, &["netCDF"]) {
-            if self.band.is_some() {
-                return Err("a netCDF file takes `variable`, not `band`".into());
-            }
-            return Ok(Some(Opened::NetCdf(dataset)));
-        }
-        if self.variable.is_some() {
-            return Err("`variable` is for netCDF files, and this is not a readable one".into());
-        }
-        match open(path, GdalOpenFlags::GDAL_OF_RASTER, RASTER_DRIVERS) {
-            None if self.band.is_some() => {
-                Err("`band` is for rasters, and this is not a readable one".into())
-            }
-            dataset => Ok(dataset.map(Opened::Raster)),
-        }
-    }
-}
-
-/// What the survey says about a file.
-struct Request<'a> {
-    choice: Choice<'a>,
-    layout: Option<&'a Layout>,
-    overrides_geometry: bool,
-    dimension: Dimension,
-}
-
-impl Request<'_> {
-    fn read(&self, path: &Path) -> Outcome<(Grid, Contents)> {
-        match self.choice.open(path)? {
-            Some(Opened::NetCdf(dataset)) => return netcdf::read(&dataset, self),
-            Some(Opened::Raster(dataset)) => return raster::read(&dataset, self),
-            None => {}
-        }
-        let layout = self.layout.ok_or(
-            "not a readable GeoTIFF, netCDF, Esri ASCII or Surfer grid; raw binary needs `layout`",
-        )?;
-        let samples = raw::read(path, layout)?;
-        Ok((layout.grid()?, Contents { samples, unit_label: String::new() }))
-    }
-
-    /// The grid of an array that has these sizes, the fastest first. `own_grid` gives the file's
-    /// geometry, if it has any.
-    fn grid(
-        &self,
-        sizes: &[usize],
-        own_grid: impl FnOnce() -> Outcome<Option<Grid>>,
-    ) -> Outcome<Grid> {
-        if !self.overrides_geometry
-            && let Some(grid) = own_grid()?
-        {
-            return Ok(grid);
-        }
-        let layout = self.layout.ok_or("it does not say where its samples lie; give a `layout`")?;
-        layout.check_sizes(sizes)?;
-        layout.grid()
-    }
-}
-
-fn open(path: &Path, open_flags: GdalOpenFlags, drivers: &[&str]) -> Option<Dataset> {
-    // GDAL would open some side-car files with any driver, so it is shown only those of plain text.
-    let name = path.file_name()?.to_str()?;
-    let stem = path.file_stem()?.to_str()?;
-    let side_cars = [format!("{name}.aux.xml"), format!("{stem}.tfw"), format!("{stem}.wld")];
-    let present = side_cars.iter().filter(|side_car| path.with_file_name(side_car).is_file());
-    let siblings: Vec<_> = present.map(String::as_str).chain([name]).collect();
-    let options = DatasetOptions {
-        open_flags,
-        allowed_drivers: Some(drivers),
-        sibling_files: Some(&siblings),
-        open_options: None,
-    };
-    Dataset::open_ex(path, options).ok()
+fn starts_with(path: &Path, mark: &[u8]) -> std::io::Result<bool> {
+    let mut start = Vec::new();
+    File::open(path)?.take(mark.len() as u64).read_to_end(&mut start)?;
+    Ok(start == mark)
 }
 
 /// How stored numbers become values: value = scale × stored + offset.
@@ -180,16 +123,28 @@ impl Packing {
     }
 }
 
-/// An empty vector with room for an array of these sizes. A header can claim any size at all.
-fn room_for<T>(sizes: &[usize]) -> Outcome<Vec<T>> {
-    let mut room = Vec::new();
-    match sizes.iter().try_fold(1usize, |count, &size| count.checked_mul(size)) {
-        Some(0) => Err("it has no samples".into()),
-        Some(count) if room.try_reserve_exact(count).is_ok() => Ok(room),
-        _ => Err(format!("{} samples do not fit in memory", describe_sizes(sizes)).into()),
+/// Refuses sizes whose axes alone would be a burden. A compressed file can claim any at all.
+fn check_claim(sizes: &[usize]) -> Outcome<()> {
+    if sizes.contains(&0) {
+        return Err("it has no samples".into());
     }
+    if sizes.iter().any(|&size| size > MOST_SAMPLES) {
+        let sizes = describe_sizes(sizes);
+        return Err(
+            format!("it claims {sizes} samples, and an axis may have {MOST_SAMPLES}").into()
+        );
+    }
+    Ok(())
 }
 
-fn describe_sizes(sizes: &[usize]) -> String {
-    sizes.iter().map(usize::to_string).collect::<Vec<_>>().join(" x ")
+/// An empty vector with room for an array of these sizes.
+fn room_for<T>(sizes: &[usize]) -> Outcome<Vec<T>> {
+    let (mut room, count) = (Vec::new(), sizes.iter().map(|&size| size as f64).product::<f64>());
+    room.try_reserve_exact(count as usize).map_err(|_| {
+        let (sizes, gigabytes) = (describe_sizes(sizes), count * size_of::<T>() as f64 / 1e9);
+        format!(
+            "the {sizes} samples around the domain need {gigabytes:.1} GB, and do not fit in memory"
+        )
+    })?;
+    Ok(room)
 }

@@ -1,31 +1,71 @@
 //! netCDF, through GDAL's multidimensional API: the raster one reorders rows by its own guesses,
 //! and knows only even axes.
 
+use std::ops::Range;
+use std::path::Path;
+
 use gdal::Dataset;
 use gdal::cpl::CslStringList;
-use gdal::raster::{Group, MDArray};
+use gdal::raster::{GdalDataType, Group, MDArray};
 use gdal::spatial_ref::SpatialRef;
 use lithowave_sdk::Dimension;
 
-use super::{Contents, Map, Outcome, Packing, Request, metres_in, room_for};
+use super::array::{Geometry, Positions, Run};
+use super::{
+    Array, Map, Outcome, Packing, Request, check_claim, metres_in, records, room_for, starts_with,
+};
 use crate::axis::Axis;
-use crate::grid::Grid;
 
 /// The names that x, y and z go by.
 const DIRECTION_NAMES: [&[&str]; 3] =
     [&["x", "easting"], &["y", "northing"], &["z", "elevation", "height", "depth"]];
 
-pub fn read(dataset: &Dataset, request: &Request) -> Outcome<(Grid, Contents)> {
+pub fn array(dataset: Dataset, request: &Request) -> Outcome<Array> {
     let root = dataset.root_group()?;
-    let array = open_numeric(&root, &chosen_variable(&root, request.choice.variable)?)?;
-    let dimensions = array.dimensions()?;
+    let (wanted, member) = split_member(&root, request.choice.variable);
+    let name = chosen_variable(&root, wanted)?;
+    let variable = open(&root, &name)?;
     // The last dimension is the fastest.
     let (names, sizes): (Vec<_>, Vec<_>) =
-        dimensions.iter().rev().map(|dimension| (dimension.name(), dimension.size())).unzip();
-    let mut samples = room_for(&sizes)?;
-    let grid = request.grid(&sizes, || own_grid(&root, &names, &sizes, request.dimension))?;
-    for_each_value(&array, |value| samples.push(value as f32))?;
-    Ok((grid, Contents { samples, unit_label: array.unit() }))
+        variable.dimensions()?.iter().rev().map(|each| (each.name(), each.size())).unzip();
+    check_claim(&sizes)?;
+    let geometry = runs(&root, &names, &sizes, request.dimension)
+        .map(|runs| Geometry { crs: grid_mapping(&variable), ..Geometry::new(runs) });
+    if variable.datatype().class().is_compound() {
+        let read = records::reader(request, &name, member, &sizes)?;
+        return Ok(Array::new(sizes, geometry, read));
+    }
+    let unit_label = open_numeric(&root, &name)?.unit();
+    drop(variable);
+    drop(root);
+    let array = Array::new(sizes, geometry, move |window, samples| {
+        let take = |value| samples.push(value as f32);
+        for_each_value(&open(&dataset.root_group()?, &name)?, window, take)
+    });
+    Ok(Array { unit_label, ..array })
+}
+
+/// Refuses a file in the classic format that is shorter than its variables. The library would
+/// supply zeros for what is missing.
+pub fn check_length(dataset: &Dataset, path: &Path) -> Outcome<()> {
+    if !starts_with(path, b"CDF")? {
+        return Ok(());
+    }
+    let root = dataset.root_group()?;
+    let bytes_of = |name: &String| {
+        let variable = open_numeric(&root, name).ok()?;
+        // GDAL may present signed bytes as 16-bit integers.
+        let width = match GdalDataType::try_from(variable.datatype().numeric_datatype()).ok()? {
+            GdalDataType::Int16 => 1,
+            other => other.bytes(),
+        };
+        Some(variable.num_elements() as f64 * f64::from(width))
+    };
+    let needed: f64 = root.array_names(CslStringList::new()).iter().filter_map(bytes_of).sum();
+    match path.metadata()?.len() {
+        found if found as f64 > needed => Ok(()),
+        found => Err(format!("it has {found} bytes, but its variables need {needed:.0}").into()),
+    }
 }
 
 /// One variable as a map. Longitudes and latitudes with no grid mapping are taken for WGS 84.
@@ -34,6 +74,7 @@ pub fn map(dataset: Dataset, variable: Option<&str>) -> Outcome<Map> {
     let name = chosen_variable(&root, variable)?;
     let array = open_numeric(&root, &name)?;
     let dimensions = array.dimensions()?;
+    check_claim(&dimensions.iter().map(|dimension| dimension.size()).collect::<Vec<_>>())?;
     let mut found = [None, None];
     for (place, dimension) in dimensions.iter().enumerate().filter(|(_, d)| d.size() > 1) {
         let name = dimension.name();
@@ -47,9 +88,9 @@ pub fn map(dataset: Dataset, variable: Option<&str>) -> Outcome<Map> {
     let [Some((x_place, x, is_geographic)), Some((y_place, y, _))] = found else {
         return Err("a map needs two or more samples along both x and y".into());
     };
-    let crs = match array.attribute("grid_mapping").and_then(|_| array.spatial_reference()) {
-        Ok(crs) => Some(crs),
-        Err(_) => is_geographic.then(|| SpatialRef::from_epsg(4326)).transpose()?,
+    let crs = match grid_mapping(&array) {
+        Some(crs) => Some(crs),
+        None => is_geographic.then(|| SpatialRef::from_epsg(4326)).transpose()?,
     };
     // The axes are in metres, whatever the unit of a projection is.
     let unit = crs.as_ref().filter(|crs| crs.is_projected()).map(SpatialRef::linear_units);
@@ -75,6 +116,15 @@ pub fn map(dataset: Dataset, variable: Option<&str>) -> Outcome<Map> {
     })
 }
 
+/// `data.rho` is the member `rho` of the variable `data`, if that holds records.
+fn split_member<'a>(root: &Group, wanted: Option<&'a str>) -> (Option<&'a str>, Option<&'a str>) {
+    let has_records = |name| open(root, name).is_ok_and(|a| a.datatype().class().is_compound());
+    match wanted.and_then(|name| name.rsplit_once('.')) {
+        Some((variable, member)) if has_records(variable) => (Some(variable), Some(member)),
+        _ => (wanted, None),
+    }
+}
+
 fn chosen_variable(root: &Group, wanted: Option<&str>) -> Outcome<String> {
     let mut grids = root.array_names(CslStringList::new());
     grids.retain(|name| open(root, name).is_ok_and(|array| array.num_dimensions() >= 2));
@@ -86,7 +136,7 @@ fn chosen_variable(root: &Group, wanted: Option<&str>) -> Outcome<String> {
     }
 }
 
-fn open<'a>(root: &'a Group, name: &str) -> Outcome<MDArray<'a>> {
+pub fn open<'a>(root: &'a Group, name: &str) -> Outcome<MDArray<'a>> {
     // Without this, cells that were never written read as 9.97e36.
     let mut options = CslStringList::new();
     options.set_name_value("USE_DEFAULT_FILL_AS_NODATA", "YES")?;
@@ -106,6 +156,10 @@ fn text(array: &MDArray, key: &str) -> Option<String> {
     array.attribute(key).ok().map(|text| text.read_as_string().to_lowercase())
 }
 
+fn grid_mapping(array: &MDArray) -> Option<SpatialRef> {
+    array.attribute("grid_mapping").and_then(|_| array.spatial_reference()).ok()
+}
+
 fn packing(array: &MDArray) -> Packing {
     let number = |name| array.attribute(name).ok().map(|attribute| attribute.read_as_f64());
     Packing {
@@ -115,53 +169,52 @@ fn packing(array: &MDArray) -> Packing {
     }
 }
 
-/// Unpacks an array in the order stored, reading one slice of its slowest dimension at a time.
-fn for_each_value(array: &MDArray, mut take: impl FnMut(f64)) -> Outcome<()> {
+/// Unpacks a window, whose fastest range is first, one slice of its slowest dimension at a time.
+pub fn for_each_value(
+    array: &MDArray,
+    window: &[Range<usize>],
+    mut take: impl FnMut(f64),
+) -> Outcome<()> {
     let packing = packing(array);
-    let mut sizes: Vec<_> = array.dimensions()?.iter().map(|dimension| dimension.size()).collect();
-    let slices = std::mem::replace(sizes.first_mut().ok_or("an array has no dimensions")?, 1);
+    let (mut start, mut sizes): (Vec<_>, Vec<_>) =
+        window.iter().rev().map(|range| (range.start as u64, range.len())).unzip();
+    let slices = if sizes.len() > 1 { std::mem::replace(&mut sizes[0], 1) } else { 1 };
     let mut slice = room_for(&sizes)?;
     slice.resize(sizes.iter().product(), 0.0);
-    let mut start = vec![0; sizes.len()];
-    for number in 0..slices {
-        start[0] = number as u64;
+    for _ in 0..slices {
         array.read_into_slice(&mut slice, start.clone(), sizes.clone())?;
         slice.iter().for_each(|&stored| take(packing.unpack(stored)));
+        start[0] += 1;
     }
     Ok(())
 }
 
-/// The grid that the coordinate variables give, unless the dimensions have none.
-fn own_grid(
+/// What the coordinate variables say of each dimension, unless the dimensions have none.
+fn runs(
     root: &Group,
     names: &[String],
     sizes: &[usize],
     dimension: Dimension,
-) -> Outcome<Option<Grid>> {
-    let variables = root.array_names(CslStringList::new());
-    let long = names.iter().zip(sizes).filter(|&(_, &size)| size > 1);
-    if !long.clone().any(|(name, _)| variables.contains(name)) {
-        return Ok(None);
+) -> Outcome<Vec<Run>> {
+    let (variables, dimensions) = (root.array_names(CslStringList::new()), names.iter().zip(sizes));
+    if !dimensions.clone().any(|(name, &size)| size > 1 && variables.contains(name)) {
+        return Ok(Vec::new());
     }
     let read = |(name, &size): (&String, &usize)| {
-        read_axis(root, name, size).map_err(|cause| format!("dimension `{name}`: {cause}"))
-    };
-    let mut axes = long.map(read).collect::<Result<Vec<_>, _>>()?;
-    if dimension == Dimension::Two {
+        if size == 1 {
+            return Ok(Run::default());
+        }
+        let (direction, coordinates, metres) =
+            read_axis(root, name, size).map_err(|cause| format!("dimension `{name}`: {cause}"))?;
         // As in a raster, a section's second axis is z even if the file calls it y.
-        axes.iter_mut().filter(|(d, _)| *d == 1).for_each(|(d, _)| *d = 2);
-    }
-    let mut directions: Vec<_> = axes.iter().map(|&(direction, _)| direction).collect();
-    directions.sort_unstable();
-    if directions != dimension.axes() {
-        let (names, wanted) = (names.join(", "), dimension.axes().len());
-        return Err(format!("its dimensions ({names}) are not a {wanted}D survey's axes").into());
-    }
-    Ok(Some(Grid::new(axes)))
+        let direction = if (direction, dimension) == (1, Dimension::Two) { 2 } else { direction };
+        Ok(Run { positions: Positions::Listed(coordinates), metres, ..Run::along(direction) })
+    };
+    dimensions.map(read).collect()
 }
 
-/// A coordinate variable's direction and axis, in metres with z up.
-fn read_axis(root: &Group, name: &str, size: usize) -> Outcome<(usize, Axis)> {
+/// A coordinate variable's direction, its values with z up, and their unit in metres.
+fn read_axis(root: &Group, name: &str, size: usize) -> Outcome<(usize, Vec<f64>, f64)> {
     let array = coordinate_variable(root, name, size)?;
     let unit = array.unit();
     let metres = metres_in(&unit).ok_or_else(|| format!("it is in `{unit}`, not m, km or ft"))?;
@@ -170,8 +223,7 @@ fn read_axis(root: &Group, name: &str, size: usize) -> Outcome<(usize, Axis)> {
     let direction = DIRECTION_NAMES.iter().position(|names| names.contains(&label.as_str()));
     let direction = direction.ok_or("neither its name nor an `axis` attribute says x, y or z")?;
     let is_down = text(&array, "positive").map_or(name == "depth", |way| way == "down");
-
-    Ok((direction, scaled_axis(&array, if is_down { -metres } else { metres })?))
+    Ok((direction, coordinates(&array, if is_down { -1.0 } else { 1.0 })?, metres))
 }
 
 /// As [`read_axis`], or a longitude or a latitude in degrees, and whether it is one of those.
@@ -182,18 +234,22 @@ fn read_map_axis(root: &Group, name: &str, size: usize) -> Outcome<(usize, Axis,
     let direction = match (way, label.as_str()) {
         (Some("east" | "e"), _) | (_, "lon" | "longitude") => 0,
         (Some("north" | "n"), _) | (_, "lat" | "latitude") => 1,
-        _ => return read_axis(root, name, size).map(|(direction, axis)| (direction, axis, false)),
+        _ => {
+            let (direction, coordinates, metres) = read_axis(root, name, size)?;
+            let axis = Axis::new(coordinates.iter().map(|c| metres * c).collect())?;
+            return Ok((direction, axis, false));
+        }
     };
-    Ok((direction, scaled_axis(&array, 1.0)?, true))
+    Ok((direction, Axis::new(coordinates(&array, 1.0)?)?, true))
 }
 
 fn coordinate_variable<'a>(root: &'a Group, name: &str, size: usize) -> Outcome<MDArray<'a>> {
-    let array = open(root, name).ok().filter(|array| array.num_elements() == size as u64);
-    Ok(array.ok_or("it has no coordinate variable")?)
+    let fits = |array: &MDArray| array.num_dimensions() == 1 && array.num_elements() == size as u64;
+    Ok(open(root, name).ok().filter(fits).ok_or("it has no coordinate variable")?)
 }
 
-fn scaled_axis(array: &MDArray, scale: f64) -> Outcome<Axis> {
-    let mut coordinates = room_for(&[array.num_elements() as usize])?;
-    for_each_value(array, |value| coordinates.push(scale * value))?;
-    Ok(Axis::new(coordinates)?)
+fn coordinates(array: &MDArray, sign: f64) -> Outcome<Vec<f64>> {
+    let (mut values, all) = (Vec::new(), 0..array.num_elements() as usize);
+    for_each_value(array, &[all], |value| values.push(sign * value))?;
+    Ok(values)
 }

@@ -1,41 +1,35 @@
-//! Rasters: a map, a section in x and z, or with a `layout` a volume of one band a slice.
+//! Rasters: a map, a section in x and z, or a volume of one band a slice.
 
 use gdal::raster::RasterBand;
 use gdal::{Dataset, GeoTransformEx};
 use lithowave_sdk::Dimension;
 
-use super::{Contents, Map, Outcome, Packing, Request, room_for};
+use super::array::{Geometry, Run};
+use super::{Array, Map, Outcome, Packing, Request, check_claim};
 use crate::axis::Axis;
-use crate::grid::Grid;
 
-/// Along a side of a map: enough to go round the earth in steps of a metre.
-const MOST_PIXELS: usize = 50_000_000;
-
-pub fn read(dataset: &Dataset, request: &Request) -> Outcome<(Grid, Contents)> {
+pub fn array(dataset: Dataset, request: &Request) -> Outcome<Array> {
     let (columns, rows) = dataset.raster_size();
     let bands = match (request.choice.band, request.dimension) {
         (None, Dimension::Three) => (1..=dataset.raster_count()).collect(),
-        (band, _) => vec![chosen_band(dataset, band)?],
+        (band, _) => vec![chosen_band(&dataset, band)?],
     };
-    let sizes = [columns, rows, bands.len()];
-    let mut contents = Contents { samples: room_for(&sizes)?, unit_label: String::new() };
-    let grid = request.grid(&sizes, || match request.dimension {
-        Dimension::Two => section(dataset),
-        // A geotransform places two axes only.
-        Dimension::Three => Ok(None),
-    })?;
-
-    let mut line = room_for(&[columns])?;
-    line.resize(columns, 0.0);
-    for number in bands {
-        let band = dataset.rasterband(number)?;
-        for row in 0..rows {
-            read_row(&band, 0, row, &mut line)?;
-            contents.samples.extend(line.iter().map(|&value| value as f32));
+    let sizes = vec![columns, rows, bands.len()];
+    check_claim(&sizes)?;
+    let (geometry, unit_label) =
+        (geometry(&dataset, request.dimension), dataset.rasterband(bands[0])?.unit());
+    let array = Array::new(sizes, geometry, move |window, samples| {
+        let mut line = vec![0.0; window[0].len()];
+        for &number in &bands[window[2].clone()] {
+            let band = dataset.rasterband(number)?;
+            for row in window[1].clone() {
+                read_row(&band, window[0].start, row, &mut line)?;
+                samples.extend(line.iter().map(|&value| value as f32));
+            }
         }
-        contents.unit_label = band.unit();
-    }
-    Ok((grid, contents))
+        Ok(())
+    });
+    Ok(Array { unit_label, ..array })
 }
 
 /// One band as a map. A rotated one has its pixels' numbers for coordinates.
@@ -47,9 +41,7 @@ pub fn map(dataset: Dataset, band: Option<usize>) -> Outcome<Map> {
         _ => (Some(frame.invert()?), [0.0, 1.0, 0.0, 1.0]),
     };
     let (columns, rows) = dataset.raster_size();
-    if columns.max(rows) > MOST_PIXELS {
-        return Err(format!("it claims {columns} x {rows} pixels, which is too many").into());
-    }
+    check_claim(&[columns, rows])?;
     Ok(Map {
         axes: [Axis::even(left + dx / 2.0, dx, columns)?, Axis::even(top + dy / 2.0, dy, rows)?],
         to_axes,
@@ -83,15 +75,17 @@ fn read_row(band: &RasterBand, first: usize, row: usize, line: &mut [f64]) -> Ou
 
 /// The geotransform gives the outer corner of the first cell. GDAL has already allowed for files
 /// that tie their coordinates to cell centres, so half a cell is added here and nothing more.
-fn section(dataset: &Dataset) -> Outcome<Option<Grid>> {
-    let Ok([left, dx, x_per_row, top, z_per_column, dz]) = dataset.geo_transform() else {
-        return Ok(None);
+fn geometry(dataset: &Dataset, dimension: Dimension) -> Outcome<Geometry> {
+    let Ok(transform @ [_, dx, x_per_row, _, rise_per_column, rise]) = dataset.geo_transform()
+    else {
+        let directions: &[usize] = if dimension == Dimension::Two { &[0, 2] } else { &[] };
+        return Ok(Geometry::new(directions.iter().copied().map(Run::along).collect()));
     };
-    if x_per_row != 0.0 || z_per_column != 0.0 {
-        return Err("its geotransform is rotated; resample it along x and z with gdalwarp".into());
+    let steps = [[dx, rise_per_column], [x_per_row, rise]];
+    let mut geometry = Geometry::on_plane(dimension, transform.apply(0.5, 0.5).into(), steps)?;
+    if dimension == Dimension::Three {
+        geometry.runs.push(Run::along(2));
+        geometry.crs = dataset.spatial_ref().ok();
     }
-    let (columns, rows) = dataset.raster_size();
-    let x = Axis::even(left + dx / 2.0, dx, columns)?;
-    let z = Axis::even(top + dz / 2.0, dz, rows)?;
-    Ok(Some(Grid::new([(0, x), (2, z)])))
+    Ok(geometry)
 }

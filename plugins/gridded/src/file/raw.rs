@@ -1,64 +1,86 @@
-//! Raw binary: samples and nothing else.
+//! Raw binary: samples and nothing else, so that only the samples can show a wrong layout.
 
-use std::fs::File;
-use std::io::{BufReader, Read};
-use std::path::Path;
+use lithowave_arrays::{Error, SampleType, Storage};
 
-use lithowave_sdk::{Node, Result};
+use super::array::Geometry;
+use super::{Array, Outcome, Request};
 
-use super::{Layout, Outcome, describe_sizes, room_for};
+/// This many samples from the middle of a file are looked at for signs of a wrong layout.
+const GLIMPSE: usize = 1 << 20;
 
-/// A sample's width in bytes, and its value from its bits.
-type SampleType = (usize, fn(u64) -> f32);
+/// The fewest rows, and samples in a row, from which to judge.
+const FEWEST: usize = 8;
 
-const SAMPLE_TYPES: &[(&str, SampleType)] = &[
-    ("f32", (4, |bits| f32::from_bits(bits as u32))),
-    ("f64", (8, |bits| f64::from_bits(bits) as f32)),
-    ("i16", (2, |bits| f32::from(bits as i16))),
-    ("u16", (2, |bits| f32::from(bits as u16))),
-    ("i32", (4, |bits| bits as i32 as f32)),
-];
+/// How many times larger than the others the steps between rows must be to count as seams.
+const SEAM: f32 = 4.0;
 
-/// How a raw file writes one sample.
-pub struct Encoding {
-    width: usize,
-    from_bits: fn(u64) -> f32,
-    is_big_endian: bool,
+pub fn array(request: &Request) -> Outcome<Array> {
+    let sizes = request.layout.sizes().ok_or(
+        "not a readable GeoTIFF, netCDF, Esri ASCII, Surfer, SEG-Y, SU or NumPy file; raw binary \
+         needs `layout`, with `shape`, `fastest` and `spacing`",
+    )?;
+    let storage =
+        Storage::open(request.path, 0, &sizes, request.layout.encoding()).map_err(with_hint)?;
+    let count: usize = sizes.iter().product();
+    let (first, mut glimpse) = (count.saturating_sub(GLIMPSE) / 2, Vec::new());
+    storage.read_run(first..count.min(first + GLIMPSE), &mut glimpse)?;
+    let is_float = storage.encoding().sample_type == SampleType::F32;
+    let doubt = doubt_byte_order(&glimpse).filter(|_| is_float);
+    let doubt = doubt.or_else(|| doubt_rows(&glimpse, first, &sizes));
+    Ok(Array { doubt, ..stored(storage, Ok(Geometry::default())) })
 }
 
-impl Encoding {
-    pub fn new(layout: &Node) -> Result<Self> {
-        let sample_type = layout.optional("sample_type", |name| name.choice(SAMPLE_TYPES))?;
-        let (width, from_bits) = sample_type.unwrap_or(SAMPLE_TYPES[0].1);
-        let orders = [("little", false), ("big", true)];
-        let is_big_endian = layout.optional("byte_order", |name| name.choice(&orders))?;
-        Ok(Self { width, from_bits, is_big_endian: is_big_endian.unwrap_or(false) })
-    }
+/// The array in some storage.
+pub fn stored(storage: Storage, geometry: Outcome<Geometry>) -> Array {
+    let sizes = storage.sizes().into();
+    Array::new(sizes, geometry, move |window, samples| Ok(storage.read(window, samples)?))
+}
 
-    fn read_sample(&self, reader: &mut impl Read) -> std::io::Result<f32> {
-        let mut bytes = [0; 8];
-        reader.read_exact(&mut bytes[..self.width])?;
-        if self.is_big_endian {
-            bytes[..self.width].reverse();
+fn with_hint(error: Error) -> String {
+    let Error::Length { found, needed, .. } = error else { return error.to_string() };
+    let hint = match found as f64 {
+        found if found == 2.0 * needed || 2.0 * found == needed => {
+            "; is its `sample_type` another?"
         }
-        Ok((self.from_bits)(u64::from_le_bytes(bytes)))
-    }
+        found if found == needed + 8.0 => "; are there Fortran's record markers around them?",
+        _ => "",
+    };
+    format!("{error}{hint}")
 }
 
-pub fn read(path: &Path, layout: &Layout) -> Outcome<Vec<f32>> {
-    let file = File::open(path)?;
-    let (sizes, width) = (layout.sizes(), layout.encoding.width);
-    // Three counts of 32 bits and a width cannot overflow 128 bits.
-    let count: u128 = sizes.iter().map(|&size| size as u128).product();
-    let (found, needed) = (u128::from(file.metadata()?.len()), count * width as u128);
-    if found != needed {
-        let shape = format!("{} samples of {width} bytes", describe_sizes(&sizes));
-        return Err(format!("it has {found} bytes, but `layout` needs {needed} ({shape})").into());
-    }
-    let mut samples = room_for(&sizes)?;
-    let mut reader = BufReader::new(file);
-    for _ in 0..count {
-        samples.push(layout.encoding.read_sample(&mut reader)?);
-    }
-    Ok(samples)
+/// Swapped bytes make an exponent of a number's last digits.
+fn doubt_byte_order(samples: &[f32]) -> Option<String> {
+    let is_wild = |sample: f32| sample != 0.0 && !(1e-12..1e12).contains(&sample.abs());
+    let swapped = |sample: &f32| f32::from_bits(sample.to_bits().swap_bytes());
+    let wild = samples.iter().find(|&&sample| sample.is_finite() && is_wild(sample))?;
+    (!samples.iter().map(swapped).any(is_wild)).then(|| {
+        format!("its sample {wild:e} would be {} in the other `byte_order`", swapped(wild))
+    })
+}
+
+/// A model jumps where one row ends and the next begins. If it does that at multiples of another
+/// axis's size, and not of the fastest's, that axis is the fastest. `first` is the number of the
+/// first of the samples.
+fn doubt_rows(samples: &[f32], first: usize, sizes: &[usize]) -> Option<String> {
+    let step_before = |n: usize| (samples[n - first] - samples[n - first - 1]).abs();
+    let numbers = first + 1..first + samples.len();
+    let steps = numbers.clone().map(step_before).filter(|step| step.is_finite());
+    let usual = (steps.map(f64::from).sum::<f64>() / samples.len() as f64) as f32;
+    // The median step at multiples of one length, leaving out those of another if any are left.
+    let seam = |length: usize, not: usize| {
+        let ends = (numbers.start.next_multiple_of(length)..numbers.end).step_by(length);
+        let mut steps: Vec<_> = ends.filter(|n| !n.is_multiple_of(not)).map(step_before).collect();
+        steps.sort_by(f32::total_cmp);
+        (steps.len() >= FEWEST).then(|| steps[steps.len() / 2])
+    };
+    let stated = sizes[0];
+    let fits_better = |&&length: &&usize| {
+        let own = seam(length, stated).or_else(|| seam(length, usize::MAX));
+        own.is_some_and(|own| own > SEAM * usual.max(seam(stated, length).unwrap_or(0.0)))
+    };
+    let length = sizes[1..].iter().filter(|&&n| n != stated && n >= FEWEST).find(fits_better)?;
+    Some(format!(
+        "it looks transposed: its values start afresh every {length} samples, but `layout` has \
+         {stated} along the fastest axis"
+    ))
 }

@@ -27,10 +27,13 @@ fn is_word(text: &str) -> bool {
     !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "_+".contains(c))
 }
 
+pub fn is_in_metres(crs: &SpatialRef) -> bool {
+    !crs.is_geographic() && crs.linear_units() == 1.0
+}
+
 /// The transform from the survey's x and y to a raster's, unless they are the same. `survey` is
 /// `domain.crs`, which may be empty.
 pub fn transform(survey: &str, raster: &SpatialRef) -> Outcome<Option<CoordTransform>> {
-    let is_in_metres = |crs: &SpatialRef| !crs.is_geographic() && crs.linear_units() == 1.0;
     if survey.is_empty() && !is_in_metres(raster) {
         let name = raster.name().unwrap_or_default();
         let kind = if raster.is_geographic() { "geographic" } else { "not in metres" };

@@ -3,7 +3,7 @@
 //! The samples stay on the file's own grid, so nothing is smoothed by resampling. Where that grid
 //! is rotated or in another reference system, a [`Warp`] takes each point to it.
 
-mod crs;
+pub mod crs;
 mod gaps;
 mod profile;
 mod raster;
@@ -13,7 +13,9 @@ use lithowave_sdk::{
     Bounds, Configure, Context, DefaultFor, Dimension, Horizon, Key, Node, Point, Result,
 };
 
-use crate::file::metres_in;
+use crate::axis::Axis;
+use crate::file::{Outcome, read_metres};
+use crate::frame::Frame;
 use crate::keys;
 use crate::sheet::Sheet;
 use warp::Warp;
@@ -35,6 +37,26 @@ impl Sampled {
         Self { level: heights.constant(), heights, warp }
     }
 
+    /// From heights on the x and y of a model's frame.
+    pub fn in_frame(heights: Sheet, frame: &Frame, domain: &Bounds) -> Outcome<Self> {
+        if frame.is_upright() {
+            return Ok(Self::new(heights, None));
+        }
+        if !frame.is_tilted() {
+            return Ok(Self::new(heights, Some(Warp::turning(&with_margin(domain), frame)?)));
+        }
+        // A steep step may overhang once it is tilted, and is then cut off.
+        let (mut xs, mut values) = (Vec::new(), Vec::new());
+        for (index, [height]) in heights.indices().zip(&heights.values) {
+            let [x, _, z] = frame.to_survey([heights.position(index)[0], 0.0, *height]);
+            if xs.last().is_none_or(|&last| x > last) {
+                xs.push(x);
+                values.push([z]);
+            }
+        }
+        Ok(Self::new(Sheet { axes: [Axis::new(xs)?, Axis::flat()], values }, None))
+    }
+
     fn to_sheet(&self, point: [f64; 2]) -> [f64; 2] {
         self.warp.as_ref().map_or(point, |warp| warp.apply(point))
     }
@@ -51,9 +73,7 @@ impl Configure for Sampled {
     const DEFAULT_FOR: DefaultFor = DefaultFor::Horizons;
 
     fn configure(node: &Node, context: &Context) -> Result<Self> {
-        let read_unit =
-            |unit: &Node| metres_in(unit.text()?).ok_or_else(|| unit.expected("one of m, km, ft"));
-        let unit = node.optional("units", read_unit)?;
+        let unit = node.optional("units", read_metres)?;
         let may_extend = node.optional("outside", Node::text)? == Some("extend");
         match context.dimension() {
             Dimension::Two => profile::read(node, unit, may_extend, context),
@@ -97,6 +117,12 @@ impl Horizon for Sampled {
         }
         Ok(extremes)
     }
+}
+
+/// The domain with room for the absorbing layers: its longer side, all round.
+fn with_margin(domain: &Bounds) -> Bounds {
+    let margin = (domain.high[0] - domain.low[0]).max(domain.high[1] - domain.low[1]);
+    Bounds { low: domain.low.map(|c| c - margin), high: domain.high.map(|c| c + margin) }
 }
 
 /// Points round a box's map, `steps` to a side.

@@ -6,7 +6,7 @@ use gdal::GeoTransformEx;
 use lithowave_sdk::{Bounds, Context, Node, Result, Setting};
 
 use super::warp::{CELLS, Warp, reach};
-use super::{HIGHEST, Sampled, crs, gaps, outline};
+use super::{HIGHEST, Sampled, crs, gaps, outline, with_margin};
 use crate::axis::Axis;
 use crate::file::{Choice, Map, Outcome, blame, metres_in};
 
@@ -60,12 +60,6 @@ fn around_domain(map: &Map, unit: f64, may_extend: bool, setting: &Setting) -> O
     }
     gaps::fill(&mut heights);
     Ok(Sampled::new(heights, warp))
-}
-
-/// The domain with room for the absorbing layers: its longer side, all round.
-fn with_margin(domain: &Bounds) -> Bounds {
-    let margin = (domain.high[0] - domain.low[0]).max(domain.high[1] - domain.low[1]);
-    Bounds { low: domain.low.map(|c| c - margin), high: domain.high.map(|c| c + margin) }
 }
 
 /// The extents of a raster and of a domain that it does not cover. `reproject` takes the domain to

@@ -8,6 +8,7 @@ use lithowave_sdk::Bounds;
 
 use crate::axis::Axis;
 use crate::file::{Map, Outcome};
+use crate::frame::Frame;
 use crate::sheet::Sheet;
 
 /// The lattice's cells along a side. Between its points a projection is missed by about
@@ -26,8 +27,6 @@ pub struct Warp {
 impl Warp {
     /// The warp over a box, through `transform` and then the map's own rotation.
     pub fn new(over: &Bounds, transform: Option<&CoordTransform>, map: &Map) -> Outcome<Self> {
-        let steps: [f64; 2] = from_fn(|d| (over.high[d] - over.low[d]) / CELLS as f64);
-        let axis = |d: usize| Axis::even(over.low[d], steps[d], CELLS + 1);
         let (mut x, mut y): (Vec<_>, Vec<_>) =
             over.map_points(CELLS as u32).map(|[x, y]| (x, y)).unzip();
         if let Some(transform) = transform {
@@ -40,7 +39,19 @@ impl Warp {
             }
         }
         let to_axes = |(x, y)| map.to_axes.map_or((x, y), |frame| frame.apply(x, y)).into();
-        let values = x.into_iter().zip(y).map(to_axes).collect();
+        Self::through(over, x.into_iter().zip(y).map(to_axes).collect())
+    }
+
+    /// The warp over a box to a frame that is turned about z.
+    pub fn turning(over: &Bounds, frame: &Frame) -> Outcome<Self> {
+        let turned = over.map_points(CELLS as u32).map(|[x, y]| frame.to_grid([x, y, 0.0]));
+        Self::through(over, turned.map(|[u, v, _]| [u, v]).collect())
+    }
+
+    /// From the coordinates at the corners of a box's cells.
+    fn through(over: &Bounds, values: Vec<[f64; 2]>) -> Outcome<Self> {
+        let steps: [f64; 2] = from_fn(|d| (over.high[d] - over.low[d]) / CELLS as f64);
+        let axis = |d: usize| Axis::even(over.low[d], steps[d], CELLS + 1);
         let lattice = Sheet { axes: [axis(0)?, axis(1)?], values };
 
         let centre = lattice.position([CELLS / 2; 2]);

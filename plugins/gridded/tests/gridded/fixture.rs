@@ -45,6 +45,16 @@ pub fn rows(field: impl Fn(Point) -> f64) -> Vec<f64> {
     tabulate(&[(0, &X), (2, &Z)], field)
 }
 
+/// Little-endian single precision.
+pub fn floats(values: &[f64]) -> Vec<u8> {
+    values.iter().flat_map(|&value| (value as f32).to_le_bytes()).collect()
+}
+
+/// `count` coordinates in even steps.
+pub fn steps(first: f64, step: f64, count: u32) -> Vec<f64> {
+    (0..count).map(|n| first + step * f64::from(n)).collect()
+}
+
 /// An entry with `vp` on line 2, constant vs and rho, and more keys from line 5.
 pub fn with_vp(vp: &str, more: &str) -> String {
     format!("type: gridded\nvp: {vp}\nvs: 1100\nrho: 2150\n{more}")
@@ -74,12 +84,22 @@ impl Survey {
     }
 
     pub fn write_raw(&self, name: &str, values: &[f64]) {
-        self.write(name, values.iter().flat_map(|&v| (v as f32).to_le_bytes()).collect::<Vec<_>>());
+        self.write(name, floats(values));
     }
 
     /// Writes bands of 4 by 3. The file is complete once the dataset is dropped.
     pub fn write_tiff(&self, name: &str, frame: Option<GeoTransform>, values: &[f64]) -> Dataset {
-        let (size, bands) = ((X.len(), Z.len()), values.chunks(X.len() * Z.len()));
+        self.write_bands(name, frame, (X.len(), Z.len()), values)
+    }
+
+    pub fn write_bands(
+        &self,
+        name: &str,
+        frame: Option<GeoTransform>,
+        size: (usize, usize),
+        values: &[f64],
+    ) -> Dataset {
+        let bands = values.chunks(size.0 * size.1);
         let driver = DriverManager::get_driver_by_name("GTiff").unwrap();
         let mut dataset = driver
             .create_with_band_type::<f32, _>(self.path(name), size.0, size.1, bands.len())
@@ -104,6 +124,16 @@ impl Survey {
         let error = self.sandbox.material(yaml).err().expect("an error");
         assert_eq!(error.place().and_then(|place| place.line()), Some(line), "{error}");
         assert!(causes.iter().all(|cause| error.message().contains(cause)), "{error}");
+    }
+
+    /// Asserts that the entry is accepted, and that there has been a warning of each cause and no other.
+    #[track_caller]
+    pub fn assert_warns(&mut self, yaml: &str, causes: &[&str]) -> AnyMaterial {
+        self.sandbox.journal = Default::default();
+        let (material, warnings) = (self.material(yaml), self.sandbox.journal.warnings());
+        let are_named = warnings.iter().zip(causes).all(|(w, cause)| w.message().contains(cause));
+        assert!(are_named && warnings.len() == causes.len(), "{warnings:?}");
+        material
     }
 
     #[track_caller]
@@ -136,13 +166,28 @@ pub fn sample(material: &AnyMaterial, position: Point) -> Properties {
     properties[0]
 }
 
-/// Asserts vp, vs and rho at a point.
-#[track_caller]
-pub fn assert_speeds(material: &AnyMaterial, point: Point, expected: [f64; 3]) {
+/// vp, vs and rho at a point.
+pub fn speeds(material: &AnyMaterial, point: Point) -> [f64; 3] {
     let Properties { density, stiffness, .. } = sample(material, point);
     let [vp, vs] = [2, 4].map(|i| (stiffness.0[i][i] / density).sqrt());
-    let found = [vp, vs, density];
-    let is_close = (0..3).all(|i| (found[i] - expected[i]).abs() <= 1e-12 * expected[i]);
+    [vp, vs, density]
+}
+
+#[track_caller]
+pub fn assert_speeds(material: &AnyMaterial, point: Point, expected: [f64; 3]) {
+    assert_speeds_within(1e-12, material, point, expected);
+}
+
+/// For values that single precision has rounded.
+#[track_caller]
+pub fn assert_rounded(material: &AnyMaterial, point: Point, expected: [f64; 3]) {
+    assert_speeds_within(2.0 * f64::from(f32::EPSILON), material, point, expected);
+}
+
+#[track_caller]
+fn assert_speeds_within(share: f64, material: &AnyMaterial, point: Point, expected: [f64; 3]) {
+    let found = speeds(material, point);
+    let is_close = (0..3).all(|i| (found[i] - expected[i]).abs() <= share * expected[i]);
     assert!(is_close, "at {point:?}: {found:?}, not {expected:?}");
 }
 

@@ -1,10 +1,19 @@
 //! The `gridded` material and the `sampled` horizon as a survey meets them, on files that the tests write.
 
+mod arrays;
+mod derived;
+mod doubts;
 mod fixture;
 mod fluids;
 mod maps;
 mod netcdf;
 mod profiles;
+mod published;
 mod rasters;
 mod raw;
 mod samples;
+#[path = "../../../../formats/segy/tests/foreign/fixture.rs"]
+mod segy;
+mod traces;
+mod turned;
+mod windows;

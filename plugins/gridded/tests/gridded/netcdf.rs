@@ -133,3 +133,28 @@ fn a_horizon_in_degrees_is_geographic() {
     let expected = 40.0 + 900.0 * (133.0 / 6_378_137.0_f64).to_degrees();
     assert_height(&survey.horizon(NETCDF), [133.0, -21.0], expected, 1e-9);
 }
+
+#[test]
+fn a_file_cut_short_is_not_padded_with_zeros() {
+    let survey = Survey::new(SECTION);
+    let (x, z) = (steps(90.0, 1.0, 81), steps(-5.0, -1.0, 31));
+    let vs = tabulate(&[(0, &x), (2, &z)], |_| 1100.0);
+    let file = classic(&[("z", &z, &[]), ("x", &x, &[])], &[("vs", &vs, &[])]);
+    survey.write("model.nc", &file[..15_000]);
+    let yaml = with_vp("2900", "").replace("1100", NETCDF);
+    survey.assert_error(&yaml, 3, &["15000 bytes, but its variables need 20984"]);
+}
+
+/// The file was written with Python's netCDF4. On the samples of [`VOLUME`] its variable `data` has
+/// records of `rho` = 2150, and of the `mu` and `lambda` of vs = 1100 and vp = [`ramp`].
+#[test]
+fn records_give_their_members_or_the_speeds_that_follow() {
+    let survey = Survey::new(VOLUME);
+    survey.write("R&D <1>.nc", include_bytes!("records.nc"));
+    let file = "{file: R&D <1>.nc}";
+    survey.assert_ramp(&format!("type: gridded\nvp: {file}\nvs: {file}\nrho: {file}"));
+    let member =
+        |name: &str| with_vp(&file.replace('}', &format!(", variable: data.{name}}}")), "");
+    assert_speeds(&survey.material(&member("rho")), [107.0, -9.0, -12.0], [2150.0, 1100.0, 2150.0]);
+    survey.assert_error(&member("speed"), 2, &["the records of `data` have no `speed`"]);
+}

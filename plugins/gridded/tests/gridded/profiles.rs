@@ -36,7 +36,7 @@ fn bad_profiles_are_refused_at_their_line() {
     for (table, cause) in [
         ("x,z\n50,-28\n210,-8\n130,-24\n", "top.csv:4: x turns back from 210 to 130"),
         ("x,z\n50,-28\n50,-8\n", "top.csv:3: x = 50 has two heights"),
-        ("x,z\n50,-28\n210,\n", "top.csv:3: `` under `z` is not a number"),
+        ("x,z\n50,-28\n210,\n", "top.csv:3: the cell under `z` is empty"),
         ("x,z\n50,-28\n210,1e30\n", "top.csv:3: expected a height"),
         ("x,depth\n50,28\n", "top.csv:2: `z` is missing"),
         ("50,-28\n210,-8\n", "top.csv:1: no header row"),

@@ -60,10 +60,10 @@ fn geometry_is_never_guessed() {
     survey.assert_error(&with_vp(TIFF, ""), 2, &["vp.tif", "give a `layout`"]);
     survey.assert_ramp(&with_vp(TIFF, &format!("layout: {ROWS}")));
     let columns = format!("layout: {}", ROWS.replace("fastest: x", "fastest: z"));
-    survey.assert_error(&with_vp(TIFF, &columns), 2, &["4 x 3", "3 x 4"]);
+    survey.assert_error(&with_vp(TIFF, &columns), 2, &["4 x 3", "3 x 4", "looks transposed"]);
 
-    survey.write_tiff("vp.tif", Some([90.0, 20.0, 2.0, -5.0, 2.0, -10.0]), &rows(ramp));
-    survey.assert_error(&with_vp(TIFF, ""), 2, &["rotated"]);
+    survey.write_tiff("vp.tif", Some([90.0, 20.0, 20.0, -5.0, 2.0, 2.0]), &rows(ramp));
+    survey.assert_error(&with_vp(TIFF, ""), 2, &["axes are parallel"]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The standard materials, built from YAML as a survey would.
 
 mod layered;
+mod profile;
 mod quality;
 mod regions;
 mod thomsen;

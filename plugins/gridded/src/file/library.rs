@@ -1,0 +1,73 @@
+//! Opening a file with GDAL, which is kept to local files in a few formats.
+
+use std::path::Path;
+use std::sync::Once;
+
+use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
+use lithowave_sdk::{Node, Result};
+
+use super::{Outcome, netcdf};
+
+/// Formats that are known by their first bytes and hold their own data. That leaves out VRT and
+/// its kin, which can name a URL, and ENVI, which claims any file that has a `.hdr` beside it.
+const RASTER_DRIVERS: &[&str] = &["GTiff", "AAIGrid", "GSAG", "GSBG", "GS7BG"];
+
+/// Which of a file's arrays the survey asks for.
+#[derive(Default)]
+pub struct Choice<'a> {
+    pub(super) band: Option<usize>,
+    pub(super) variable: Option<&'a str>,
+}
+
+/// A file that GDAL has opened.
+pub enum Opened {
+    NetCdf(Dataset),
+    Raster(Dataset),
+}
+
+impl<'a> Choice<'a> {
+    pub fn new(entry: &'a Node) -> Result<Self> {
+        let band = entry.optional("band", Node::count)?;
+        Ok(Self { band, variable: entry.optional("variable", Node::text)? })
+    }
+
+    /// Nothing, if the file is in none of the formats that are left to GDAL.
+    pub fn open(&self, path: &Path) -> Outcome<Option<Opened>> {
+        if let Some(dataset) = open(path, GdalOpenFlags::GDAL_OF_MULTIDIM_RASTER, &["netCDF"]) {
+            if self.band.is_some() {
+                return Err("a netCDF file takes `variable`, not `band`".into());
+            }
+            netcdf::check_length(&dataset, path)?;
+            return Ok(Some(Opened::NetCdf(dataset)));
+        }
+        if self.variable.is_some() {
+            return Err("`variable` is for netCDF files, and this is not a readable one".into());
+        }
+        match open(path, GdalOpenFlags::GDAL_OF_RASTER, RASTER_DRIVERS) {
+            None if self.band.is_some() => {
+                Err("`band` is for rasters, and this is not a readable one".into())
+            }
+            dataset => Ok(dataset.map(Opened::Raster)),
+        }
+    }
+}
+
+fn open(path: &Path, open_flags: GdalOpenFlags, drivers: &[&str]) -> Option<Dataset> {
+    // The failures that matter come back as errors. GDAL would print those of every probe too.
+    static QUIET: Once = Once::new();
+    QUIET.call_once(|| gdal::config::set_error_handler(|_, _, _| {}));
+
+    // GDAL would open some side-car files with any driver, so it is shown only those of plain text.
+    let name = path.file_name()?.to_str()?;
+    let stem = path.file_stem()?.to_str()?;
+    let side_cars = [format!("{name}.aux.xml"), format!("{stem}.tfw"), format!("{stem}.wld")];
+    let present = side_cars.iter().filter(|side_car| path.with_file_name(side_car).is_file());
+    let siblings: Vec<_> = present.map(String::as_str).chain([name]).collect();
+    let options = DatasetOptions {
+        open_flags,
+        allowed_drivers: Some(drivers),
+        sibling_files: Some(&siblings),
+        open_options: None,
+    };
+    Dataset::open_ex(path, options).ok()
+}

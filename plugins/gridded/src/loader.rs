@@ -1,0 +1,160 @@
+//! Gathering a model's quantities from their numbers and their files.
+
+use std::path::Path;
+
+use lithowave_sdk::{Bounds, Context, Node, Result, Value};
+
+use crate::derived::Shear;
+use crate::doubt::Doubt;
+use crate::file::{Array, Choice, Layout, Outcome, Placement, Request, blame};
+use crate::grid::Grid;
+use crate::model::{Field, Model};
+use crate::quantity::Quantity;
+use crate::stencil::Interpolation;
+use crate::{cover, doubt};
+
+/// Absorbing layers get the data to this share of the domain's longest side, and edge values beyond.
+const MARGIN: f64 = 0.5;
+
+/// A model as its entry gives it, and the warnings that may explain why it is not a sound one.
+pub fn load<'a>(node: &'a Node, context: &'a Context) -> Result<(Model, Vec<Doubt<'a>>)> {
+    let methods = [("linear", Interpolation::Linear), ("nearest", Interpolation::Nearest)];
+    let interpolation = node.optional("interpolation", |name| name.choice(&methods))?;
+    let shared = node.optional("layout", |layout| Layout::new(layout, context.dimension()))?;
+    let shear = Shear::read(node)?;
+    let mut loader = Loader {
+        context,
+        model: Model::new(interpolation.unwrap_or(Interpolation::Linear)),
+        shared: shared.unwrap_or_default(),
+        is_shared_used: false,
+        may_extend: node.optional("outside", Node::text)? == Some("extend"),
+        doubts: Vec::new(),
+    };
+    for quantity in Quantity::ALL {
+        let Some(entry) = node.get(quantity.key()) else { continue };
+        match entry.value {
+            Value::Map(_) => loader.add_file(quantity, entry)?,
+            Value::Text(_) => loader.model.is_gardner = true,
+            _ if quantity == Quantity::Qs && !loader.model.has_solid() => {}
+            _ => loader.add_constant(quantity, entry)?,
+        }
+        if let (Quantity::Vp, Some(shear)) = (quantity, &shear) {
+            shear.add_to(&mut loader.model, context);
+        }
+    }
+    let places = loader.shared.has_order() || (0..3).any(|d| loader.shared.moves(d));
+    if let Some(layout) = node.get("layout").filter(|_| places && !loader.is_shared_used) {
+        let doubt =
+            "this `layout` has no effect: to override a file's geometry, put it beside `file`";
+        context.warn(layout, doubt);
+    }
+    Ok((loader.model, loader.doubts))
+}
+
+struct Loader<'a> {
+    context: &'a Context,
+    model: Model,
+    /// The layout of the model as a whole.
+    shared: Layout,
+    is_shared_used: bool,
+    may_extend: bool,
+    doubts: Vec<Doubt<'a>>,
+}
+
+impl<'a> Loader<'a> {
+    fn add_constant(&mut self, quantity: Quantity, entry: &'a Node) -> Result<()> {
+        let value = entry.number()?;
+        if let Some(bound) = quantity.unmet_bound(value) {
+            return Err(entry.expected(bound));
+        }
+        let (key, unit) = (quantity.key(), quantity.units()[0]);
+        if let Some(likelier) = doubt::likelier_unit(quantity, value, unit, self.context.setting())
+        {
+            let message = format!("{key} is read as {value} {}, but looks like {likelier}", unit.0);
+            self.doubts.push(Doubt { entry, message });
+        }
+        self.model.constants.set(quantity, value);
+        Ok(())
+    }
+
+    fn add_file(&mut self, quantity: Quantity, entry: &'a Node) -> Result<()> {
+        let (context, dimension) = (self.context, self.context.dimension());
+        let units: Vec<_> = quantity.units().iter().map(|&unit| (unit.0, unit)).collect();
+        let stated = entry.optional("units", |name| name.choice(&units))?;
+        let path = context.file(entry.require("file")?)?;
+        let own = entry.optional("layout", |layout| Layout::new(layout, dimension))?;
+        let blamed = |cause: Box<dyn std::error::Error>| blame(entry, &path, &*cause);
+
+        let layout = own.as_ref().unwrap_or(&self.shared);
+        let request =
+            Request { path: &path, quantity, choice: Choice::new(entry)?, layout, dimension };
+        let array = request.open().map_err(blamed)?;
+        if let Some(data) = &array.data_path {
+            note_input(data, entry, context)?;
+        }
+        let units_only = layout.units_only();
+        let layout = if own.is_none() && array.places_itself() { &units_only } else { layout };
+        self.is_shared_used |= own.is_none() && !array.places_itself();
+        let is_order_told = layout.has_order();
+        let placement = Placement::new(&array, layout, dimension).map_err(blamed)?;
+        self.check_cover(&placement, entry, &path)?;
+        let (grid, mut samples) = self.read(&array, &placement).map_err(blamed)?;
+
+        let is_judged = quantity == Quantity::Vp && is_order_told;
+        let misread =
+            array.doubt.or_else(|| is_judged.then(|| doubt::of_trend(&grid, &samples))?);
+        let misread = misread.map(|doubt| format!("{}: {doubt}", path.display()));
+        self.doubts.extend(misread.map(|message| Doubt { entry, message }));
+        let si = quantity.units()[0];
+        let unit = stated.or(quantity.labelled_unit(&array.unit_label)).unwrap_or(si);
+        // Stating SI is how the user of a laboratory-scale or a dimensionless model says "I mean it".
+        if stated != Some(si) {
+            let doubt = doubt::of_unit(quantity, &samples, unit, context.setting());
+            self.doubts.extend(doubt.map(|message| Doubt { entry, message }));
+        }
+        samples.iter_mut().for_each(|sample| *sample = (f64::from(*sample) * unit.1) as f32);
+        self.model.add(grid, Field { quantity, samples, path, place: entry.place.clone() });
+        Ok(())
+    }
+
+    fn check_cover(&self, placement: &Placement, entry: &Node, path: &Path) -> Result<()> {
+        let setting = self.context.setting();
+        cover::check_system(placement, setting).map_err(|cause| blame(entry, path, &*cause))?;
+        let Some(shortfall) = cover::shortfall(placement, setting) else { return Ok(()) };
+        if !self.may_extend {
+            return Err(entry.error(format!(
+                "{} {shortfall}; to continue the grid's edge values, or if it fills only one \
+                 layer, add `outside: extend`",
+                path.display()
+            )));
+        }
+        if cover::is_mostly_elsewhere(placement, setting) {
+            self.context.warn(entry, format!("{} {shortfall}", path.display()));
+        }
+        Ok(())
+    }
+
+    /// The samples around the domain. The first grid gives the model its frame.
+    fn read(&mut self, array: &Array, placement: &Placement) -> Outcome<(Grid, Vec<f32>)> {
+        if self.model.volumes.is_empty() {
+            self.model.frame = placement.frame;
+        } else if !self.model.frame.is_like(&placement.frame) {
+            let [own, usual] = [placement.frame, self.model.frame].map(|frame| frame.angle());
+            return Err(format!(
+                "its grid is turned by {own:.3} degrees, and another of the model's by {usual:.3}; \
+                 resample one onto the other's axes"
+            )
+            .into());
+        }
+        let Bounds { low, high } = self.context.setting().domain;
+        let margin = MARGIN * (0..3).map(|d| high[d] - low[d]).fold(0.0, f64::max);
+        let around = Bounds { low: low.map(|c| c - margin), high: high.map(|c| c + margin) };
+        placement.read(array, &placement.frame.enclose(&around))
+    }
+}
+
+/// Has the run's record list a file that the survey names only through another.
+fn note_input(path: &Path, entry: &Node, context: &Context) -> Result<()> {
+    let value = Value::Text(path.to_string_lossy().into());
+    context.file(&Node { value, place: entry.place.clone() }).map(drop)
+}

@@ -1,0 +1,42 @@
+//! vs and density from vp.
+
+use crate::fixture::*;
+
+fn entry(vp: &str, more: &str) -> String {
+    format!("type: gridded\nvp: {vp}\nrho: gardner\n{more}")
+}
+
+#[test]
+fn a_ratio_and_gardner_s_relation_complete_a_model() {
+    let survey = Survey::new(SECTION);
+    let material = survey.material(&entry("2401", "vp_vs_ratio: 1.75"));
+    assert_speeds(&material, [107.0, 0.0, -12.0], [2401.0, 1372.0, 2170.0]);
+
+    survey.write_raw("vp.bin", &rows(|point| ramp(point) / 1000.0));
+    let keys = format!("vp_vs_ratio: 1.75\nlayout: {ROWS}");
+    let material = survey.material(&entry("{file: vp.bin, units: km/s}", &keys));
+    let vp = ramp([107.0, 0.0, -12.0]);
+    assert_rounded(&material, [107.0, 0.0, -12.0], [vp, vp / 1.75, 310.0 * vp.powf(0.25)]);
+}
+
+#[test]
+fn water_is_found_by_its_speed_and_queried_if_it_is_not_named() {
+    let mut survey = Survey::new(SECTION);
+    survey.write_raw("vp.bin", &rows(|[.., z]| if z > -15.0 { 1486.3 } else { 2401.0 }));
+    let yaml = entry("{file: vp.bin}", &format!("vp_vs_ratio: 1.75\nlayout: {ROWS}\n"));
+    survey.assert_warns(&yaml, &["the least vp is 1486.3 m/s"]);
+    survey.assert_warns(&(yaml.clone() + "water_vp: 1.5"), &["the least vp is 1486.3 m/s"]);
+    let material = survey.assert_warns(&(yaml + "water_vp: 1486.3"), &[]);
+    assert_rounded(&material, [107.0, 0.0, -14.9], [1486.3, 0.0, 1000.0]);
+    assert_speeds(&material, [107.0, 0.0, -15.1], [2401.0, 1372.0, 2170.0]);
+    assert_eq!(material.interfaces().unwrap().len(), 1);
+}
+
+#[test]
+fn vs_comes_from_one_place() {
+    let survey = Survey::new(SECTION);
+    survey.assert_error(&entry("2401", ""), 1, &["`vs` is missing"]);
+    survey.assert_error(&entry("2401", "vs: 900\nvp_vs_ratio: 2"), 5, &["not both"]);
+    survey.assert_error(&entry("2401", "vs: 900\nwater_vp: 1500"), 5, &["goes with"]);
+    survey.assert_error(&entry("2401", "vp_vs_ratio: 0.577"), 4, &["above 1.155"]);
+}
