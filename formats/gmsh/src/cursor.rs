@@ -127,6 +127,15 @@ impl<'a> Cursor<'a> {
         Kind::of(number).ok_or_else(|| self.error(format!("unknown element type {number}")))
     }
 
+    /// A count of records, which the rest of the file must be able to hold.
+    pub fn possible(&self, count: u64, records: &str) -> Result<u64> {
+        match self.rest().len() {
+            bytes if count <= bytes as u64 => Ok(count),
+            bytes => Err(self
+                .error(format!("{count} {records} are declared, but only {bytes} bytes follow"))),
+        }
+    }
+
     /// A count, then that many `int`s.
     pub fn list(&mut self, wanted: &str) -> Result<Vec<i32>> {
         (0..self.size("a count")?).map(|_| self.int(wanted)).collect()

@@ -13,7 +13,7 @@ type Identity = (i32, [usize; 4]);
 
 /// `$Nodes`, or `$ParametricNodes`.
 pub fn read_nodes(cursor: &mut Cursor, builder: &mut Builder, is_parametric: bool) -> Result<()> {
-    for _ in 0..read_count(cursor)? {
+    for _ in 0..read_count(cursor, "nodes")? {
         let tag = cursor.size("a node's tag")?;
         builder.read_node(cursor, tag)?;
         if is_parametric {
@@ -29,7 +29,7 @@ pub fn read_nodes(cursor: &mut Cursor, builder: &mut Builder, is_parametric: boo
 
 /// `$Elements`. A binary file states the type once for a run of elements, and a text file each time.
 pub fn read_elements(cursor: &mut Cursor, builder: &mut Builder) -> Result<()> {
-    let mut remaining = read_count(cursor)?;
+    let mut remaining = read_count(cursor, "elements")?;
     let mut elements = Elements { builder, seen: HashMap::new() };
     while remaining > 0 {
         let (length, shared) = if cursor.is_binary() {
@@ -49,8 +49,9 @@ pub fn read_elements(cursor: &mut Cursor, builder: &mut Builder) -> Result<()> {
 }
 
 /// A section's count, which is a line of text in either encoding.
-fn read_count(cursor: &mut Cursor) -> Result<u64> {
+fn read_count(cursor: &mut Cursor, records: &str) -> Result<u64> {
     let count = cursor.text("a count")?;
+    cursor.possible(count, records)?;
     cursor.rest_of_line();
     Ok(count)
 }

@@ -111,6 +111,7 @@ fn read_blocks(
 ) -> Result<()> {
     let place = cursor.next_place();
     let [blocks, declared, _least_tag, _greatest_tag] = read_header(cursor)?;
+    cursor.possible(declared, contents)?;
     let mut found = 0;
     for _ in 0..blocks {
         let (dimension, entity) = (cursor.dimension()?, cursor.int("an entity's tag")?);

@@ -40,7 +40,12 @@ fn faults_are_given_their_line() {
         ("\n2 2 0 2", "\n2 nan 0 2", "line 7: node 2 is at [NaN"),
         ("\n2 2 0 2", "\n1 2 0 2", "line 7: node 1 is defined twice"),
         ("\n2 2 0 2", "\n2 2,5 0 2", "line 7: expected a coordinate, found `2,5`"),
-        ("\n30\n", "\n18446744073709551615\n", "line 36: expected a node's tag"),
+        (
+            "\n30\n",
+            "\n18446744073709551615\n",
+            "line 5: 18446744073709551615 nodes are declared, but only",
+        ),
+        ("\n30\n", "\n31\n", "line 36: expected a node's tag"),
         ("0 1 2 3", "0 1 2 31", "line 39: element 1 uses node 31"),
         ("0 1 2 3", "0 1 2 3 4", "line 39: expected the line's end"),
         ("1 2 0 1 2 3", "1 999 0 1 2 3", "line 39: unknown element type 999"),
@@ -48,6 +53,12 @@ fn faults_are_given_their_line() {
     ] {
         assert_refused(&file.replace(good, bad), cause);
     }
+}
+
+#[test]
+fn an_absurd_count_is_refused_with_the_numbers() {
+    let file = "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Nodes\n1 9000000000 1 9\n$EndNodes";
+    assert_refused(file, "line 5: 9000000000 nodes are declared, but only 10 bytes follow");
 }
 
 #[test]
