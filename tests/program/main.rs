@@ -3,6 +3,7 @@
 mod commands;
 mod cuda;
 mod refusals;
+mod typed_text;
 
 use std::fs;
 use std::path::PathBuf;

@@ -3,11 +3,13 @@
 //! It knows nothing of the solver, so a plugin's tests can use it alone, through [`Sandbox`].
 
 mod catalog;
+mod cell;
 mod check;
 mod library;
 mod position;
 mod sandbox;
 mod services;
+mod slips;
 mod table;
 mod text;
 mod yaml;

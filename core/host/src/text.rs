@@ -2,22 +2,62 @@
 
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use lithowave_sdk::{Place, Result};
 
-/// Reads a file in UTF-8, or in the encoding that its byte-order mark names, with `\n` line ends.
+/// In bytes. A list of a million points takes a twentieth of this.
+const LONGEST_TEXT: u64 = 1 << 30;
+
+/// How a ZIP archive starts, such as .xlsx and .ods, and how an .xls file does.
+const SPREADSHEET_MARKS: [&[u8]; 2] = [b"PK\x03\x04", b"\xD0\xCF\x11\xE0"];
+
+/// What to say of a value that [`is_garbled`].
+pub const NOT_UTF_8: &str = "is not UTF-8 text; save the file as UTF-8";
+
+/// Reads a file in UTF-8 or UTF-16, with `\n` line ends.
+///
+/// A code page is never guessed. They all agree on numbers and keys, and any other letter of theirs
+/// comes back as U+FFFD, which does no harm in a comment or an unused column.
 pub fn read_text(path: &Path) -> Result<String> {
     let place = Place::file(path);
+    let length = path.metadata().map_or(0, |metadata| metadata.len());
+    if length > LONGEST_TEXT {
+        return Err(place.error(format!("it has {length} bytes, and text may have {LONGEST_TEXT}")));
+    }
     let bytes =
         std::fs::read(path).map_err(|cause| place.error(format!("cannot read: {cause}")))?;
-    let (encoding, mark_length) = Encoding::for_bom(&bytes).unwrap_or((UTF_8, 0));
-    let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark_length..]);
+    if SPREADSHEET_MARKS.iter().any(|mark| bytes.starts_with(mark)) {
+        return Err(place.error("this is a spreadsheet or an archive; save it as CSV"));
+    }
+    let (text, _) = encoding_of(&bytes).decode_without_bom_handling(&bytes);
+    // Exports pad their end with NULs or DOS's end-of-file mark.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\x1A']);
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let is_foreign = |c: char| c == '\0' || (malformed && c == char::REPLACEMENT_CHARACTER);
-    match text.lines().position(|line| line.contains(is_foreign)) {
+    match text.lines().position(|line| line.contains('\0')) {
         Some(index) => Err(place
             .at(index as u32 + 1, 0)
-            .error(format!("this line is not {} text; save the file as UTF-8", encoding.name()))),
+            .error("this line has a NUL character, which no text does; save the file as UTF-8")),
         None => Ok(text),
+    }
+}
+
+/// Whether some text from [`read_text`] has lost letters.
+pub fn is_garbled(text: &str) -> bool {
+    text.contains(char::REPLACEMENT_CHARACTER)
+}
+
+/// A number as Fortran or a word processor may write it: `1.5D3`, or with a true minus sign.
+pub fn read_number(text: &str) -> Option<f64> {
+    let plain = text.replace(['d', 'D'], "e").replace('\u{2212}', "-");
+    plain.parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+/// Without a byte-order mark, UTF-16 shows in the zero bytes of its first two characters.
+fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    match (Encoding::for_bom(bytes), bytes) {
+        (Some((marked, _)), _) => marked,
+        (None, [1..=255, 0, 1..=255, 0, ..]) => UTF_16LE,
+        (None, [0, 1..=255, 0, 1..=255, ..]) => UTF_16BE,
+        _ => UTF_8,
     }
 }

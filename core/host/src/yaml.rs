@@ -5,7 +5,12 @@ use std::path::Path;
 
 use lithowave_sdk::{Entry, Node, Place, Result, Value};
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
-use serde_saphyr::{Location, Spanned};
+use serde_saphyr::{Location, NonFiniteFloatPolicy, Spanned};
+
+use crate::slips;
+
+/// The most levels of maps and lists. Trees are walked by recursion.
+const DEEPEST: usize = 64;
 
 /// Reads a YAML file.
 pub fn read_yaml(path: &Path) -> Result<Node> {
@@ -14,7 +19,7 @@ pub fn read_yaml(path: &Path) -> Result<Node> {
 
 /// Parses the YAML text of `file`.
 pub fn parse_yaml(text: &str, file: &Place) -> Result<Node> {
-    parse(text, &|at| file.at(at.line() as u32, at.column() as u32))
+    parse(&slips::soften_spaces(text), &|at| file.at(at.line() as u32, at.column() as u32))
 }
 
 /// Applies an override such as `solver.order=5` or `sources.0.position={x: 10, depth: 5}`,
@@ -22,6 +27,9 @@ pub fn parse_yaml(text: &str, file: &Place) -> Result<Node> {
 pub fn set_key(root: &mut Node, assignment: &str) -> Result<()> {
     let place = Place::file(format!("--set {assignment}"));
     let (path, value) = assignment.split_once('=').ok_or_else(|| place.error("write KEY=VALUE"))?;
+    if path.split('.').count() > DEEPEST {
+        return Err(place.error(format!("a key may have {DEEPEST} parts at most")));
+    }
     let mut node = root;
     for step in path.split('.').map(str::trim) {
         node = child(node, step, &place)?;
@@ -55,13 +63,14 @@ fn child<'a>(node: &'a mut Node, step: &str, place: &Place) -> Result<&'a mut No
 }
 
 fn parse(text: &str, place: &dyn Fn(Location) -> Place) -> Result<Node> {
-    // A survey may list a million points; the limits on depth and on aliases stay in force.
+    // A survey may list a million points; the limits on aliases stay in force.
     let options = serde_saphyr::options! {
         strict_booleans: true, // `y` is a key here, not "yes"
-        budget: serde_saphyr::budget! { max_nodes: 50_000_000, max_events: 100_000_000 },
+        non_finite_float_policy: NonFiniteFloatPolicy::PassThrough,
+        budget: serde_saphyr::budget! { max_nodes: 50_000_000, max_events: 100_000_000, max_depth: DEEPEST },
     };
     match serde_saphyr::from_str_with_options(text, options) {
-        Ok(tree) => Ok(to_node(tree, place)),
+        Ok(tree) => to_node(tree, text, place),
         Err(error) => {
             let message =
                 error.without_snippet().render_with_formatter(&serde_saphyr::UserMessageFormatter);
@@ -72,18 +81,24 @@ fn parse(text: &str, place: &dyn Fn(Location) -> Place) -> Result<Node> {
     }
 }
 
-fn to_node(tree: Spanned<Tree>, place: &dyn Fn(Location) -> Place) -> Node {
-    let to_entry = |(key, tree): (Spanned<String>, _)| Entry {
-        key: key.value.into(),
-        place: place(key.defined),
-        node: to_node(tree, place),
+fn to_node(tree: Spanned<Tree>, text: &str, place: &dyn Fn(Location) -> Place) -> Result<Node> {
+    let to_item = |tree| to_node(tree, text, place);
+    let to_entry = |(key, tree): (Spanned<String>, _)| {
+        let entry =
+            Entry { key: key.value.into(), place: place(key.defined), node: to_item(tree)? };
+        slips::check_key(&entry).map(|()| entry)
     };
     let value = match tree.value {
         Tree::Scalar(value) => value,
-        Tree::List(items) => Value::List(items.into_iter().map(|t| to_node(t, place)).collect()),
-        Tree::Map(entries) => Value::Map(entries.into_iter().map(to_entry).collect()),
+        Tree::List(items) => Value::List(items.into_iter().map(to_item).collect::<Result<_>>()?),
+        Tree::Map(entries) => Value::Map(entries.into_iter().map(to_entry).collect::<Result<_>>()?),
     };
-    Node { value, place: place(tree.defined) }
+    let mut node = Node { value, place: place(tree.defined) };
+    let written = tree.defined.span().byte_offset().and_then(|start| text.get(start as usize..));
+    if written.is_some_and(|written| !written.starts_with(['"', '\''])) {
+        slips::mend_plain(&mut node)?;
+    }
+    slips::check_scalar(&node).map(|()| node)
 }
 
 enum Tree {
