@@ -23,6 +23,11 @@ pub fn is_si_unit(cell: &str) -> bool {
     SI_UNITS.contains(&cell.trim_matches(['(', ')', '[', ']', ' ']).to_lowercase().as_str())
 }
 
+/// Whether a cell labels a spreadsheet's row of totals, whose numbers would pass for data.
+pub fn is_summary(cell: &str) -> bool {
+    ["total", "totals", "sum", "mean", "average"].iter().any(|word| cell.eq_ignore_ascii_case(word))
+}
+
 /// Whether a cell is a number whose comma can only be a decimal one.
 pub fn has_decimal_comma(cell: &str) -> bool {
     cell.split_once(',')

@@ -5,7 +5,7 @@ use std::path::Path;
 use csv::{ReaderBuilder, StringRecord, Trim};
 use lithowave_sdk::{Entry, Header, Node, Place, Result, Value};
 
-use crate::cell::{has_decimal_comma, is_si_unit, name_and_unit, number};
+use crate::cell::{has_decimal_comma, is_si_unit, is_summary, name_and_unit, number};
 use crate::text::{NOT_UTF_8, is_garbled, read_text};
 
 /// Each row as a map from the names of the wanted `columns`. Other columns are left to the user.
@@ -85,6 +85,11 @@ impl Table<'_> {
             let (found, names) = (cells.len(), self.names.join(", "));
             return Err(
                 place.error(format!("this row has {found} cells, not {count} ({names}){hint}"))
+            );
+        }
+        if let Some(label) = cells.iter().find(|cell| is_summary(cell)) {
+            return Err(
+                place.error(format!("`{label}` marks a row that sums up the others; remove it"))
             );
         }
         let to_entry = |(name, cell): (&str, &str)| {

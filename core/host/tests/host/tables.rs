@@ -51,7 +51,8 @@ fn every_spelling_gives_the_same_rows() {
 
 #[test]
 fn what_is_ambiguous_is_refused_with_its_cause() {
-    let cases: [(&[u8], _); 12] = [
+    let cases: [(&[u8], _); 13] = [
+        (b"name,x,depth\nA,1,2\nTotal,1,2\n", ":3: `Total` marks a row that sums up"),
         (b"x;depth\n1.250;15\n", ":2: `1.250` under `x` could be thousands"),
         (b"x,depth\n\"1,250\",15\n", ":2: `1,250` under `x` could be thousands"),
         (b"x\tdepth\n1.250\t15\n950\t0,5\n", ":2: `1.250` under `x` could be thousands"),

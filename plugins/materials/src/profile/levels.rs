@@ -1,7 +1,5 @@
 //! The rows of a 1D model's file, in SI units.
 
-use std::path::Path;
-
 use lithowave_sdk::{Context, Header, Node, Place, Properties, Result};
 use lithowave_taup::{Format, Row};
 
@@ -93,7 +91,7 @@ pub fn read(node: &Node, context: &Context) -> Result<Vec<Level>> {
     let unit = node.optional("units", |name| name.choice(&[("m", 1.0), ("km", KILO)]))?;
     let datum = node.optional("datum", Node::number)?;
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let as_taup = |format| from_taup(&path, format, unit.unwrap_or(KILO));
+    let as_taup = |format| from_taup(&context.text(file)?, format, unit.unwrap_or(KILO));
     let mut levels = match extension.as_str() {
         "nd" => as_taup(Format::Nd)?,
         "tvel" => as_taup(Format::Tvel)?,
@@ -117,14 +115,10 @@ pub fn read(node: &Node, context: &Context) -> Result<Vec<Level>> {
     Ok(levels)
 }
 
-fn from_taup(path: &Path, format: Format, unit: f64) -> Result<Vec<Level>> {
-    let file = Place::file(path);
-    let at = |line: usize| file.at(line as u32, 0);
-    let bytes = std::fs::read(path).map_err(|cause| file.error(format!("cannot read: {cause}")))?;
-    // This heeds a byte-order mark. Only titles can hold letters, so a code page does no harm.
-    let text = encoding_rs::UTF_8.decode(&bytes).0.replace("\r\n", "\n").replace('\r', "\n");
-    let rows =
-        lithowave_taup::parse(&text, format).map_err(|slip| at(slip.line).error(slip.cause))?;
+fn from_taup(contents: &Node, format: Format, unit: f64) -> Result<Vec<Level>> {
+    let at = |line: usize| contents.place.at(line as u32, 0);
+    let rows = lithowave_taup::parse(contents.text()?, format)
+        .map_err(|slip| at(slip.line).error(slip.cause))?;
     let level = |Row { line, depth, vp, vs, density, quality }| Level {
         z: -unit * depth,
         rock: Rock::new([vp, vs, density], unit, quality.unwrap_or_default()),
