@@ -5,14 +5,17 @@ mod aperture;
 mod attenuation;
 mod boundaries;
 mod exact;
+mod field_files;
 mod grounds;
 mod identities;
 mod layers;
 mod meshes;
 mod outsiders;
 mod placing;
+mod readers;
 mod receivers;
 mod snapshots;
+mod sources;
 mod terrain;
 
 use std::f64::consts::PI;

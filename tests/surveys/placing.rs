@@ -102,7 +102,7 @@ fn slips_in_positions_get_a_hint() {
         (&["sources.0.line.from={x: 620, z: 9}"], "did you mean `depth`?"),
         (&["sources.0.line.from.z=seafloor"], "give `z` or `depth`, not both"),
         (&["receivers.0.line.from={x: -160, z: -14}"], "both ends of what is towed"),
-        (&["receivers.0.vertical=seafloor"], "goes with a file"),
+        (&["receivers.0.vertical=seafloor"], "`vertical` goes with `file` or"),
         (
             &["model.layers.0.vs=300", "sources.0.line.from={x: 620, z: seafloor}"],
             "there is no sea floor under {x: 620, z: 0}",

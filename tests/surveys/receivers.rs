@@ -4,7 +4,7 @@ use lithowave_mesh::Vector;
 
 use crate::*;
 
-const ROCK: &str = "
+pub const ROCK: &str = "
 domain: {x: [-150, 520], z: [-420, 150]}
 model: {type: isotropic, vp: 2600, vs: 1450, rho: 2300}
 boundaries: {top: pml}

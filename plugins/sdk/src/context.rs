@@ -10,7 +10,7 @@ use abi_stable::{StableAbi, sabi_trait};
 use crate::error::{AbiResult, guard};
 use crate::{
     AnyHorizon, AnyMaterial, AnySource, AnyWavelet, Bounds, Dimension, Error, Instance, Kind, Node,
-    Point, Result,
+    Place, Point, Result,
 };
 
 /// The times of a trace's samples. The first is at t = 0.
@@ -154,7 +154,12 @@ impl Context {
 
     /// Tells the user of something at `node` that is allowed but probably not meant.
     pub fn warn(&self, node: &Node, message: impl Display) {
-        self.host.warn(node.error(message));
+        self.warn_at(&node.place, message);
+    }
+
+    /// The same for a place in any file.
+    pub fn warn_at(&self, place: &Place, message: impl Display) {
+        self.host.warn(place.error(message));
     }
 }
 

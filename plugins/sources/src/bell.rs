@@ -27,6 +27,13 @@ pub struct Pulse {
     delay: f64,
 }
 
+impl Pulse {
+    /// One that peaks at t = 0.
+    pub fn new(sigma: f64) -> Self {
+        Self { sigma, delay: 0.0 }
+    }
+}
+
 impl Configure for Pulse {
     const NAME: &str = "gaussian";
     const SUMMARY: &str = "A Gaussian pulse of unit area";
@@ -56,6 +63,13 @@ impl Wavelet for Pulse {
 
 /// The integral of a [`Pulse`], from 0 to 1. It has the band of that pulse, which is its rate.
 pub struct Step(Pulse);
+
+impl Step {
+    /// One that is half way at t = 0.
+    pub fn new(sigma: f64) -> Self {
+        Self(Pulse::new(sigma))
+    }
+}
 
 impl Configure for Step {
     const NAME: &str = "gaussian_step";

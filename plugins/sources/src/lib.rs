@@ -1,4 +1,4 @@
-//! The standard sources, at a point or smoothed into a Gaussian, and their wavelets.
+//! The standard sources, from one point to a finite fault, and their wavelets.
 
 mod bell;
 mod delay;
@@ -6,13 +6,28 @@ mod firing;
 mod gaussian;
 mod half_sine;
 mod mechanisms;
+mod moment;
 mod ormsby;
 mod recorded;
 mod ricker;
+mod rupture;
+mod simultaneous;
+mod siting;
+mod slip;
+mod solutions;
 mod spectrum;
+mod tensor;
 
 lithowave_sdk::plugin!(
     "sources",
-    sources: [mechanisms::Force, mechanisms::Explosion, mechanisms::MomentTensor],
+    sources: [
+        mechanisms::Force,
+        mechanisms::Explosion,
+        moment::MomentTensor,
+        simultaneous::Simultaneous,
+        solutions::CmtSolution,
+        solutions::ForceSolution,
+        rupture::Rupture
+    ],
     wavelets: [ricker::Ricker, bell::Pulse, bell::Step, half_sine::HalfSine, ormsby::Ormsby, recorded::Recorded],
 );

@@ -1,6 +1,6 @@
-//! The `force`, `explosion` and `moment_tensor` sources.
+//! The `force` and `explosion` sources.
 
-use lithowave_sdk::{Configure, Context, Emitter, Key, Node, Point, Result, Shape, Side, Source};
+use lithowave_sdk::{Configure, Context, Key, Node, Result, Shape, Side};
 
 use crate::firing::{Firing, SIDE, WAVELET, WIDTH};
 
@@ -44,27 +44,8 @@ impl Configure for Explosion {
     }
 }
 
-/// f = −div(M w(t) δ(x − xs)). The wavelet is the moment's history, not its rate.
-pub struct MomentTensor(Firing);
-
-impl Configure for MomentTensor {
-    const NAME: &str = "moment_tensor";
-    const SUMMARY: &str = "Any moment tensor, such as an earthquake's";
-    const KEYS: &[Key] = &[
-        Key::required("moment", Shape::TENSOR, "With x east, y north, z up, N m (N m/m in 2D)"),
-        WAVELET,
-        WIDTH,
-        SIDE,
-    ];
-
-    fn configure(node: &Node, context: &Context) -> Result<Self> {
-        let moment = strength(node, "moment", |moment| moment.tensor(context.dimension()))?;
-        Firing::read(node, context, [0.0; 3], moment, Side::Solid).map(Self)
-    }
-}
-
 /// Reads the components under `key`, of which at least one must not be zero.
-fn strength<const N: usize>(
+pub fn strength<const N: usize>(
     node: &Node,
     key: &str,
     read: impl FnOnce(&Node) -> Result<[f64; N]>,
@@ -77,14 +58,17 @@ fn strength<const N: usize>(
     Ok(components)
 }
 
+/// Makes a source of each wrapper of a [`Firing`].
 macro_rules! single_emitter_sources {
     ($($type:ty),*) => {$(
-        impl Source for $type {
-            fn emitters(&self, position: Point) -> Result<Vec<Emitter>> {
+        impl lithowave_sdk::Source for $type {
+            fn emitters(&self, position: lithowave_sdk::Point) -> Result<Vec<lithowave_sdk::Emitter>> {
                 Ok(vec![self.0.at(position)])
             }
         }
     )*};
 }
 
-single_emitter_sources!(Force, Explosion, MomentTensor);
+pub(crate) use single_emitter_sources;
+
+single_emitter_sources!(Force, Explosion);

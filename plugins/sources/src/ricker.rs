@@ -18,6 +18,13 @@ pub struct Ricker {
     delay: f64,
 }
 
+impl Ricker {
+    /// One that peaks at t = 0.
+    pub fn new(frequency: f64) -> Self {
+        Self { frequency, delay: 0.0 }
+    }
+}
+
 impl Configure for Ricker {
     const NAME: &str = "ricker";
     const SUMMARY: &str = "The second derivative of a Gaussian, with a peak of +1";

@@ -1,10 +1,13 @@
 //! Where a group's receivers are for each shot. They are laid out when asked for, and never
 //! stored shot by shot, so memory does not grow with shots times receivers.
 
+use lithowave_geometry::sps;
 use lithowave_host::Position;
-use lithowave_sdk::{Context, Node, Place, Result, Station};
+use lithowave_sdk::{Context, Kind, Node, Place, Result, Station};
 
-use super::{Group, Placed, ShotSpec, Survey, layout};
+use super::field_files::{located, parse};
+use super::layout::{self, Layout};
+use super::{Group, Placed, ShotSpec, Survey};
 
 /// How a group's receivers go with the shots.
 pub enum Deployment {
@@ -12,6 +15,8 @@ pub enum Deployment {
     Fixed(Vec<Placed<Station>>),
     /// With x and y measured from each shot's.
     Towed(Vec<Placed<Position>>),
+    /// Those that SPS relations choose. The others may lie anywhere.
+    Related(Vec<Placed<Position>>, Placed<sps::Spread>),
 }
 
 /// One group's receivers for one shot.
@@ -26,11 +31,17 @@ pub struct Deployed<'s> {
 impl Deployment {
     /// Reads the keys beside a receiver's `type`.
     pub fn read(entry: &Node, context: &Context) -> Result<Self> {
-        let positions = layout::read(entry, context)?;
-        match entry.get("relative_to") {
-            Some(_) => Ok(Self::Towed(positions)),
-            None => Self::fixed(&positions, context),
+        let Layout { positions, sps } = layout::read(entry, Kind::Receiver, context)?;
+        if entry.get("relative_to").is_some() {
+            return Ok(Self::Towed(positions));
         }
+        let (Some(points), Some(relations)) = (sps, entry.get("relations")) else {
+            return Self::fixed(&positions, context);
+        };
+        let Placed { value: relations, place } = parse(relations, context, sps::relations)?;
+        let spread = sps::Spread::new(&points.value, relations);
+        let value = spread.map_err(|error| located(error, &points.place))?;
+        Ok(Self::Related(positions, Placed { value, place }))
     }
 
     pub fn fixed(positions: &[Placed<Position>], context: &Context) -> Result<Self> {
@@ -49,7 +60,7 @@ impl Survey {
 
     /// A group's receivers for a shot.
     pub(crate) fn deploy<'s>(&self, group: &'s Group, shot: &ShotSpec) -> Result<Deployed<'s>> {
-        let source = shot.station;
+        let mut source = shot.station;
         let (mut stations, places): (Vec<_>, Vec<_>) = match &*group.deployment {
             Deployment::Fixed(stations) => stations.iter().map(|s| (s.value, &s.place)).unzip(),
             Deployment::Towed(offsets) => {
@@ -59,6 +70,16 @@ impl Survey {
                     Ok((layout::station(index, &position, &self.setting)?, &offset.place))
                 };
                 offsets.iter().enumerate().map(towed).collect::<Result<_>>()?
+            }
+            Deployment::Related(positions, spread) => {
+                let patch = patch(spread, shot)?;
+                source.label = patch.record;
+                let wired = |(index, (label, receiver)): (usize, (u32, usize))| {
+                    let position = &positions[receiver];
+                    let station = layout::station(index, position, &self.setting)?;
+                    Ok((Station { label, ..station }, &position.place))
+                };
+                patch.channels.into_iter().enumerate().map(wired).collect::<Result<_>>()?
             }
         };
         if let Some(window) = shot.window {
@@ -71,4 +92,14 @@ impl Survey {
         }
         Ok(Deployed { source, stations, places })
     }
+}
+
+fn patch(spread: &Placed<sps::Spread>, shot: &ShotSpec) -> Result<sps::Patch> {
+    let refusal = |cause: &str| {
+        let (number, file) = (shot.station.number, &spread.place);
+        shot.place.error(format!("shot {number}{cause} has no relations in {file}"))
+    };
+    let name = shot.sps_name.ok_or_else(|| refusal(" is not from an `sps` file, so it"))?;
+    let patch = spread.value.patch(name).map_err(|error| located(error, &spread.place))?;
+    patch.ok_or_else(|| refusal(&format!(", at {name},")))
 }

@@ -52,6 +52,16 @@ const GRID: &[Key] = &[
     Key::required("count", Shape::VECTOR, "Points along each axis; x runs fastest"),
 ];
 
+const ON_MAP: Shape = Shape::map(&[
+    Key::required("x", Shape::Number, "Easting, m"),
+    Key::required("y", Shape::Number, "Northing, m"),
+]);
+
+const SECTION: &[Key] = &[
+    Key::required("from", ON_MAP, "Where x is 0"),
+    Key::required("towards", ON_MAP, "Any point where it is more"),
+];
+
 const POSITION: Key = Key::optional("position", Shape::Position, "One point");
 const POINTS: Key = Key::optional("points", Shape::List(&Shape::Position), "Some points");
 const ON_LINE: Key = Key::optional("line", Shape::map(LINE), "Equally spaced points on a line");
@@ -61,23 +71,50 @@ const IN_FILE: Key =
 const NAME: Key =
     Key::required("name", Shape::Text, "The group's name, which starts its files' names");
 
-const VERTICAL: Key =
-    Key::optional("vertical", Shape::Text, "seafloor: puts a file's points on the sea floor");
+const VERTICAL: Key = Key::optional(
+    "vertical",
+    Shape::Text,
+    "What places a file's points: seafloor; or for SPS and STATIONS, depth, elevation or z",
+);
+const IN_SPS: Key =
+    Key::optional("sps", Shape::Path, "An SPS 2.1 file: S records for sources, R for receivers");
+const RELATIONS: Key =
+    Key::optional("relations", Shape::Path, "SPS X records, which choose each shot's receivers");
+const ALONG: Key =
+    Key::optional("along", Shape::map(SECTION), "Where a 2D survey's x axis lies on an SPS map");
+const IN_STATIONS: Key = Key::optional("stations", Shape::Path, "A SPECFEM STATIONS file");
+const COORDINATES: Key = Key::optional(
+    "coordinates",
+    Shape::Text,
+    "Those of STATIONS: degrees or metres; if absent, degrees if all could be",
+);
 const TOWED: Key = Key::optional(
     "relative_to",
     Shape::word("source"),
     "Tows the group: its x and y are measured from each shot's",
 );
 
-/// All keys that say where an entry stands.
-pub const LAYOUT: &[Key] = &[POSITION, POINTS, ON_LINE, ON_GRID, IN_FILE, VERTICAL, TOWED];
+const GROUP_KEYS: &[Key] = &[
+    NAME,
+    POSITION,
+    POINTS,
+    ON_LINE,
+    ON_GRID,
+    IN_FILE,
+    IN_SPS,
+    RELATIONS,
+    ALONG,
+    IN_STATIONS,
+    COORDINATES,
+    VERTICAL,
+    TOWED,
+];
 
-const SOURCE: Shape =
-    Shape::typed(Kind::Source, &[POSITION, POINTS, ON_LINE, ON_GRID, IN_FILE, VERTICAL]);
-const GROUP: Shape = Shape::typed(
-    Kind::Receiver,
-    &[NAME, POSITION, POINTS, ON_LINE, ON_GRID, IN_FILE, VERTICAL, TOWED],
+const SOURCE: Shape = Shape::typed(
+    Kind::Source,
+    &[POSITION, POINTS, ON_LINE, ON_GRID, IN_FILE, IN_SPS, ALONG, VERTICAL],
 );
+const GROUP: Shape = Shape::typed(Kind::Receiver, GROUP_KEYS);
 const BOUNDARY: Shape = Shape::typed(Kind::Boundary, &[]);
 
 const MARGIN: &[Key] =

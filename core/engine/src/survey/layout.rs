@@ -1,40 +1,66 @@
 //! Where sources and receivers stand: `position`, `points`, `line`, `grid` or a file.
 
+use lithowave_geometry::sps;
 use lithowave_host::{Level, POSITION_KEYS, Position};
-use lithowave_sdk::{Context, Dimension, Header, Key, Node, Point, Result, Setting, Station};
+use lithowave_sdk::{Context, Dimension, Header, Key, Kind, Node, Point, Result, Setting, Station};
 
-use super::{Blame, Placed, keys};
+use super::{Blame, Placed, field_files};
 
-const KEYS: [&str; 5] = ["position", "points", "line", "grid", "file"];
+const KEYS: [&str; 7] = ["position", "points", "line", "grid", "file", "sps", "stations"];
+
+/// The keys that mean something beside some of those only.
+const COMPANIONS: [(&str, &[&str]); 5] = [
+    ("relative_to", &["position", "points", "line", "grid", "file"]),
+    ("vertical", &["file", "sps", "stations"]),
+    ("relations", &["sps"]),
+    ("along", &["sps"]),
+    ("coordinates", &["stations"]),
+];
 
 /// More points than this in one entry is taken for a slip.
 const MOST_POINTS: f64 = 1e7;
 
-/// The positions of a source's or a receiver's entry; there is at least one.
-pub fn read(entry: &Node, context: &Context) -> Result<Vec<Placed<Position>>> {
+/// The points of a source's or a receiver's entry.
+pub struct Layout {
+    /// At least one.
+    pub positions: Vec<Placed<Position>>,
+    /// The records behind them, if they come from SPS.
+    pub sps: Option<Placed<Vec<sps::Point>>>,
+}
+
+pub fn read(entry: &Node, kind: Kind, context: &Context) -> Result<Layout> {
     let missing = || entry.error("say where, with `position`, `points`, `line`, `grid` or `file`");
     let (key, node) = entry.one_of(&KEYS)?.ok_or_else(missing)?;
-    if let ("position" | "points" | "line" | "grid", Some(vertical)) = (key, entry.get("vertical"))
-    {
-        return Err(vertical.error(format!("`vertical` goes with a file, not with `{key}`")));
+    for (companion, keys) in COMPANIONS.into_iter().filter(|(_, keys)| !keys.contains(&key)) {
+        if let Some(node) = entry.get(companion) {
+            let keys = keys.join("` or `");
+            return Err(node.error(format!("`{companion}` goes with `{keys}`, not with `{key}`")));
+        }
     }
     let position = |node: &Node| Ok(Placed::at(node, Position::read(node, context.dimension())?));
     let span = || Span::read(node, entry.get("relative_to").is_some(), context);
-    let points: Vec<_> = match key {
-        "position" => vec![position(node)?],
-        "points" => node.items()?.iter().map(position).collect::<Result<_>>()?,
-        "line" => line(node, &span()?)?,
-        "grid" => grid(node, &span()?)?,
+    let sps = entry.optional("sps", |_| field_files::sps_points(entry, kind, context))?;
+    let positions: Vec<_> = match (key, &sps) {
+        (_, Some(points)) => field_files::sps_positions(entry, points, context)?,
+        ("position", _) => vec![position(node)?],
+        ("points", _) => node.items()?.iter().map(position).collect::<Result<_>>()?,
+        ("line", _) => line(node, &span()?)?,
+        ("grid", _) => grid(node, &span()?)?,
+        ("stations", _) => field_files::stations(entry, context)?,
         _ => table(entry, node, context)?,
     };
-    if points.is_empty() { Err(node.error("there are no points here")) } else { Ok(points) }
+    match positions.is_empty() {
+        true => Err(node.error("there are no points here")),
+        false => Ok(Layout { positions, sps }),
+    }
 }
 
 /// Refuses the keys that would go unread beside a plugin that lays out its own points. Those of the
 /// plugin's `own` are its business.
 pub fn refuse(entry: &Node, own: &[Key]) -> Result<()> {
     let is_unread = |name: &str| {
-        keys::LAYOUT.iter().any(|key| key.name() == name) && own.iter().all(|k| k.name() != name)
+        let is_layout = KEYS.contains(&name) || COMPANIONS.iter().any(|(key, _)| *key == name);
+        is_layout && own.iter().all(|key| key.name() != name)
     };
     match entry.entries()?.iter().find(|given| is_unread(&given.key)) {
         Some(given) => Err(given

@@ -3,9 +3,11 @@
 mod aperture;
 mod boundaries;
 mod deployment;
+mod field_files;
 mod groups;
 mod keys;
 mod layout;
+mod mechanisms;
 mod options;
 mod regional;
 mod setting;

@@ -143,7 +143,7 @@ mod tests {
     use std::path::Path;
 
     use lithowave_host::{Catalog, context, parse_yaml};
-    use lithowave_sdk::{Configure, DefaultFor, Horizon, Key, Place};
+    use lithowave_sdk::{Configure, DefaultFor, Horizon, Key, Kind, Place};
 
     use super::*;
     use crate::survey::layout;
@@ -189,7 +189,7 @@ mod tests {
         for (key, count) in [("line", "3"), ("grid", "{x: 3}")] {
             let span = "from: {x: 50, depth: 8}, to: {x: 450, depth: 8}";
             let entry = parse(&format!("{key}: {{{span}, count: {count}}}"));
-            let points = layout::read(&entry, &context).unwrap();
+            let points = layout::read(&entry, Kind::Receiver, &context).unwrap().positions;
             let heights = points.iter().map(|p| p.value.point(context.setting()).unwrap()[2]);
             assert_eq!(heights.collect::<Vec<_>>(), [282.0, 332.0, 282.0]);
         }

@@ -1,9 +1,11 @@
 //! The `sources` section.
 
-use lithowave_host::Catalog;
+use lithowave_geometry::sps;
+use lithowave_host::{Catalog, Position};
 use lithowave_sdk::{AnySource, Bounds, Context, Emitter, Kind, Node, Place, Result, Station};
 
-use super::{Blame, BoundaryRule, Placed, layout};
+use super::layout::{self, Layout};
+use super::{Blame, BoundaryRule, Placed};
 
 /// One shot as the survey gives it.
 #[derive(Clone)]
@@ -12,6 +14,8 @@ pub struct ShotSpec {
     pub station: Station,
     /// Where its position is written.
     pub place: Place,
+    /// What SPS relations call it.
+    pub sps_name: Option<sps::Name>,
     /// The box beyond which an aperture leaves its receivers dead.
     pub window: Option<Bounds>,
     /// Nothing, where only the boundaries drive.
@@ -19,6 +23,11 @@ pub struct ShotSpec {
 }
 
 impl ShotSpec {
+    fn silent(index: usize, position: Placed<Position>, context: &Context) -> Result<Self> {
+        let station = layout::station(index, &position, context.setting())?;
+        Ok(Self { station, place: position.place, sps_name: None, window: None, source: None })
+    }
+
     /// What it fires.
     pub fn emitters(&self) -> Result<Vec<Emitter>> {
         let Some(source) = &self.source else { return Ok(Vec::new()) };
@@ -43,17 +52,19 @@ pub fn read(
     let mut shots = Vec::new();
     for entry in survey.optional("sources", Node::items)?.unwrap_or_default() {
         let source = context.source(entry)?;
-        let points = match source.position().blame(&entry.place)? {
+        let Layout { positions, sps } = match source.position().blame(&entry.place)? {
             Some(own) => {
                 layout::refuse(entry, catalog.type_of(Kind::Source, entry)?.keys())?;
-                vec![Placed::at(entry, own.into())]
+                Layout { positions: vec![Placed::at(entry, own.into())], sps: None }
             }
-            None => layout::read(entry, context)?,
+            None => layout::read(entry, Kind::Source, context)?,
         };
-        for point in points {
-            let station = layout::station(shots.len(), &point, context.setting())?;
-            let source = Some(source.clone());
-            shots.push(ShotSpec { station, place: point.place, window: None, source });
+        for (index, position) in positions.into_iter().enumerate() {
+            shots.push(ShotSpec {
+                sps_name: sps.as_ref().map(|points| points.value[index].name),
+                source: Some(source.clone()),
+                ..ShotSpec::silent(shots.len(), position, context)?
+            });
         }
     }
     if shots.is_empty() {
@@ -70,9 +81,7 @@ pub fn read(
         if let Some(side) = driven.side {
             middle[side.axis] = if side.high { domain.high } else { domain.low }[side.axis];
         }
-        let point = Placed::at(&driven.entry, middle.into());
-        let station = layout::station(0, &point, context.setting())?;
-        shots.push(ShotSpec { station, place: point.place, window: None, source: None });
+        shots.push(ShotSpec::silent(0, Placed::at(&driven.entry, middle.into()), context)?);
     }
     Ok(shots)
 }
