@@ -65,15 +65,9 @@ fn model(folder: &Path, overrides: &[&str]) -> Vec<f64> {
     let overrides: Vec<_> = overrides.iter().map(|text| text.to_string()).collect();
     let survey = Survey::load(&folder.join("survey.yaml"), &overrides, standard()).unwrap();
     assert!(survey.catalog().plugins().iter().all(|loaded| loaded.library.is_some()));
-    let files = run_to_folder(
-        &Plan::new(&survey).unwrap(),
-        None,
-        &Cpu::default(),
-        &folder.join("out"),
-        &mut |_| {},
-    )
-    .unwrap()
-    .files;
+    let files = run_to_folder(&Plan::new(&survey).unwrap(), &Cpu::default(), &folder.join("out"))
+        .unwrap()
+        .files;
     let names: Vec<_> = files.iter().map(|file| file.file_name().unwrap()).collect();
     assert_eq!(names, ["a_vx.sgy", "a_vy.sgy", "a_vz.sgy", "b_p.sgy", "run.json"]);
     let traces = lithowave_segy::read(&files[2]).unwrap().traces;

@@ -1,9 +1,6 @@
 //! What each command does when all is well, and when it is cut short.
 
 use std::path::Path;
-use std::process::Stdio;
-
-use serde_json::Value;
 
 use crate::*;
 
@@ -17,8 +14,7 @@ fn run_writes_every_shot_with_its_geometry_and_a_record() {
         &["--set", "snapshots={fields: [p], interval: 0.25}", "--set", "solver.backend=cpu"],
     );
     assert_eq!(outcome.out, "");
-    let record: Value =
-        serde_json::from_slice(&fs::read(project.path("out/run.json")).unwrap()).unwrap();
+    let record = project.record("out");
     let mut listed: Vec<_> = record["files"]
         .as_array()
         .unwrap()
@@ -58,7 +54,10 @@ fn a_shorter_series_of_snapshots_replaces_a_longer_one() {
     for series in
         ["snapshots={fields: [p], interval: 0.1}", "snapshots={fields: [p], times: [0.1]}"]
     {
-        project.run("out", &[&CPU[..], &["--set", "receivers=[]", "--set", series]].concat());
+        project.run(
+            "out",
+            &[&CPU[..], &["--set", "receivers=[]", "--set", series, "--overwrite"]].concat(),
+        );
     }
     assert_eq!(
         project.names("out"),
@@ -97,43 +96,6 @@ fn text_is_read_as_spreadsheets_and_windows_save_it() {
     let [clean, saved] = ["clean", "saved"]
         .map(|folder| fs::read(project.path(folder).join("streamer_p.sgy")).unwrap());
     assert!(clean == saved);
-}
-
-#[test]
-fn a_killed_or_failed_run_leaves_the_last_results_alone() {
-    let project = Project::new(SURVEY);
-    project.run("out", &CPU);
-    let (names, before) =
-        (project.names("out"), fs::read(project.path("out/streamer_p.sgy")).unwrap());
-
-    let endless = [
-        "run",
-        "survey.yaml",
-        "-o",
-        "out",
-        "--backend",
-        "cpu",
-        "--set",
-        "sources.0.line.count=500",
-        "--set",
-        "mesh.size=20",
-    ];
-    let mut child = project.command(&endless).stderr(Stdio::null()).spawn().unwrap();
-    while !project.path("out/.nodes_vz.sgy.partial").exists() {
-        assert!(child.try_wait().unwrap().is_none());
-        std::thread::sleep(std::time::Duration::from_millis(5));
-    }
-    project
-        .call(&["run", "survey.yaml", "-o", "out", "--backend", "cpu"])
-        .assert_says(2, &["another run is using this folder"]);
-    child.kill().unwrap();
-    child.wait().unwrap();
-
-    let too_loud =
-        ["run", "survey.yaml", "-o", "out", "--backend", "cpu", "--set", "sources.0.moment=1e60"];
-    project.call(&too_loud).assert_says(1, &["cannot write traces"]);
-    assert_eq!(project.names("out"), names);
-    assert!(fs::read(project.path("out/streamer_p.sgy")).unwrap() == before);
 }
 
 #[test]
@@ -220,8 +182,7 @@ fn bench_and_verify_print_their_tables() {
 fn every_shipped_survey_passes_its_check() {
     let (project, configs) =
         (Project::new(SURVEY), Path::new(env!("CARGO_MANIFEST_DIR")).join("../../configs"));
-    let rippled = Path::new(env!("CARGO_BIN_EXE_lithowave")).with_file_name("deps/librippled.so");
-    let plugins = format!("plugins=[{}]", rippled.display());
+    let plugins = format!("plugins=[{}]", rippled_library().display());
     let surveys: Vec<_> = configs.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     assert!(surveys.len() >= 4);
     for survey in surveys {
@@ -252,8 +213,7 @@ fn a_run_over_a_profile_reports_its_layers_and_its_measured_error() {
     let arguments: Vec<_> = changes.iter().flat_map(|change| ["--set", change]).collect();
     let said = ["layers     ", "xmin ", "relaxation mechanisms", "error      `nodes`: 0."];
     project.run("out", &[&arguments[..], &["--estimate-error"]].concat()).assert_says(0, &said);
-    let record: serde_json::Value =
-        serde_json::from_slice(&fs::read(project.path("out/run.json")).unwrap()).unwrap();
+    let record = project.record("out");
     let differences = record["error_estimate"]["nodes"].as_array().unwrap();
     assert_eq!(differences.len(), 6);
     assert!(

@@ -30,9 +30,7 @@ receivers:
 
 fn assert_backends_agree(overrides: &[&str]) {
     let project = Project::new(SECTION);
-    let rippled =
-        std::path::Path::new(env!("CARGO_BIN_EXE_lithowave")).with_file_name("deps/librippled.so");
-    let plugins = format!("plugins=[{}]", rippled.display());
+    let plugins = format!("plugins=[{}]", rippled_library().display());
     for (integrator, bottom) in [("leapfrog", "{type: pml, thickness: 100}"), ("rk4", "rigid")] {
         for (precision, tolerance) in [("f32", 1e-4), ("f64", 1e-10)] {
             let choices = [
@@ -124,6 +122,18 @@ fn the_program_takes_the_device_when_it_works() {
     let bench =
         ["bench", "--backend", "cuda", "--dimension", "2", "--order", "2", "--elements", "64"];
     project.call(&bench).assert_says(0, &["GB/s", "weight-adjusted  stress"]);
+}
+
+#[test]
+#[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
+fn the_device_resumes_its_own_checkpoints_and_not_those_of_the_cpu() {
+    let project = Project::new(SURVEY);
+    let small = ["--set", "mesh.size=100", "--set", "solver.order=2"];
+    project.run("whole", &small);
+    project.interrupt("out", &[&small[..], &["--shots", "1"]].concat());
+    project.interrupt("out", &[&small[..], &["--shots", "2", "--backend", "cpu"]].concat());
+    project.run("out", &small).assert_says(0, &["shot 1     resumed at", "with another backend"]);
+    project.assert_same("out", "whole");
 }
 
 /// With a driver or without, there is no such device.

@@ -1,8 +1,14 @@
 //! The `lithowave` program, as its users run it.
 
+mod background;
 mod commands;
 mod cuda;
+mod folders;
+#[cfg(feature = "mpi")]
+mod ranks;
 mod refusals;
+mod resuming;
+mod sharing;
 mod typed_text;
 
 use std::fs;
@@ -34,6 +40,11 @@ receivers:
     grid: {from: {x: 400, z: -100}, to: {x: 500, z: -200}, count: {x: 3, z: 2}}
 solver: {order: 4}
 ";
+
+/// The example plugin, which Cargo builds beside the program.
+fn rippled_library() -> PathBuf {
+    PathBuf::from(env!("CARGO_BIN_EXE_lithowave")).with_file_name("deps/librippled.so")
+}
 
 /// A folder with `survey.yaml` and `streamer.csv`, in which the program is run.
 struct Project(TempDir);
@@ -72,7 +83,7 @@ impl Project {
 
     /// Runs the survey into the folder `output`, which must succeed.
     fn run(&self, output: &str, more: &[&str]) -> Outcome {
-        let outcome = self.call(&[&["run", "survey.yaml", "--output", output], more].concat());
+        let outcome = self.try_run(output, more);
         assert_eq!(outcome.status, 0, "{}", outcome.messages);
         outcome
     }

@@ -210,7 +210,7 @@ fn a_run_that_blows_up_stops_with_time_and_place_and_leaves_no_file() {
         (load(COLUMN, &["receivers.0.type=geophone"]).unwrap(), tempfile::tempdir().unwrap());
     let plan = Plan::new(&survey).unwrap();
     assert!(Modeller::new(&plan, &Cpu::default()).unwrap().shot(0, &mut ()).is_ok());
-    let outcome = lithowave_engine::run_to_folder(&plan, None, &Hasty, folder.path(), &mut |_| {});
+    let outcome = lithowave_engine::run_to_folder(&plan, &Hasty, folder.path());
     let Err(Error::Run(message)) = outcome else { panic!("{outcome:?}") };
     assert!(
         message.starts_with("shot 1: the wavefield grew without bound by t = ")

@@ -1,6 +1,7 @@
 //! The command line.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, value_parser};
@@ -8,6 +9,7 @@ use lithowave_element::Dimension;
 use lithowave_engine::BackendChoice;
 use lithowave_solver::Precision;
 
+use crate::shot_list::ShotList;
 use crate::verify::Verify;
 
 /// Seismic modelling: a YAML survey in, SEG-Y out.
@@ -20,7 +22,7 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Model a survey and write its traces
+    /// Model a survey and write its traces, or go on with a run that was cut short
     Run(Run),
     /// Check a survey, and print the numerics, the memory and the time that it needs
     Check(SurveyArguments),
@@ -39,6 +41,19 @@ pub struct Run {
     /// The folder for the traces and run.json
     #[arg(long, short, value_name = "DIR", default_value = "output")]
     pub output: PathBuf,
+    /// Only these shots, counted from 1, as in 1-10,15 or 3-:8 (every eighth from the third). The
+    /// run that stores the survey's last shot writes its files
+    #[arg(long, value_name = "LIST")]
+    pub shots: Option<ShotList>,
+    /// If shots are still missing at the end, write files of those that are there, to look at
+    #[arg(long, requires = "shots")]
+    pub preview: bool,
+    /// Replace the folder's results. This survey's own unfinished work is still resumed
+    #[arg(long)]
+    pub overwrite: bool,
+    /// The time between a shot's checkpoints
+    #[arg(long, value_name = "SECONDS", default_value = "600", value_parser = seconds)]
+    pub checkpoint_every: Duration,
     /// Model the first shot again with finer numerics, and report how far its traces differ
     #[arg(long)]
     pub estimate_error: bool,
@@ -63,7 +78,7 @@ pub struct Hardware {
     /// Where to step [default: the survey's solver.backend, or auto; bench: cpu]
     #[arg(long, value_parser = named(&BackendChoice::NAMES))]
     pub backend: Option<BackendChoice>,
-    /// The CUDA device's number
+    /// The CUDA device's number; the MPI ranks on a machine take one each from there on
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub device: usize,
     /// CPU threads [default: one for each core; bench: 1]
@@ -109,6 +124,11 @@ pub struct Bench {
     pub rounds: u16,
     #[command(flatten)]
     pub hardware: Hardware,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|number| Duration::try_from_secs_f64(number).ok());
+    duration.ok_or("expected a number of seconds, 0 or more")
 }
 
 /// A parser for the names in a table.

@@ -5,6 +5,7 @@ use lithowave_engine::{BackendChoice, Cpu, Error};
 use lithowave_solver::Backend;
 
 use crate::messages::say;
+use crate::team::Seat;
 
 /// Starts the threads, of which the calling one is the first.
 pub fn start_threads(threads: Option<u16>) -> Result<(), Error> {
@@ -12,6 +13,22 @@ pub fn start_threads(threads: Option<u16>) -> Result<(), Error> {
     pool.use_current_thread()
         .build_global()
         .map_err(|cause| Error::Run(format!("cannot start threads: {cause}")))
+}
+
+/// A rank's share of the cores, if others run on the same ones.
+pub fn threads_for(seat: Seat) -> Option<u16> {
+    let cores = std::thread::available_parallelism().ok().filter(|_| seat.sharing_cores > 1)?;
+    u16::try_from((cores.get() / seat.sharing_cores).max(1)).ok()
+}
+
+/// The ranks on a machine take its devices in turn, from the `first`.
+pub fn device_for(seat: Seat, choice: BackendChoice, first: usize) -> usize {
+    if seat.on_node == 0 || choice == BackendChoice::Cpu {
+        return first;
+    }
+    // Opening the device will say what is wrong, if anything is.
+    let count = lithowave_cuda::device_count().ok().filter(|&count| first < count);
+    count.map_or(first, |count| (first + seat.on_node) % count)
 }
 
 /// The backend that was asked for. `auto` says why if it takes the CPU.

@@ -6,6 +6,11 @@ mod bench;
 mod messages;
 mod modelling;
 mod plugins;
+mod progress;
+mod run;
+mod shot_list;
+mod signals;
+mod team;
 mod verify;
 
 use std::process::ExitCode;
@@ -17,7 +22,7 @@ use crate::arguments::{Arguments, Command};
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
-        Command::Run(run) => modelling::run(&run),
+        Command::Run(run) => run::run(&run),
         Command::Check(survey) => modelling::check(&survey),
         Command::Plugins(plugins) => plugins::list(&plugins),
         Command::Verify(verify) => verify::run(&verify),

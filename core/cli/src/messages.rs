@@ -10,9 +10,9 @@ pub fn print(text: impl Display) {
     writeln!(std::io::stdout(), "{text}").ok();
 }
 
-/// Writes a message to standard error.
+/// Writes a message to standard error, in one piece so that those of other ranks cannot split it.
 pub fn say(text: impl Display) {
-    writeln!(std::io::stderr(), "{text}").ok();
+    std::io::stderr().write_all(format!("{text}\n").as_bytes()).ok();
 }
 
 /// Writes an error or a warning, with the line that it is about.

@@ -1,92 +1,60 @@
-//! `lithowave run` and `lithowave check`.
+//! From the command line to a plan and a backend, and `lithowave check`.
 
-use std::path::PathBuf;
-use std::time::{Duration, Instant};
-
-use indicatif::{ProgressBar, ProgressStyle};
-use lithowave_engine::{
-    Error, LayerSummary, Modeller, Outcome, Plan, Summary, Survey, run_to_folder,
-};
+use lithowave_engine::{Error, LayerSummary, Modeller, Plan, Summary, Survey};
 use lithowave_solver::Backend;
 
-use crate::arguments::{Run, SurveyArguments};
+use crate::arguments::SurveyArguments;
+use crate::backend::{choose, device_for, start_threads, threads_for};
 use crate::messages::{duration, located, print, say};
-use crate::{backend, plugins};
-
-/// Between lines of progress, where standard error is a log and not a terminal.
-const LOG_EVERY: Duration = Duration::from_secs(10);
-
-pub fn run(arguments: &Run) -> Result<(), Error> {
-    let started = Instant::now();
-    with_plan(&arguments.survey, |plan, backend| {
-        let summary = plan.summary();
-        say(describe(plan, &summary, backend));
-        let refined = arguments.estimate_error.then(|| plan.refined_survey()).transpose()?;
-        let finer = refined.as_ref().map(Plan::new).transpose()?;
-        let repeated =
-            finer.as_ref().map_or(0, |finer| finer.summary().steps / plan.survey().shots());
-        let total = summary.steps + repeated;
-        let (bar, mut last_line) = (progress_bar(total), Instant::now());
-        let outcome =
-            run_to_folder(plan, finer.as_ref(), backend, &arguments.output, &mut |steps| {
-                bar.inc(steps as u64);
-                if bar.is_hidden() && last_line.elapsed() > LOG_EVERY {
-                    let percent = 100 * bar.position() / total as u64;
-                    say(format!("{percent:3}% done, {} left", duration(bar.eta().as_secs_f64())));
-                    last_line = Instant::now();
-                }
-            });
-        bar.finish_and_clear();
-        let is_frame =
-            |file: &PathBuf| file.extension().is_some_and(|extension| extension == "vtu");
-        let Outcome { files, estimates } = outcome?;
-        files
-            .iter()
-            .filter(|file| !is_frame(file))
-            .for_each(|file| say(format!("wrote      {}", file.display())));
-        for estimate in estimates {
-            let ((receiver, worst), median) = (estimate.worst(), estimate.median());
-            say(format!(
-                "error      `{}`: {:.3}% at most, at receiver {receiver}; median {:.3}%; asked for {}%",
-                estimate.group,
-                100.0 * worst,
-                100.0 * median,
-                (100.0 * summary.accuracy) as f32
-            ));
-        }
-        say(format!("done in    {}", duration(started.elapsed().as_secs_f64())));
-        Ok(())
-    })
-}
+use crate::plugins;
+use crate::team::Seat;
 
 pub fn check(arguments: &SurveyArguments) -> Result<(), Error> {
-    with_plan(arguments, |plan, backend| {
-        let summary = plan.summary();
-        print(describe(plan, &summary, backend));
-        let seconds = Modeller::new(plan, backend)?.time_one_step()? * summary.steps as f64;
-        print(format!("time       about {}", duration(seconds)));
-        Ok(())
-    })
+    let survey = load(arguments, Seat::ALONE)?;
+    let part = survey.typical_part()?;
+    let plan = plan(&survey, part.as_ref(), Seat::ALONE)?;
+    let backend = backend(arguments, &survey, Seat::ALONE)?;
+    print(describe(&survey, &plan, &*backend));
+    let steps = plan.summary().steps * survey.shots() / plan.survey().shots();
+    let seconds = Modeller::new(&plan, &*backend)?.time_one_step()? * steps as f64;
+    print(format!("time       about {}", duration(seconds)));
+    Ok(())
 }
 
-/// Loads and plans the survey, gives its warnings, and goes on if it is sound.
-fn with_plan(
-    arguments: &SurveyArguments,
-    go_on: impl FnOnce(&Plan, &dyn Backend) -> Result<(), Error>,
-) -> Result<(), Error> {
-    let hardware = &arguments.hardware;
-    backend::start_threads(hardware.threads)?;
+/// Starts the threads, and loads the survey with its plugins.
+pub fn load(arguments: &SurveyArguments, seat: Seat) -> Result<Survey, Error> {
+    start_threads(arguments.hardware.threads.or_else(|| threads_for(seat)))?;
     let survey =
         Survey::load(&arguments.path, &arguments.overrides, plugins::catalog(&arguments.folders)?)?;
-    for loaded in survey.catalog().plugins().iter().filter(|loaded| loaded.library.is_some()) {
-        say(format!("plugin     {loaded}"));
-    }
-    let plan = Plan::new(&survey);
-    survey.warnings().iter().for_each(|warning| located("warning", warning));
-    go_on(&plan?, &*backend::choose(hardware.backend.unwrap_or(survey.backend()), hardware.device)?)
+    let libraries = survey.catalog().plugins().iter().filter(|loaded| loaded.library.is_some());
+    libraries.filter(|_| seat.leads()).for_each(|loaded| say(format!("plugin     {loaded}")));
+    Ok(survey)
 }
 
-fn describe(plan: &Plan, summary: &Summary, backend: &dyn Backend) -> String {
+/// Plans the survey, or its typical part if it has one, and gives the warnings.
+pub fn plan<'s>(
+    survey: &'s Survey,
+    part: Option<&'s Survey>,
+    seat: Seat,
+) -> lithowave_sdk::Result<Plan<'s>> {
+    let plan = Plan::new(part.unwrap_or(survey));
+    if seat.leads() {
+        survey.warnings().iter().for_each(|warning| located("warning", warning));
+    }
+    plan
+}
+
+pub fn backend(
+    SurveyArguments { hardware, .. }: &SurveyArguments,
+    survey: &Survey,
+    seat: Seat,
+) -> Result<Box<dyn Backend>, Error> {
+    let choice = hardware.backend.unwrap_or(survey.backend());
+    choose(choice, device_for(seat, choice, hardware.device))
+}
+
+pub fn describe(survey: &Survey, plan: &Plan, backend: &dyn Backend) -> String {
+    let summary = &plan.summary();
     let Summary {
         dimension, elements, varying_elements, order, precision, integrator, steps, ..
     } = summary;
@@ -104,9 +72,20 @@ fn describe(plan: &Plan, summary: &Summary, backend: &dyn Backend) -> String {
         let kind = if layer.is_matched { "" } else { " (sponge)" };
         format!("{} {}{kind}", layer.side, metres(layer.thickness))
     };
+    let levels = match &summary.levels[..] {
+        [] | [_] => String::new(),
+        [_, finer @ ..] => {
+            let share = |(level, count)| format!("{count} at 1/{}", 2 << level);
+            let shares: Vec<_> = finer.iter().enumerate().map(share).collect();
+            format!("; elements with shorter steps: {}", shares.join(", "))
+        }
+    };
     let layers: Vec<_> = summary.layers.iter().map(layer).collect();
     [
-        format!("shots      {}", plan.survey().shots()),
+        match std::ptr::eq(plan.survey(), survey) {
+            true => format!("shots      {}", survey.shots()),
+            false => format!("shots      {}, each on its own part; this is the middle one's", survey.shots()),
+        },
         format!("mesh       {dimension}, {elements} elements of {smallest} to {largest}, {varying_elements} with varying material, {curved} curved{moves}"),
         match summary.layer_elements {
             0 => "layers     none".into(),
@@ -117,7 +96,7 @@ fn describe(plan: &Plan, summary: &Summary, backend: &dyn Backend) -> String {
             count => format!("Q          {count} relaxation mechanisms"),
         },
         format!("order      {order}, with {points:.1} points per wavelength at {frequency:.1} Hz"),
-        format!("time step  {}, {steps} steps of {integrator}", duration(summary.time_step)),
+        format!("time step  {}, {steps} steps of {integrator}{levels}", duration(summary.time_step)),
         format!("flux       {flux}, penalty {penalty}"),
         format!("backend    {}, {precision}", backend.describe()),
         format!("memory     {:.0} MB", (summary.bytes / 1e6).ceil()),
@@ -128,10 +107,4 @@ fn describe(plan: &Plan, summary: &Summary, backend: &dyn Backend) -> String {
 /// A length to three digits.
 fn metres(length: f64) -> String {
     format!("{length:.*} m", (2.0 - length.log10().floor()).clamp(0.0, 12.0) as usize)
-}
-
-fn progress_bar(steps: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left ");
-    ProgressBar::new(steps as u64)
-        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }

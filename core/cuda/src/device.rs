@@ -120,11 +120,17 @@ fn driver_version() -> Result<i32, BackendError> {
     Ok(version)
 }
 
+/// The number of devices that the driver sees.
+pub fn device_count() -> Result<usize, BackendError> {
+    driver_version()?;
+    match CudaContext::device_count() {
+        Err(DriverError(CUresult::CUDA_ERROR_NO_DEVICE)) => Ok(0),
+        count => Ok(count.or_could_not("start")? as usize),
+    }
+}
+
 fn check_ordinal(ordinal: usize) -> Result<(), BackendError> {
-    let count = match CudaContext::device_count() {
-        Err(DriverError(CUresult::CUDA_ERROR_NO_DEVICE)) => 0,
-        count => count.or_could_not("start")? as usize,
-    };
+    let count = device_count()?;
     match count {
         0 => Err(BackendError(
             "the CUDA driver sees no device; check nvidia-smi and CUDA_VISIBLE_DEVICES, \

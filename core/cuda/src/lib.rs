@@ -30,6 +30,7 @@ use lithowave_element::ReferenceElement;
 use lithowave_solver::{Backend, BackendError, Integrator, Precision, Problem, Stepper};
 
 use crate::device::Device;
+pub use crate::device::device_count;
 use crate::kernel::Compiler;
 pub use crate::memory::{Census, bytes_moved, census};
 pub use crate::resources::{Architecture, Resources};

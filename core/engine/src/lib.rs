@@ -2,7 +2,8 @@
 //!
 //! Data goes one way. A [`Survey`] is checked input with its plugins built. A [`Plan`] adds the
 //! mesh, the sampled material and the choice of numerics. A [`Modeller`] steps its shots on a
-//! backend and returns their traces, which [`run_to_folder`] hands to the receivers to write.
+//! backend and returns their traces. A [`Job`] stores those in a [`Folder`] as they come, and in the
+//! end hands them to the receivers to write; [`run_to_folder`] does all of that in one call.
 //!
 //! ```no_run
 //! # fn main() -> Result<(), lithowave_engine::Error> {
@@ -26,6 +27,7 @@ mod discretise;
 mod error;
 mod estimate;
 mod excitation;
+mod job;
 mod layers;
 mod limits;
 mod losses;
@@ -48,10 +50,11 @@ mod time_step;
 
 pub use error::Error;
 pub use estimate::ErrorEstimate;
+pub use job::{Deal, Event, Job, Monitor, Outcome, run_to_folder};
 pub use lithowave_cpu::Cpu;
 pub use lithowave_host::Catalog;
 pub use modeller::{Modeller, Observer};
-pub use output::{Outcome, run_to_folder};
+pub use output::Folder;
 pub use plan::Plan;
 pub use shot_record::ShotRecord;
 pub use snapshot::Snapshot;

@@ -1,6 +1,7 @@
 //! Stepping a plan's shots on a backend.
 
-use std::time::Instant;
+use std::io::{self, Read, Write};
+use std::time::{Duration, Instant};
 
 use lithowave_solver::{Backend, Failure, Shot, Simulation, Stepper};
 
@@ -32,7 +33,7 @@ impl<F: FnMut(usize)> Observer for F {
 
 /// A plan laid out on a backend, ready for any of its shots.
 pub struct Modeller<'p> {
-    plan: &'p Plan<'p>,
+    pub(crate) plan: &'p Plan<'p>,
     stepper: Box<dyn Stepper + 'p>,
 }
 
@@ -48,25 +49,25 @@ impl<'p> Modeller<'p> {
         index: usize,
         observer: &mut dyn Observer,
     ) -> Result<ShotRecord<'p>, Error> {
-        let (plan, shot, started) = (self.plan, self.plan.shot(index)?, Instant::now());
-        let failed = |failure| plan.failure(index, failure);
-        let mut simulation =
-            Simulation::start(&plan.problem, &mut *self.stepper, &shot).map_err(failed)?;
-        let mut camera = Camera::new(&plan.problem, &plan.survey.snapshots, &shot.clock);
-        while simulation.steps_left() > 0 {
-            let to_snapshot =
-                camera.next_step().map_or(usize::MAX, |step| step - simulation.steps_done());
-            let steps = REPORT_EVERY.min(to_snapshot).min(simulation.steps_left());
-            simulation.advance(steps).map_err(failed)?;
-            observer.stepped(steps);
-            camera
-                .look(&mut simulation)
-                .map_err(failed)?
-                .iter()
-                .try_for_each(|taken| observer.snapshot(taken))?;
+        let mut underway = self.start(index)?;
+        while underway.simulation.steps_left() > 0 {
+            underway.advance(observer)?;
         }
-        let recordings = simulation.recordings().map_err(failed)?;
-        ShotRecord::new(plan, index, &recordings, started.elapsed())
+        underway.finish()
+    }
+
+    /// Starts that shot from rest.
+    pub(crate) fn start(&mut self, index: usize) -> Result<Underway<'_, 'p>, Error> {
+        let (plan, shot, started) = (self.plan, self.plan.shot(index)?, Instant::now());
+        let simulation = Simulation::start(&plan.problem, &mut *self.stepper, &shot)
+            .map_err(|failure| plan.failure(index, failure))?;
+        let camera = Camera::new(&plan.problem, &plan.survey.snapshots, &shot.clock);
+        Ok(Underway { plan, index, simulation, camera, started, earlier: Duration::ZERO })
+    }
+
+    /// Another that shares this one's layout, if the backend can step two shots at once.
+    pub(crate) fn twin(&self) -> Option<Self> {
+        Some(Self { plan: self.plan, stepper: self.stepper.twin()? })
     }
 
     /// The seconds that one step takes, measured on a few with no sources.
@@ -74,6 +75,62 @@ impl<'p> Modeller<'p> {
         let shot = Shot::silent(self.plan.clocks[0]);
         let seconds = crate::bench::time_steps(&self.plan.problem, &mut *self.stepper, &shot, 0.2);
         seconds.map_err(|failure| self.plan.failure(0, failure))
+    }
+}
+
+/// A shot between two steps.
+pub(crate) struct Underway<'m, 'p> {
+    plan: &'p Plan<'p>,
+    index: usize,
+    pub simulation: Simulation<'m>,
+    camera: Camera<'p>,
+    started: Instant,
+    /// The stepping that came before its checkpoint.
+    earlier: Duration,
+}
+
+impl<'p> Underway<'_, 'p> {
+    /// Takes a few steps, and any snapshots that are then due.
+    pub fn advance(&mut self, observer: &mut dyn Observer) -> Result<(), Error> {
+        let Self { plan, index, simulation, camera, .. } = self;
+        let failed = |failure| plan.failure(*index, failure);
+        let to_snapshot =
+            camera.next_step().map_or(usize::MAX, |step| step - simulation.steps_done());
+        let steps = REPORT_EVERY.min(to_snapshot).min(simulation.steps_left());
+        simulation.advance(steps).map_err(failed)?;
+        observer.stepped(steps);
+        let taken = camera.look(simulation).map_err(failed)?;
+        taken.iter().try_for_each(|snapshot| observer.snapshot(snapshot))
+    }
+
+    /// The time that its stepping has taken so far.
+    pub fn stepping(&self) -> Duration {
+        self.earlier + self.started.elapsed()
+    }
+
+    /// Writes all that is needed to go on from here. It must have advanced.
+    pub fn save(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        self.camera.save(out)?;
+        self.simulation.save(out).map_err(io::Error::other)
+    }
+
+    /// Takes a shot at rest to where it was saved, after so many steps and so much time.
+    pub fn restore(
+        &mut self,
+        saved: &mut dyn Read,
+        steps: usize,
+        took: Duration,
+    ) -> io::Result<()> {
+        self.earlier = took;
+        self.camera.restore(saved, steps)?;
+        self.simulation.restore(saved).map_err(io::Error::other)
+    }
+
+    /// The traces, once no steps are left.
+    pub fn finish(mut self) -> Result<ShotRecord<'p>, Error> {
+        let recordings = self.simulation.recordings();
+        let recordings = recordings.map_err(|failure| self.plan.failure(self.index, failure))?;
+        ShotRecord::new(self.plan, self.index, &recordings, self.stepping())
     }
 }
 

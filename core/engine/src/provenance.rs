@@ -1,33 +1,60 @@
 //! `run.json`: what was run, with what, and how long it took.
 
+use std::collections::BTreeMap;
+use std::path::Path;
 use std::time::Duration;
+use std::{fs, io};
 
 use lithowave_sdk::{Node, Value};
+use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
-use crate::{ErrorEstimate, LayerSummary, Plan, Survey};
+use crate::output::{Identity, Origin, write_durably};
+use crate::{ErrorEstimate, Job, LayerSummary, Survey};
 
 pub const FILE_NAME: &str = "run.json";
 
 /// Goes up only if a key changes its meaning or goes away; adding one leaves it alone.
 const FORMAT_VERSION: u32 = 1;
 
-pub struct Timings {
-    pub set_up: Duration,
-    /// One for each shot.
-    pub stepping: Vec<Duration>,
-    pub total: Duration,
+/// What a later run needs of the file.
+#[derive(Deserialize)]
+pub struct Record {
+    format_version: u32,
+    pub identity: Option<Identity>,
+    pub files: Vec<String>,
+    #[serde(default)]
+    pub file_bytes: BTreeMap<String, u64>,
 }
 
-/// The file's text.
+impl Record {
+    /// Nothing, if the folder has no such file.
+    pub fn read(folder: &Path) -> io::Result<Option<Self>> {
+        if !folder.join(FILE_NAME).is_file() {
+            return Ok(None);
+        }
+        let record: Self = serde_json::from_slice(&fs::read(folder.join(FILE_NAME))?)?;
+        match record.format_version {
+            ..=FORMAT_VERSION => Ok(Some(record)),
+            newer => Err(io::Error::other(format!("format version {newer}"))),
+        }
+    }
+}
+
+/// How one shot came about.
+pub struct History {
+    pub origin: Origin,
+    pub stepping: Duration,
+}
+
+/// The file's text. `files` are the others' names and sizes.
 pub fn record(
-    plan: &Plan,
-    backend: &str,
-    files: &[String],
-    timings: &Timings,
-    estimates: &[ErrorEstimate],
+    job: &Job,
+    identity: &Identity,
+    files: &[(String, u64)],
+    shots: &[History],
 ) -> String {
-    let (survey, summary) = (plan.survey(), plan.summary());
+    let (survey, summary) = (job.survey, job.plan.summary());
     let plugins = survey.catalog.plugins().iter().map(|loaded| {
         let library = loaded.library.as_ref().map(|path| path.to_string_lossy());
         json!({"name": loaded.plugin.name(), "version": loaded.plugin.version(), "library": library})
@@ -36,10 +63,11 @@ pub fn record(
     let record = json!({
         "format_version": FORMAT_VERSION,
         "lithowave": env!("CARGO_PKG_VERSION"),
-        "backend": backend,
+        "backend": job.backend.describe(),
         "plugins": plugins.collect::<Json>(),
         "survey": resolved(survey),
         "inputs": survey.journal.inputs().iter().map(|path| path.to_string_lossy()).collect::<Json>(),
+        "identity": identity,
         "numerics": {
             "accuracy": summary.accuracy,
             "elements": summary.elements,
@@ -53,20 +81,42 @@ pub fn record(
             "flux": summary.flux.0,
             "penalty": summary.flux.1,
             "time_step": summary.time_step,
+            "levels": summary.levels,
             "steps": summary.steps,
             "points_per_wavelength": summary.points_per_wavelength,
         },
         "shots": survey.shots(),
-        "error_estimate": estimates.iter().map(|e| (&e.group, json!(e.differences))).collect::<Json>(),
-        "files": files.iter().filter(|&name| name != FILE_NAME).cloned().collect::<Json>(),
+        "modelled_by": origins(shots),
+        "error_estimate": {},
+        "files": files.iter().map(|(name, _)| name.as_str()).collect::<Json>(),
+        "file_bytes": files.iter().cloned().collect::<Json>(),
         "warnings": survey.warnings().iter().map(ToString::to_string).collect::<Json>(),
         "seconds": {
-            "set_up": timings.set_up.as_secs_f64(),
-            "stepping": timings.stepping.iter().map(Duration::as_secs_f64).collect::<Json>(),
-            "total": timings.total.as_secs_f64(),
+            "set_up": job.set_up.as_secs_f64(),
+            "stepping": shots.iter().map(|shot| shot.stepping.as_secs_f64()).collect::<Json>(),
+            "total": survey.started.elapsed().as_secs_f64(),
         },
     });
     format!("{record:#}\n")
+}
+
+/// Puts the estimates into a folder's file.
+pub fn add_estimates(folder: &Path, estimates: &[ErrorEstimate]) -> io::Result<()> {
+    let path = folder.join(FILE_NAME);
+    let mut record: serde_json::Map<_, _> = serde_json::from_slice(&fs::read(&path)?)?;
+    let by_group = estimates.iter().map(|estimate| (&estimate.group, json!(estimate.differences)));
+    record.insert("error_estimate".into(), by_group.collect());
+    write_durably(&path, |out| writeln!(out, "{:#}", Json::Object(record)))
+}
+
+/// Each release and backend that took part, with its shots' numbers.
+fn origins(shots: &[History]) -> Json {
+    let mut numbers = BTreeMap::<_, Vec<usize>>::new();
+    for (number, History { origin, .. }) in (1..).zip(shots) {
+        numbers.entry((&origin.lithowave, &origin.backend)).or_default().push(number);
+    }
+    let entry = |((version, backend), shots)| json!({"lithowave": version, "backend": backend, "shots": shots});
+    numbers.into_iter().map(entry).collect()
 }
 
 /// The survey after its overrides, with every side's boundary spelled out.

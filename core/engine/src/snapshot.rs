@@ -1,7 +1,7 @@
 //! Snapshots: the wavefield at given times, at the solution's full order.
 
 use std::collections::VecDeque;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 
 use lithowave_element::Barycentric;
 use lithowave_solver::{Clock, Coefficients, Failure, Field, Problem, Simulation};
@@ -154,5 +154,32 @@ impl<'p> Camera<'p> {
         };
         let complete = self.pending.iter().take_while(is_complete).count();
         Ok(self.pending.drain(..complete).collect())
+    }
+
+    /// Writes what it has of the snapshots that are not complete. It must have looked at this step.
+    pub fn save(&self, out: &mut dyn Write) -> io::Result<()> {
+        out.write_all(&(self.pending.len() as u64).to_le_bytes())?;
+        for values in self.pending.iter().flat_map(|snapshot| &snapshot.values) {
+            out.write_all(&(values.len() as u64).to_le_bytes())?;
+            out.write_all(&values.iter().flat_map(|v| v.to_le_bytes()).collect::<Vec<_>>())?;
+        }
+        Ok(())
+    }
+
+    /// Takes a new camera to where another was when it was saved, after so many steps.
+    pub fn restore(&mut self, saved: &mut dyn Read, steps_done: usize) -> io::Result<()> {
+        let count = |saved: &mut dyn Read| {
+            let mut bytes = [0; 8];
+            saved.read_exact(&mut bytes).map(|()| u64::from_le_bytes(bytes))
+        };
+        let complete = self.pending.len().saturating_sub(count(saved)? as usize);
+        self.pending.drain(..complete);
+        self.exposures.retain(|exposure| exposure.step > steps_done);
+        for values in self.pending.iter_mut().flat_map(|snapshot| &mut snapshot.values) {
+            let (length, mut bytes) = (count(saved)?, Vec::new());
+            saved.take(length.saturating_mul(4)).read_to_end(&mut bytes)?;
+            *values = bytes.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect();
+        }
+        Ok(())
     }
 }

@@ -1,0 +1,120 @@
+//! `lithowave run`.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use lithowave_engine::{Error, ErrorEstimate, Folder, Job, Outcome, Plan, Survey};
+
+use crate::arguments::Run;
+use crate::messages::{duration, located, say};
+use crate::progress::Progress;
+use crate::signals::Signals;
+use crate::team::{self, Deck, Halt, Team};
+use crate::{modelling, shot_list};
+
+pub fn run(arguments: &Run) -> Result<(), Error> {
+    match run_in(&*team::join()?, arguments) {
+        Ok(()) | Err(Halt::Elsewhere) => Ok(()),
+        Err(Halt::Failed(error)) => Err(error),
+    }
+}
+
+fn run_in(team: &dyn Team, arguments: &Run) -> Result<(), Halt> {
+    let (started, seat) = (Instant::now(), team.seat());
+    let survey = team.agree(modelling::load(&arguments.survey, seat))?;
+    let shots = team.agree(match &arguments.shots {
+        Some(list) => list.indices(survey.shots()),
+        None => Ok((0..survey.shots()).collect()),
+    })?;
+    let part = team.agree(survey.typical_part())?;
+    let plan = team.agree(modelling::plan(&survey, part.as_ref(), seat))?;
+    let warned = survey.warnings().len();
+    let backend = team.agree(modelling::backend(&arguments.survey, &survey, seat))?;
+    if seat.leads() {
+        say(modelling::describe(&survey, &plan, &*backend));
+    }
+    if seat.size > 1 {
+        say(format!("rank {:<5} {}", seat.rank, backend.describe()));
+    }
+    // Finer numerics that cannot be had are bad input, so they are tried before any stepping.
+    let try_finer = || Plan::new(&plan.refined_survey()?).map(drop).map_err(Error::from);
+    team.agree((arguments.estimate_error && seat.leads()).then(try_finer).transpose())?;
+
+    let folder = open_folder(team, arguments, &survey)?;
+    let progress = Progress::new(shots.len(), seat, team.agree(Signals::catch())?);
+    let mut job = Job::new(&survey, &plan, &*backend);
+    (job.monitor, job.checkpoint_every) = (&progress, arguments.checkpoint_every);
+    let (expected, mut modelled) = (shots.len().div_ceil(seat.size), Ok(()));
+    team.share(&Deck::new(shots), &mut |deal| {
+        modelled = job.model(&folder, expected, deal);
+        progress.close();
+        // The others may go on for hours.
+        if let Err(error) = &modelled
+            && seat.size > 1
+        {
+            say(format!("rank {:<5} leaves: {error}", seat.rank));
+        }
+    });
+    // Shots with parts of their own are planned in their turn.
+    survey.warnings()[warned..].iter().for_each(|warning| located("warning", warning));
+    team.agree(modelled)?;
+    if seat.leads() {
+        conclude(&job, &folder, arguments, &progress.signals)?;
+        say(format!("done in    {}", duration(started.elapsed().as_secs_f64())));
+    }
+    Ok(())
+}
+
+/// The leader alone decides what becomes of earlier results.
+fn open_folder(team: &dyn Team, arguments: &Run, survey: &Survey) -> Result<Folder, Halt> {
+    let open = || Folder::open(&arguments.output, survey, arguments.overwrite);
+    let opened = team.agree(team.seat().leads().then(open).transpose())?;
+    team.agree(opened.map_or_else(|| Folder::join(&arguments.output, survey), Ok))
+}
+
+/// Writes the survey's files if all its shots are there, and says what the folder holds.
+fn conclude(job: &Job, folder: &Folder, arguments: &Run, signals: &Signals) -> Result<(), Error> {
+    let first_shot = arguments.estimate_error.then(|| job.first_shot(folder));
+    let Outcome { files, missing } = job.finish(folder)?;
+    if !missing.is_empty() {
+        say(format!(
+            "to do      --shots {}; the run that stores the last one writes the survey's files",
+            shot_list::describe(&missing)
+        ));
+        if arguments.preview {
+            list_files("preview", &job.preview(folder)?);
+        }
+        return Ok(());
+    }
+    if folder.was_finished() {
+        say("note: all shots were done already; --overwrite models them again");
+    }
+    list_files(if folder.was_finished() { "kept" } else { "wrote" }, &files);
+
+    signals.release();
+    if let Some(record) = first_shot {
+        say("estimating the first shot's error");
+        for estimate in job.estimate_error(folder, record)? {
+            say(describe_estimate(&estimate, job.accuracy()));
+        }
+    }
+    Ok(())
+}
+
+fn list_files(label: &str, files: &[PathBuf]) {
+    let is_frame = |file: &Path| file.extension().is_some_and(|extension| extension == "vtu");
+    for file in files.iter().filter(|file| !is_frame(file)) {
+        say(format!("{label:10} {}", file.display()));
+    }
+}
+
+fn describe_estimate(estimate: &ErrorEstimate, accuracy: f64) -> String {
+    let ((receiver, worst), median) = (estimate.worst(), estimate.median());
+    format!(
+        "error      `{}`: {:.3}% at most, at receiver {receiver}; median {:.3}%; asked for {}%",
+        estimate.group,
+        100.0 * worst,
+        100.0 * median,
+        (100.0 * accuracy) as f32
+    )
+}

@@ -1,0 +1,87 @@
+//! A shot's checkpoint: its wavefield, recordings and unfinished snapshots, in one file.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value as Json, json};
+use twox_hash::XxHash3_128;
+
+use super::shot::Lane;
+use crate::modeller::Underway;
+use crate::output::{Desk, Fault, Format, cannot_write};
+use crate::{Error, Plan};
+
+const FORMAT: Format = Format { name: "lithowave checkpoint", version: 1 };
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    /// All that must be the same for the shot to go on as if it had never stopped.
+    conditions: Map<String, Json>,
+    steps_done: usize,
+    /// Of stepping.
+    seconds: f64,
+}
+
+/// The place and the conditions of one shot's checkpoint.
+pub struct Checkpoint {
+    path: PathBuf,
+    conditions: Map<String, Json>,
+    steps: usize,
+}
+
+impl Checkpoint {
+    /// `index` is the shot's place in the plan's own survey.
+    pub fn new(lane: &Lane, desk: &Desk, shot: usize, plan: &Plan, index: usize) -> Self {
+        let (clock, mut mesh) = (plan.clocks[index], XxHash3_128::new());
+        for coordinate in plan.problem.mesh.vertices().iter().flatten() {
+            mesh.write(&coordinate.to_le_bytes());
+        }
+        // The rest of the description, such as the threads or the device, may change.
+        let backend = lane.job.backend.describe();
+        let conditions = [
+            ("survey", json!(lane.store.tag)),
+            ("shot", json!(shot + 1)),
+            ("release", json!(env!("CARGO_PKG_VERSION"))),
+            ("backend", json!(backend.split([',', ' ']).next())),
+            ("mesh", json!(format!("{:032x}", mesh.finish_128()))),
+            ("order", json!(plan.problem.reference.order)),
+            ("precision", json!(plan.survey.options.precision.to_string())),
+            // As text, which comes back from JSON to the last bit.
+            ("time axis", json!(format!("{clock:?}"))),
+        ];
+        let conditions = conditions.into_iter().map(|(key, value)| (key.into(), value)).collect();
+        Self { path: desk.checkpoint(), conditions, steps: clock.steps }
+    }
+
+    /// Replaces the last one, and returns the share of the steps that is done.
+    pub fn save(&self, underway: &mut Underway) -> Result<f64, Error> {
+        let header = Header {
+            conditions: self.conditions.clone(),
+            steps_done: underway.simulation.steps_done(),
+            seconds: underway.stepping().as_secs_f64(),
+        };
+        let written = FORMAT.write(&self.path, &header, |out| underway.save(out));
+        written.map(|()| self.share(&header)).map_err(cannot_write(&self.path))
+    }
+
+    /// Takes a shot at rest to its checkpoint, if it has one, and returns that share. After an
+    /// error, which says why the checkpoint is of no use, the shot must be started again.
+    pub fn restore(&self, underway: &mut Underway) -> Result<Option<f64>, String> {
+        let (header, mut data) = match FORMAT.read::<Header>(&self.path) {
+            Err(Fault::Missing) => return Ok(None),
+            read => read.map_err(|fault| fault.to_string())?,
+        };
+        let differs = |&(key, value): &(&String, &Json)| header.conditions.get(key) != Some(value);
+        if let Some((key, _)) = self.conditions.iter().find(differs) {
+            return Err(format!("it was made with another {key}"));
+        }
+        let took = Duration::try_from_secs_f64(header.seconds).unwrap_or_default();
+        underway.restore(&mut data, header.steps_done, took).map_err(|cause| cause.to_string())?;
+        Ok(Some(self.share(&header)))
+    }
+
+    fn share(&self, header: &Header) -> f64 {
+        header.steps_done as f64 / self.steps as f64
+    }
+}

@@ -1,0 +1,97 @@
+//! MPI jobs on this machine.
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::background::{Background, OFTEN, SNAPSHOTS, line};
+use crate::*;
+
+/// Open MPI's launcher, kept to shared memory and loopback.
+fn mpirun(project: &Project, ranks: &str) -> Command {
+    let mut command = Command::new("mpirun");
+    command.args(["--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-n", ranks]);
+    command.args(["--mca", "pml", "ob1", "--mca", "btl", "self,vader"]);
+    command.args(["--mca", "oob_tcp_if_include", "lo"]).current_dir(project.path("."));
+    command
+}
+
+fn start(project: &Project, ranks: &str, more: &[&str]) -> Background {
+    let run = project.running("out", more);
+    let mut job = mpirun(project, ranks);
+    job.arg(run.get_program()).args(run.get_args());
+    Background::start(job)
+}
+
+#[test]
+fn two_ranks_give_the_files_of_one_process() {
+    let project = line();
+    let arguments = [&SNAPSHOTS[..], &["--set", "time.duration=2", "--threads", "1"]].concat();
+    project.run("whole", &arguments);
+    let outcome = start(&project, "2", &arguments).outcome();
+    outcome.assert_says(0, &["rank 0     CPU", "rank 1     CPU"]);
+    assert_eq!(outcome.messages.matches("stored after").count(), 5, "{}", outcome.messages);
+    project.assert_same("out", "whole");
+    start(&project, "2", &arguments).outcome().assert_says(0, &["done already"]);
+}
+
+#[test]
+fn bad_input_is_told_once() {
+    let project = line();
+    project.run("out", &["--shots", "1"]);
+    for (change, cause) in [("solver.ordr=3", "unknown key"), ("solver.order=2", "another survey")]
+    {
+        let outcome = start(&project, "2", &["--set", change]).outcome();
+        outcome.assert_says(2, &[cause]);
+        assert_eq!(outcome.messages.matches("error: ").count(), 1, "{}", outcome.messages);
+    }
+}
+
+#[test]
+fn ranks_that_see_different_folders_stop() {
+    let project = line();
+    let [here, there] = ["out", "elsewhere"].map(|output| project.running(output, &[]));
+    let mut job = mpirun(&project, "1");
+    job.arg(here.get_program()).args(here.get_args()).args([":", "-n", "1"]);
+    job.arg(there.get_program()).args(there.get_args());
+    Outcome::of(&mut job).assert_says(2, &["elsewhere: this survey's run is not here"]);
+}
+
+#[test]
+fn a_dead_rank_damages_nothing() {
+    let project = line();
+    let arguments = ["--set", "time.duration=4", "--threads", "1"];
+    project.run("whole", &arguments);
+    let (run, mut job) =
+        (project.running("out", &[&arguments[..], &OFTEN].concat()), mpirun(&project, "2"));
+    job.args(["sh", "-c", "echo $$ > rank$OMPI_COMM_WORLD_RANK.pid; exec \"$0\" \"$@\""]);
+    job.arg(run.get_program()).args(run.get_args());
+    let mut job = Background::start(job);
+    job.until("%, on rank 1");
+    let rank = fs::read_to_string(project.path("rank1.pid")).unwrap().trim().parse().unwrap();
+    kill_process(Pid::from_raw(rank).unwrap(), Signal::KILL).unwrap();
+    assert_ne!(job.outcome().status, 0);
+    project.assert_undamaged("out", "whole");
+
+    start(&project, "3", &arguments).outcome().assert_says(0, &["wrote "]);
+    project.assert_same("out", "whole");
+}
+
+#[test]
+fn a_signal_to_the_launcher_stops_every_rank() {
+    let project = line();
+    let mut job = start(&project, "2", &[&OFTEN[..], &["--set", "time.duration=60"]].concat());
+    job.until("%, on rank 1");
+    job.signal(Signal::USR1);
+    job.outcome().assert_says(1, &["rank 0     leaves: stopped", "rank 1     leaves: stopped"]);
+}
+
+#[test]
+#[ignore = "needs scripts/with-cuda-emulator"]
+fn each_rank_takes_its_own_device() {
+    let project = Project::new(SURVEY);
+    let small = ["--set", "mesh.size=100", "--set", "solver.order=2", "--backend", "cuda"];
+    let (run, mut job) = (project.running("out", &small), mpirun(&project, "2"));
+    job.env("LITHOWAVE_EMULATOR_DEVICES", "2").arg(run.get_program()).args(run.get_args());
+    Outcome::of(&mut job).assert_says(0, &["rank 0     CUDA device 0", "rank 1     CUDA device 1"]);
+    project.run("whole", &small);
+    project.assert_same("out", "whole");
+}
