@@ -48,7 +48,7 @@ fn load_in(folder: &TempDir, overrides: &[&str]) -> Result<Survey> {
 fn run(folder: &TempDir, overrides: &[&str]) -> (Vec<Trace>, String) {
     let (survey, output) = (load_in(folder, overrides).unwrap(), TempDir::new().unwrap());
     let plan = Plan::new(&survey).unwrap();
-    run_to_folder(&plan, None, &Cpu::default(), output.path(), &mut |_| {}).unwrap();
+    run_to_folder(&plan, &Cpu::default(), output.path()).unwrap();
     let traces = lithowave_segy::read(output.path().join("a_p.sgy")).unwrap().traces;
     (traces, survey.warnings().iter().map(ToString::to_string).collect())
 }

@@ -32,7 +32,7 @@ fn segyio_and_obspy_find_the_geometry_and_the_samples() {
         .expect("LITHOWAVE_TEST_PYTHON must name a Python with tests/readers/requirements.txt");
     let (survey, folder) = (load(LINE, &[]).unwrap(), tempfile::tempdir().unwrap());
     let plan = Plan::new(&survey).unwrap();
-    run_to_folder(&plan, None, &Cpu::default(), folder.path(), &mut |_| {}).unwrap();
+    run_to_folder(&plan, &Cpu::default(), folder.path()).unwrap();
     let mut expected = Vec::new();
     for shot in 0..3 {
         for (channel, trace) in model_with(&survey, shot, &[1], &mut ())[0].iter().enumerate() {
