@@ -9,6 +9,7 @@ use lithowave_element::Dimension;
 use lithowave_engine::BackendChoice;
 use lithowave_solver::Precision;
 
+use crate::init::Init;
 use crate::shot_list::ShotList;
 use crate::verify::Verify;
 
@@ -22,6 +23,9 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Write something to start from, with comments
+    #[command(subcommand)]
+    Init(Init),
     /// Model a survey and write its traces, or go on with a run that was cut short
     Run(Run),
     /// Check a survey, and print the numerics, the memory and the time that it needs

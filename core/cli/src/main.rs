@@ -3,6 +3,7 @@
 mod arguments;
 mod backend;
 mod bench;
+mod init;
 mod messages;
 mod modelling;
 mod plugins;
@@ -22,6 +23,7 @@ use crate::arguments::{Arguments, Command};
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
+        Command::Init(what) => init::run(&what),
         Command::Run(run) => run::run(&run),
         Command::Check(survey) => modelling::check(&survey),
         Command::Plugins(plugins) => plugins::list(&plugins),

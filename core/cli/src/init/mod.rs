@@ -1,0 +1,27 @@
+//! `lithowave init`: something to start from.
+
+mod survey;
+
+use clap::Subcommand;
+use lithowave_engine::Error;
+
+use survey::Destination;
+
+#[derive(Subcommand)]
+pub enum Init {
+    /// A 2D land survey: a vertical force and geophones
+    Land(Destination),
+    /// A 2D marine survey: air guns, a towed streamer and nodes on the sea floor
+    Marine(Destination),
+    /// A 3D survey: a buried fault's slip under a grid of geophones
+    #[command(name = "3d")]
+    ThreeD(Destination),
+}
+
+pub fn run(what: &Init) -> Result<(), Error> {
+    match what {
+        Init::Land(to) => to.write(include_str!("../../../../configs/land.yaml")),
+        Init::Marine(to) => to.write(include_str!("../../../../configs/marine.yaml")),
+        Init::ThreeD(to) => to.write(include_str!("../../../../configs/3d.yaml")),
+    }
+}
