@@ -44,8 +44,9 @@ fn every_accuracy_is_met_near_and_far_and_a_lesser_one_is_cheaper() {
         let change = format!("solver.accuracy={accuracy}");
         let found = model(FULL_SPACE, &[&change], 2);
         found.iter().zip(&exact).for_each(|(found, exact)| assert_close(found, exact, accuracy));
-        let Summary { elements, steps, order, .. } = summary(FULL_SPACE, &[&change]);
-        (elements * steps * (order + 1) * (order + 2)) as f64
+        let Summary { levels, steps, order, .. } = summary(FULL_SPACE, &[&change]);
+        let leaps: usize = levels.iter().enumerate().map(|(level, count)| count << level).sum();
+        (leaps * steps * (order + 1) * (order + 2)) as f64
     });
     assert!(1.3 * work[0] < work[1] && 1.3 * work[1] < work[2], "{work:?}");
 }
@@ -110,4 +111,22 @@ solver: {order: 6}
     assert_close(&model(column, &[], 2)[0][..1], &exact, 0.01);
     let aliased = model(column, &["solver.material_sampling=quadrature"], 2);
     assert!(misfit(&aliased[0][0], &exact[0]) > 0.05);
+}
+
+#[test]
+fn a_grading_sets_the_sizes_by_depth_and_a_faulty_one_is_refused() {
+    let grading = "mesh.grading=[{depth: 100, size: 25}, {depth: 400, size: 110}]";
+    let Summary { element_sizes: [least, most], .. } =
+        summary(FULL_SPACE, &[grading, "solver.order=3"]);
+    let diagonal = std::f64::consts::SQRT_2;
+    assert!((0.9..=1.001).contains(&(least / (25.0 * diagonal))), "{least}");
+    assert!((0.9..=1.001).contains(&(most / (100.0 * diagonal))), "{most}");
+    for (faulty, cause) in [
+        ("[]", "at least one `depth`"),
+        ("[{depth: 50, size: 20}, {depth: 50, size: 40}]", "a depth over 50 m"),
+        ("[{depth: 0, size: 0.01}, {depth: 90, size: 40}]", "1024-fold at most"),
+    ] {
+        let message = refusal(FULL_SPACE, &[&format!("mesh.grading={faulty}")]);
+        assert!(message.contains(cause), "{message}");
+    }
 }

@@ -67,7 +67,7 @@ fn layers_with_water_and_losses_stay_bounded_for_200_000_steps() {
     let ground = "model={type: layered, layers: [{type: isotropic, vp: 1490, vs: 0, rho: 1020}, \
                   {top: -80, type: isotropic, vp: 2100, vs: 950, rho: 1900, qp: 150, qs: 90}, \
                   {top: -170, type: isotropic, vp: 3600, vs: 2000, rho: 2400}]}";
-    let (steps, [first, _, last]) = decay(&[ground, "time.duration=155"]);
+    let (steps, [first, _, last]) = decay(&[ground, "time.duration=270"]);
     assert!(steps >= 200_000, "{steps}");
     assert!(last < 1e-5 * first, "{first:e} {last:e}");
 }
@@ -79,7 +79,8 @@ fn waveguides_and_awkward_crystals_get_layers_that_are_stable() {
                         {top: -150, type: isotropic, vp: 5000, vs: 2900, rho: 2700}]}";
     let crystal = "model={type: anisotropic, rho: 2500, stiffness: [[4e9, 7.5e9, 0], [7.5e9, 2e10, 0], [0, 0, 2e9]]}";
     let rock = "model={type: isotropic, vp: 3000, vs: 1700, rho: 2300}";
-    for changes in [&[soft_on_hard][..], &[crystal], &[rock, "boundaries.bottom=free_surface"]] {
+    let plate = [rock, "boundaries.bottom=free_surface"];
+    for changes in [&[soft_on_hard][..], &[crystal, "solver.order=3"], &plate] {
         let (_, [first, middle, last]) = decay(changes);
         assert!(
             last < middle.max(1e-6 * first) && middle < 0.3 * first,

@@ -47,10 +47,13 @@ impl Observer for Judge {
 
 #[test]
 fn snapshots_match_plane_waves() {
-    for integrator in ["solver.integrator=leapfrog", "solver.integrator=rk4"] {
-        let survey = load(COLUMN, &[integrator]).unwrap();
-        let mut judge =
-            Judge { elements: Plan::new(&survey).unwrap().summary().elements, times: Vec::new() };
+    let grading = "mesh.grading=[{depth: 0, size: 15}, {depth: 60, size: 60}]";
+    let graded = [grading, "domain.x=[0, 240]", "solver.order=6"];
+    for changes in [&["solver.integrator=leapfrog"][..], &["solver.integrator=rk4"], &graded] {
+        let survey = load(COLUMN, changes).unwrap();
+        let summary = Plan::new(&survey).unwrap().summary();
+        assert!(summary.levels.len() > 1 || changes != graded, "{:?}", summary.levels);
+        let mut judge = Judge { elements: summary.elements, times: Vec::new() };
         model_with(&survey, 0, &[], &mut judge);
         assert_eq!(judge.times, [0.2111, 0.21111, 0.3]);
     }

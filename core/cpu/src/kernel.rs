@@ -146,10 +146,12 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
             Field::Velocity => self.weigh::<D, D>(field),
             Field::Stress => self.weigh::<S, 3>(field),
         }
-        match field {
-            _ if !self.kind().stretched => {}
-            Field::Velocity => self.absorb::<D>(field),
-            Field::Stress => self.absorb::<S>(field),
+        match (field, self.kind().stretches) {
+            (_, 0) => {}
+            (Field::Velocity, 1) => self.absorb::<D, 1>(field),
+            (Field::Velocity, _) => self.absorb::<D, D>(field),
+            (Field::Stress, 1) => self.absorb::<S, 1>(field),
+            (Field::Stress, _) => self.absorb::<S, D>(field),
         }
         self.add_loads(field, Entry::Rate, evaluation);
         if let (Field::Velocity, Some(tuner)) = (field, self.pass.level.tuner) {
@@ -216,11 +218,13 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
             self.output,
             &mut self.upcoming,
         );
-        if self.kind().stretched {
-            self.stretched_strains();
-        } else {
-            let strain = &mut V::view_mut::<S>(isa, self.input)[..self.sizes.modes];
-            strains(isa, normals, V::view(isa, self.output), strain);
+        match self.kind().stretches {
+            0 => {
+                let strain = &mut V::view_mut::<S>(isa, self.input)[..self.sizes.modes];
+                strains(isa, normals, V::view(isa, self.output), strain);
+            }
+            1 => self.stretched_strains::<1>(),
+            _ => self.stretched_strains::<D>(),
         }
         std::mem::swap(&mut self.input, &mut self.output);
     }
@@ -229,8 +233,10 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
     /// from the one that it reads.
     #[inline(always)]
     fn tractions(&mut self, is_written: bool) {
-        if self.kind().stretched {
-            return self.stretched_tractions(is_written);
+        match self.kind().stretches {
+            0 => {}
+            1 => return self.stretched_tractions::<1>(is_written),
+            _ => return self.stretched_tractions::<D>(is_written),
         }
         let stress = if is_written { &*self.block.state } else { self.other(Field::Stress) };
         tractions(

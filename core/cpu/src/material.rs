@@ -5,7 +5,7 @@ use lithowave_solver::Field;
 use crate::kernel::Kernel;
 use crate::lanes::Lanes;
 use crate::memory::memory;
-use crate::pointwise::{hooke, scale};
+use crate::pointwise::{butterfly, hooke, scale};
 use crate::product::multiply_fetching;
 
 impl<V: Lanes, const D: usize, const S: usize> Kernel<'_, V, D, S> {
@@ -13,16 +13,18 @@ impl<V: Lanes, const D: usize, const S: usize> Kernel<'_, V, D, S> {
     #[inline(always)]
     pub fn weigh<const N: usize, const GROUP: usize>(&mut self, field: Field) {
         let (isa, problem, index) = (self.isa, self.pass.problem, self.block.index);
-        let (kind, packed) = (self.kind(), &problem.fields[field]);
+        let (kind, packed, folded) =
+            (self.kind(), &problem.fields[field], &problem.operators.folded);
         let weights = V::view::<1>(isa, packed.weights.block(index)).as_flattened();
         let (values, stride) = if kind.varies[field] {
             multiply_fetching::<V, N, GROUP>(
                 isa,
-                &problem.operators.interpolation,
+                &folded.interpolation,
                 self.output,
                 self.input,
                 &mut self.upcoming,
             );
+            butterfly(&folded.pairs, V::view_mut::<N>(isa, self.input));
             let stride = kind.weights_per_point(field, self.sizes.dimension);
             (&mut V::view_mut::<N>(isa, self.input)[..self.sizes.points], stride)
         } else {
@@ -54,9 +56,10 @@ impl<V: Lanes, const D: usize, const S: usize> Kernel<'_, V, D, S> {
             }
         }
         if kind.varies[field] {
+            butterfly(&folded.pairs, V::view_mut::<N>(isa, self.input));
             multiply_fetching::<V, N, GROUP>(
                 isa,
-                &problem.operators.projection,
+                &folded.projection,
                 self.input,
                 self.output,
                 &mut self.upcoming,

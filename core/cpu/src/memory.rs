@@ -75,12 +75,13 @@ pub fn memory<'a, V: Lanes, const N: usize>(
     }
 }
 
-/// A stretched block's filter.
+/// A stretched block's filter. Its users take the number of directions as `R`.
 struct Filter<'a, V, const D: usize> {
     /// `[power][face]`.
     cofactor_normals: &'a [[V; D]],
     inverse_normals: &'a [[V; D]],
-    feedback: &'a [[V; D]],
+    /// Each direction, and the feedback from it.
+    directions: &'a [[[V; D]; 2]],
     determinant: [V; D],
     over_determinant: V,
     decay: V,
@@ -92,18 +93,19 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
     /// Writes σ cof F N_f to `input` as `[face][mode]`, from the stress that this stage writes
     /// or else from the one that it reads.
     #[inline(always)]
-    pub fn stretched_tractions(&mut self, is_written: bool) {
-        let (isa, modes, normals) = (self.isa, self.sizes.modes, self.filter().cofactor_normals);
+    pub fn stretched_tractions<const R: usize>(&mut self, is_written: bool) {
+        let (isa, modes, powers) = (self.isa, self.sizes.modes, R.min(D - 1));
+        let normals = self.filter::<R>().cofactor_normals;
         let (stress, history) = match is_written {
             true => (&*self.block.state, &*self.block.memory),
             false => (self.other(Field::Stress), self.other_memory()),
         };
         let (stress, history) = (V::view::<S>(isa, stress), V::view::<S>(isa, history));
         let tractions = V::view_mut::<D>(isa, self.input);
-        for (mode, (now, history)) in stress.iter().zip(history.chunks_exact(D - 1)).enumerate() {
-            for face in 0..=D {
+        for (mode, (now, history)) in stress.iter().zip(history.chunks_exact(powers)).enumerate() {
+            for face in 0..D + 1 {
                 let mut sum = traction(now, &normals[face]);
-                for power in 1..D {
+                for power in 1..powers + 1 {
                     sum = add_traction(sum, &history[power - 1], &normals[power * (D + 1) + face]);
                 }
                 tractions[face * modes + mode] = sum;
@@ -113,28 +115,33 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
 
     /// V sym(∇v F⁻¹), from `[face][mode]` of `output` to `[mode]` of `input`.
     #[inline(always)]
-    pub fn stretched_strains(&mut self) {
-        let (isa, modes, filter) = (self.isa, self.sizes.modes, self.filter());
+    pub fn stretched_strains<const R: usize>(&mut self) {
+        let (isa, modes, filter) = (self.isa, self.sizes.modes, self.filter::<R>());
         let zero = V::splat(isa, Real::of(0.0));
         let start = self.sizes.memory_ends(Field::Stress, self.kind())[0];
         let parts = (&mut *self.block.memory, &mut *self.block.memory_sums);
         let mut past = memory::<V, D>(isa, parts, start, self.pass.clock());
         let by_face = V::view::<D>(isa, self.output);
         for (mode, strain) in V::view_mut::<S>(isa, self.input)[..modes].iter_mut().enumerate() {
-            let mut before = [[zero; D]; D];
-            before.copy_from_slice(&past.values[mode * D..][..D]);
-            let mut sum = [zero; S];
+            let mut before = [[zero; D]; R];
+            before.copy_from_slice(&past.values[mode * R..][..R]);
+            let (mut sum, mut along) = ([zero; S], [[zero; D]; R]);
             for j in 0..D {
                 let mut slope = [zero; D];
-                for face in 0..=D {
+                for face in 0..D + 1 {
                     let weight = filter.inverse_normals[face][j];
                     slope = add_scaled(slope, weight, &by_face[face * modes + mode]);
                 }
-                for k in 0..D {
-                    slope = add_scaled(slope, zero - filter.feedback[k][j], &before[k]);
+                for k in 0..R {
+                    slope = add_scaled(slope, zero - filter.directions[k][1][j], &before[k]);
                 }
-                past.advance(mode * D + j, &add_scaled(slope, zero - filter.decay, &before[j]));
+                for k in 0..R {
+                    along[k] = add_scaled(along[k], filter.directions[k][0][j], &slope);
+                }
                 sum = add_slope(sum, &slope, j);
+            }
+            for k in 0..R {
+                past.advance(mode * R + k, &add_scaled(along[k], zero - filter.decay, &before[k]));
             }
             *strain = sum;
         }
@@ -143,10 +150,10 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
     /// Finishes the rate in `output`: divides the velocity's by det F, steps the field's history,
     /// and applies the sponge.
     #[inline(always)]
-    pub fn absorb<const N: usize>(&mut self, field: Field) {
-        let (isa, filter) = (self.isa, self.filter());
+    pub fn absorb<const N: usize, const R: usize>(&mut self, field: Field) {
+        let (isa, filter) = (self.isa, self.filter::<R>());
         let zero = V::splat(isa, Real::of(0.0));
-        let powers = D - usize::from(field == Field::Stress);
+        let powers = R.min(D - usize::from(field == Field::Stress));
         let parts = (&mut *self.block.memory, &mut *self.block.memory_sums);
         let mut history = memory::<V, N>(isa, parts, 0, self.pass.clock());
         let modes =
@@ -155,8 +162,8 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
             let (mut rate, mut input) = (*result, *value);
             if field == Field::Velocity {
                 scale(filter.over_determinant, &mut rate);
-                for k in 0..D {
-                    let past = &history.values[mode * D + k];
+                for k in 0..R {
+                    let past = &history.values[mode * R + k];
                     rate = add_scaled(rate, zero - filter.determinant[k], past);
                 }
                 input = rate;
@@ -190,16 +197,17 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
     }
 
     #[inline(always)]
-    fn filter(&self) -> Filter<'a, V, D> {
+    fn filter<const R: usize>(&self) -> Filter<'a, V, D> {
         let all = self.pass.shot.filters.block(self.block.index);
         let (vectors, scalars) = all.split_at(all.len() - 4 * V::COUNT);
-        let (cofactor_normals, rest) = V::view::<D>(self.isa, vectors).split_at(D * (D + 1));
+        let (cofactor_normals, rest) =
+            V::view::<D>(self.isa, vectors).split_at(D.min(R + 1) * (D + 1));
         let [over_determinant, decay, sponge, share] = V::view::<4>(self.isa, scalars)[0];
         Filter {
             cofactor_normals,
             inverse_normals: &rest[..=D],
-            feedback: &rest[D + 1..][..D],
-            determinant: rest[2 * D + 1],
+            directions: &rest[D + 1..].as_chunks().0[..R],
+            determinant: rest[D + 1 + 2 * R],
             over_determinant,
             decay,
             sponge,

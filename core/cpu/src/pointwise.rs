@@ -35,6 +35,17 @@ pub fn add_scaled<V: Lanes, const N: usize>(mut sum: [V; N], factor: V, value: &
     sum
 }
 
+/// Puts the sum of each pair of rows in the first, and their difference in the second.
+#[inline(always)]
+pub fn butterfly<V: Lanes, const N: usize>(pairs: &[[usize; 2]], rows: &mut [[V; N]]) {
+    for &[p, q] in pairs {
+        let (first, second) = (rows[p], rows[q]);
+        for i in 0..N {
+            (rows[p][i], rows[q][i]) = (first[i] + second[i], first[i] - second[i]);
+        }
+    }
+}
+
 /// A strain's trace.
 #[inline(always)]
 pub fn dilatation<V: Lanes, const D: usize, const S: usize>(strain: &[V; S]) -> V {

@@ -22,12 +22,14 @@ pub fn exchange<T: Real>(
     let (own, other, other_kept) = (&*own, &*other, &*other_kept);
 
     let work = |((seam, kept), outside): ((&Seam, &mut [T]), &mut [T])| {
-        kept.copy_from_slice(&own[seam.inside as usize * length..][..length]);
+        let inside = &own[seam.inside as usize * length..][..length];
         let newest = &other[seam.across as usize * length..][..length];
-        let before = &other_kept[(seam.kept_across as usize - seams.first_kept) * length..];
+        let before =
+            &other_kept[(seam.kept_across as usize - seams.first_kept) * length..][..length];
+        let (kept, outside) = (&mut kept[..length], &mut outside[..length]);
         let ahead = T::of(ahead[seam.is_coarser as usize]);
-        for ((outside, &newest), &before) in outside.iter_mut().zip(newest).zip(before) {
-            *outside = newest + ahead * (newest - before);
+        for k in 0..length {
+            (kept[k], outside[k]) = (inside[k], newest[k] + ahead * (newest[k] - before[k]));
         }
     };
     let faces =

@@ -8,7 +8,7 @@ use lithowave_solver::packing::{Buffer, Operators};
 use pulp::{Simd, WithSimd};
 
 use crate::lanes::{Lanes, Singles};
-use crate::pointwise::scale;
+use crate::pointwise::{butterfly, scale};
 use crate::product::multiply;
 
 /// The seconds that it takes to apply one element's density to its velocity, in `f32`.
@@ -42,7 +42,7 @@ fn time<V: Lanes<Scalar = f32>, const D: usize>(
     elements: usize,
 ) -> WeighingTimes {
     let (modes, points, operators) =
-        (reference.modes(), reference.points(), Operators::new(reference));
+        (reference.modes(), reference.points(), Operators::new(reference).folded);
     let slots = elements.next_multiple_of(V::COUNT);
     let [fields, weights, matrices] = [modes * D, points, modes * modes].map(|length| {
         let mut buffer = Buffer::zeros(slots * length);
@@ -57,10 +57,12 @@ fn time<V: Lanes<Scalar = f32>, const D: usize>(
         let start = Instant::now();
         for (field, weights) in blocks().zip(V::view::<1>(isa, &weights).chunks_exact(points)) {
             multiply::<V, D, D>(isa, &operators.interpolation, field, &mut at_points);
+            butterfly(&operators.pairs, V::view_mut::<D>(isa, &mut at_points));
             for (value, &[weight]) in V::view_mut::<D>(isa, &mut at_points).iter_mut().zip(weights)
             {
                 scale(weight, value);
             }
+            butterfly(&operators.pairs, V::view_mut::<D>(isa, &mut at_points));
             multiply::<V, D, D>(isa, &operators.projection, &at_points, black_box(&mut result));
         }
         best.weight_adjusted =

@@ -1,15 +1,18 @@
 // The parts of a stage that have memory variables: absorbing layers, attenuation and tuners. The
 // solver's stretch.rs, attenuation.rs and ladder.rs have the equations, and its Sizes the layouts.
 //
-// The host defines STRETCHED.
+// The host defines STRETCHES, the number of directions in which a layer stretches the elements.
 
 #pragma once
 
 #include "pass.cuh"
 
+// The powers of E in the stress's history.
+constexpr int STRESS_POWERS = STRETCHES < D ? STRETCHES : D - 1;
+
 // Where the stress's memory has its slopes and its relaxed strains.
-constexpr int SLOPES_START = STRETCHED ? MODES * (D - 1) * S : 0;
-constexpr int RELAXED_START = SLOPES_START + (STRETCHED ? MODES * D * D : 0);
+constexpr int SLOPES_START = MODES * STRESS_POWERS * S;
+constexpr int RELAXED_START = SLOPES_START + MODES * STRETCHES * D;
 
 // One part of an element's memory, during a stage that works out rates.
 template <int N> struct Part {
@@ -29,26 +32,29 @@ template <int N> struct Part {
 
 // A stretched element's filter.
 struct Filter {
+    static constexpr int INVERSE = (STRESS_POWERS + 1) * FACES, DIRECTIONS = INVERSE + FACES;
+    static constexpr int DETERMINANT = DIRECTIONS + 2 * STRETCHES;
     Rows<D> rows;
 
     Filter(const Pass& pass, offset block)
         : rows(in_lane<D>(pass.memory.filters + pass.memory.filter_starts[block])) {}
 
     Vector<D> cofactor_normal(int power, int face) const { return rows[power * FACES + face]; }
-    Vector<D> inverse_normal(int face) const { return rows[D * FACES + face]; }
-    Vector<D> feedback(int row) const { return rows[FACES * FACES + row]; }
-    Vector<D> determinant() const { return rows[FACES * FACES + D]; }
+    Vector<D> inverse_normal(int face) const { return rows[INVERSE + face]; }
+    Vector<D> direction(int k) const { return rows[DIRECTIONS + 2 * k]; }
+    Vector<D> feedback(int k) const { return rows[DIRECTIONS + 2 * k + 1]; }
+    Vector<D> determinant() const { return rows[DETERMINANT]; }
     real over_determinant() const { return scalar(0); }
     real decay() const { return scalar(1); }
     real sponge() const { return scalar(2); }
     real share() const { return scalar(3); }
 
-    real scalar(int k) const { return rows.from(FACES * FACES + FACES).first[k * LANES]; }
+    real scalar(int k) const { return rows.from(DETERMINANT + 1).first[k * LANES]; }
 };
 
 // sigma N_f, from [mode] to [face][mode] of the wide array. In a layer it is sigma cof(F) N_f.
 inline void tractions(const Pass& pass, offset block, Rows<S> stress) {
-    if (!STRETCHED) return plain_tractions(pass, block, stress);
+    if (!STRETCHES) return plain_tractions(pass, block, stress);
     const Memory& memory = pass.memory;
     const Rows<S> history = in_lane<S>(FIELD == Stress ? memory.values + memory.starts[block]
                                                        : memory.other + memory.other_starts[block]);
@@ -56,8 +62,8 @@ inline void tractions(const Pass& pass, offset block, Rows<S> stress) {
     for_each_row(FACES * MODES, [&](int row) {
         const int face = row / MODES, mode = row % MODES;
         Vector<D> sum = traction(stress[mode], filter.cofactor_normal(0, face));
-        for (int power = 1; power < D; power++) {
-            const Vector<S> past = history[mode * (D - 1) + power - 1];
+        for (int power = 1; power <= STRESS_POWERS; power++) {
+            const Vector<S> past = history[mode * STRESS_POWERS + power - 1];
             sum = add_scaled(sum, 1, traction(past, filter.cofactor_normal(power, face)));
         }
         wide<D>().set(row, sum);
@@ -78,12 +84,19 @@ inline void stretched_strains(const Pass& pass, offset block) {
             add_term(wide<D>()[face * MODES + mode], filter.inverse_normal(face));
         }
 #pragma unroll 1
-        for (int k = 0; k < D; k++) add_term(scale(-1, past.values[mode * D + k]), filter.feedback(k));
+        for (int k = 0; k < STRETCHES; k++) {
+            add_term(scale(-1, past.values[mode * STRETCHES + k]), filter.feedback(k));
+        }
+#pragma unroll 1
+        for (int k = 0; k < STRETCHES; k++) {
+            const Vector<D> direction = filter.direction(k);
+            Vector<D> rate = scale(-filter.decay(), past.values[mode * STRETCHES + k]);
+            for (int j = 0; j < D; j++) rate = add_scaled(rate, direction[j], slopes[j]);
+            past.advance(mode * STRETCHES + k, rate);
+        }
         Vector<S> strain = {};
 #pragma unroll
         for (int j = 0; j < D; j++) {
-            const int row = mode * D + j;
-            past.advance(row, add_scaled(slopes[j], -filter.decay(), past.values[row]));
             for (int i = 0; i < D; i++) strain[voigt(i, j)] += slopes[j][i];
         }
         modal<S>().set(mode, strain);
@@ -93,7 +106,7 @@ inline void stretched_strains(const Pass& pass, offset block) {
 // Finishes the rate in the modal array: divides the velocity's by det F, steps the field's history,
 // and applies the sponge.
 inline void absorb(const Pass& pass, offset block) {
-    constexpr int POWERS = FIELD == Velocity ? D : D - 1;
+    constexpr int POWERS = FIELD == Velocity ? STRETCHES : STRESS_POWERS;
     const Filter filter(pass, block);
     const Part<COMPONENTS> history(pass, block, 0);
     for_each_row(MODES, [&](int mode) {
@@ -102,8 +115,8 @@ inline void absorb(const Pass& pass, offset block) {
         if (FIELD == Velocity) {
             rate = scale(filter.over_determinant(), rate);
 #pragma unroll
-            for (int k = 0; k < D; k++) {
-                rate = add_scaled(rate, -filter.determinant()[k], history.values[mode * D + k]);
+            for (int k = 0; k < POWERS; k++) {
+                rate = add_scaled(rate, -filter.determinant()[k], history.values[mode * POWERS + k]);
             }
             input = rate;
         }
@@ -120,7 +133,7 @@ inline void absorb(const Pass& pass, offset block) {
 // Passes the velocity's rate in the modal array through the level's tuner.
 inline void tune(const Pass& pass, offset block) {
     const Tuner tuner = pass.memory.tuner;
-    const Rows<D> oscillators = Part<D>(pass, block, STRETCHED ? MODES * D * D : 0).values;
+    const Rows<D> oscillators = Part<D>(pass, block, MODES * STRETCHES * D).values;
     for_each_row(MODES, [&](int mode) {
         const Vector<D> rate = modal<D>()[mode];
         const Vector<D> y = oscillators[2 * mode], d = oscillators[2 * mode + 1];

@@ -51,7 +51,7 @@ inline void residual(const Pass& pass, offset block) {
         __syncthreads();
         multiply(pass.elements.residual, modal<D>(), wide<D>());
         __syncthreads();
-        STRETCHED ? stretched_strains(pass, block) : strains(pass, block);
+        STRETCHES ? stretched_strains(pass, block) : strains(pass, block);
     }
 }
 
@@ -131,7 +131,7 @@ inline void rate(const Pass& pass, offset block) {
     __syncthreads();
     weigh(pass, block);
     __syncthreads();
-    if (STRETCHED) {
+    if (STRETCHES) {
         absorb(pass, block);
         __syncthreads();
     }

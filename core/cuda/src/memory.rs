@@ -127,7 +127,7 @@ fn neighbour_bytes(sizes: Sizes) -> usize {
 }
 
 fn operator_bytes(reference: &ReferenceElement, variant: Variant) -> usize {
-    let Operators { residual, trace, interpolation, projection } = Operators::new(reference);
+    let Operators { residual, trace, interpolation, projection, .. } = Operators::new(reference);
     let bytes = |matrix: Operator<f32>| {
         matrix.tiles.len() * size_of::<Tile>()
             + matrix.columns.len() * term_bytes(variant.precision.bytes())

@@ -27,7 +27,8 @@ pub const PROGRAMS: [Source; 4] = sources!["rate.cu", "update.cu", "exchange.cu"
 pub enum Form {
     Straight,
     Curved,
-    Stretched,
+    /// In so many directions.
+    Stretched(usize),
 }
 
 /// All that a field's rate depends on of a block's kind. Blocks that agree in it share a launch.
@@ -46,7 +47,7 @@ impl Weighing {
         Self {
             form: match kind {
                 ElementKind { curved: true, .. } => Form::Curved,
-                ElementKind { stretched: true, .. } => Form::Stretched,
+                ElementKind { stretches: 1.., .. } => Form::Stretched(kind.stretches),
                 _ => Form::Straight,
             },
             varies: kind.varies[field],
@@ -195,7 +196,7 @@ impl Variant {
             ("POINTS", self.sizes.points),
             ("FACE_POINTS", self.sizes.face_points),
             ("CURVED", (form == Form::Curved).into()),
-            ("STRETCHED", (form == Form::Stretched).into()),
+            ("STRETCHES", if let Form::Stretched(directions) = form { directions } else { 0 }),
             ("TILE_ROWS", TILE_ROWS),
             ("LANES", self.lanes),
             ("WORKERS", self.workers()),

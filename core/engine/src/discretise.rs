@@ -9,7 +9,7 @@ use lithowave_solver::{ElementKind, Field, Integrator, Material, PerField, Probl
 use crate::acquisition::Acquisition;
 use crate::layers::{Layers, SideLayer};
 use crate::meshing::{self, Meshed, Relief};
-use crate::resolution::{Burial, Demand, extent};
+use crate::resolution::{Demand, extent};
 use crate::survey::{Blame, Options};
 use crate::{Survey, limits, sampling};
 
@@ -37,7 +37,7 @@ pub fn discretise(
             let mesh = user.mesh.straightened(layers.pinned(&user.mesh));
             Meshed { mesh, order, layers, relief: None }
         }
-        None if options.size.is_some() => {
+        None if options.grading.is_some() => {
             // The order follows from the elements, and the layers and the curves from the order.
             let first = meshing::build(survey, needs, &orders[..1], &bytes_each)?;
             match order_for(survey, demand, &first.mesh, &at_centres(&first.mesh)?) {
@@ -79,10 +79,10 @@ fn order_for(survey: &Survey, demand: &Demand, mesh: &Mesh, materials: &[Materia
         extent(dimension, mesh.simplex(element).vertices()) / slowest
     };
     let crossing = materials.iter().enumerate().map(crossing_of).fold(0.0, f64::max);
-    let enough = (1..=dimension.max_order())
-        .find(|&order| demand.crossing_time(order, Burial::default()) >= crossing);
+    let enough =
+        (1..=dimension.max_order()).find(|&order| demand.crossing_time(order, 0.0) >= crossing);
     let order = survey.options.order.or(enough).unwrap_or(dimension.max_order());
-    let excess = crossing / demand.crossing_time(order, Burial::default());
+    let excess = crossing / demand.crossing_time(order, 0.0);
     if excess > 1.1 {
         let message = format!(
             "at order {order}, the accuracy calls for elements {excess:.1} times smaller than the coarsest"

@@ -43,21 +43,19 @@ impl Plan<'_> {
         let (options, highest) = (&survey.options, survey.dimension().max_order());
         let mut changes =
             vec![format!("solver.accuracy={:e}", (options.accuracy / REFINEMENT).max(1e-8))];
-        match (&survey.mesh, &options.size) {
+        match (&survey.mesh, &options.grading) {
             (Some(user), _) if order == highest => {
                 let cause =
                     "the error cannot be estimated: this mesh is at the highest order already";
                 return Err(user.place.error(cause).into());
             }
             (Some(_), _) => changes.push(format!("solver.order={}", order + 1)),
-            (None, Some(size)) => {
-                changes.push(format!("mesh.size={:e}", SHRINKING * size.value));
-                changes.push(format!("solver.order={order}"));
-            }
+            (None, Some(_)) => changes.push(format!("solver.order={order}")),
             (None, None) => {}
         }
         let mut finer = survey.with_overrides(&changes)?;
         finer.options.time_step = None;
+        finer.options.grading.iter_mut().for_each(|grading| grading.value.shrink(SHRINKING));
         finer.snapshots = Default::default();
         Ok(finer)
     }

@@ -70,11 +70,13 @@ impl<'p> Modeller<'p> {
         Some(Self { plan: self.plan, stepper: self.stepper.twin()? })
     }
 
-    /// The seconds that one step takes, measured on a few with no sources.
+    /// The mean seconds of one step of the first shot, from the time of a few with no sources.
     pub fn time_one_step(&mut self) -> Result<f64, Error> {
-        let shot = Shot::silent(self.plan.clocks[0]);
-        let seconds = crate::bench::time_steps(&self.plan.problem, &mut *self.stepper, &shot, 0.2);
-        seconds.map_err(|failure| self.plan.failure(0, failure))
+        let (problem, shot) = (&self.plan.problem, self.plan.shot(0)?);
+        let silent = Shot::silent(shot.clock);
+        let seconds = crate::bench::time_steps(problem, &mut *self.stepper, &silent, 0.2);
+        let seconds = seconds.map_err(|failure| self.plan.failure(0, failure))?;
+        Ok(seconds * problem.share_stepped(&shot))
     }
 }
 

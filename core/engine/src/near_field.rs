@@ -26,9 +26,12 @@ const PENALTY: f64 = 0.4;
 /// receiver is in range.
 const FINE_ACCURACY: f64 = 0.005;
 
-/// Elements around a source are at most this many times smaller than the waves ask for. All steps
-/// are as many times shorter.
-const MOST_SHRINKING: f64 = 3.0;
+/// Elements around a source are at most this many times smaller than the waves ask for.
+const MOST_SHRINKING: f64 = 4.0;
+
+/// An explosion drives waves through their dilatation alone, but errs by a share of their whole
+/// strain. Near a surface, that is up to this many times (vp / vs)² as large.
+const EXPLOSION_GAIN: f64 = 4.0;
 
 /// The extents from a source within which even the stronger penalty misses the accuracy.
 fn unresolved(spot: &Spot, accuracy: f64) -> f64 {
@@ -40,12 +43,13 @@ fn is_smooth(spot: &Spot, extent: f64, order: usize) -> bool {
     spot.width > extent / order as f64
 }
 
-/// The extent that a simplex may have, if the waves alone would allow `wanted`.
+/// The extent that a simplex may have, if the waves alone would allow `wanted`, in ground whose
+/// fastest wave is `contrast` times as fast as its slowest.
 pub fn allowed_extent(
     acquisition: &Acquisition,
     simplex: &Simplex,
     (wanted, order): (f64, usize),
-    accuracy: f64,
+    (accuracy, contrast): (f64, f64),
 ) -> f64 {
     let Some(spot) = acquisition.nearest_spot(simplex.centre()) else { return wanted };
     let gap = (spot.position - simplex.centre()).norm() - 0.5 * simplex.diameter();
@@ -54,7 +58,11 @@ pub fn allowed_extent(
     }
     let reach = unresolved(spot, accuracy);
     let nearest = acquisition.receiver_distance(spot.position, reach * wanted / MOST_SHRINKING);
-    (nearest / reach).max(gap).min(wanted)
+    let gain = match spot.is_explosion && contrast > 1.01 {
+        true => EXPLOSION_GAIN * contrast * contrast,
+        false => 1.0,
+    };
+    (nearest / reach).min(wanted / gain.powf(1.0 / order as f64)).max(gap)
 }
 
 /// Raises the penalty around each point source that has a receiver in range, unless the survey

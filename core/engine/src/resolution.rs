@@ -16,20 +16,11 @@ const SURFACE_WAVE_SHARE: f64 = 0.9;
 /// They fade with the distance z from their surface no faster than exp(−this · k z).
 const SURFACE_WAVE_DECAY: f64 = 0.3;
 
+/// A wave whose phase is lost errs by about this much of itself.
+const MOST_ERROR: f64 = 1.5;
+
 /// The share of the roughness by which the slowness is off, as measured in random ground.
 const ROUGH_SHARE: f64 = 0.05;
-
-/// Where a surface wave is this much weaker than its error suggests, body waves carry the trace.
-const MOST_GAIN: f64 = 4.0;
-
-/// How the sources lie against the surfaces and interfaces. The default is on one.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Burial {
-    /// The least time that a shear wave takes from a source to one, s.
-    pub time: f64,
-    /// Whether any source is an explosion in a solid.
-    pub has_explosion: bool,
-}
 
 /// What the traces ask of the mesh.
 pub struct Demand {
@@ -48,29 +39,28 @@ impl Demand {
     /// Across an extent L, polynomials of degree N miss a wave of wavenumber k by
     /// ε = 2 (k L / 4)^(N+1) / (N + 1)!. That much shows at the source and at the receiver, and
     /// (N + 1) ε² of dispersion and dissipation gathers in every element on the way.
-    pub fn crossing_time(&self, order: usize, burial: Burial) -> f64 {
-        let error = |spectrum: &Spectrum, crossing: f64, gain: &dyn Fn(f64) -> f64| {
-            spectrum.norm(|omega| {
-                let local = miss(order, omega * crossing);
-                let gathered = (order + 1) as f64 * local * local * self.duration / crossing;
-                (gain(omega) * local + gathered).min(1.5)
-            })
+    ///
+    /// `burial` is the least time that a shear wave takes from a source to where surface waves run.
+    pub fn crossing_time(&self, order: usize, burial: f64) -> f64 {
+        let local = |crossing: f64, omega: f64| miss(order, omega * crossing).min(MOST_ERROR);
+        let gathered = |crossing: f64, omega: f64| {
+            let each = (order + 1) as f64 * local(crossing, omega).powi(2);
+            (each * self.duration / crossing).min(MOST_ERROR)
         };
         // Surface waves spread less than body waves, and are half a derivative sharper.
         let sharper = self.spectrum.tilted(0.5);
+        let excited_from =
+            |depth: f64| sharper.filtered(|omega| (-SURFACE_WAVE_DECAY * omega * depth).exp());
+        let surface_waves = excited_from(burial);
         let is_allowed = |crossing: f64| {
+            let body =
+                self.spectrum.norm(|omega| local(crossing, omega) + gathered(crossing, omega));
             // Within an element or two of the surface, a source errs as much as one on it.
-            let depth = (burial.time - 2.0 * crossing).max(0.0);
-            let along_surfaces =
-                sharper.filtered(|omega| (-SURFACE_WAVE_DECAY * omega * depth).exp());
-            // An explosion excites a surface wave through its dilatation, which fades fastest. It
-            // errs by a share of the whole wave.
-            let gain = |omega: f64| match burial.has_explosion && depth == 0.0 {
-                true => ((1.0 - SURFACE_WAVE_DECAY) * omega * burial.time).exp().min(MOST_GAIN),
-                false => 1.0,
-            };
-            let surface = error(&along_surfaces, crossing / SURFACE_WAVE_SHARE, &gain);
-            error(&self.spectrum, crossing, &|_| 1.0).max(surface) <= BUDGET * self.accuracy
+            let slower = crossing / SURFACE_WAVE_SHARE;
+            let surface = excited_from((burial - 2.0 * crossing).max(0.0))
+                .norm(|w| local(slower, w))
+                + surface_waves.norm(|omega| gathered(slower, omega));
+            body.max(surface) <= BUDGET * self.accuracy
         };
         let scale = self.centre.recip();
         greatest(1e-9 * scale, 20.0 * scale, is_allowed)

@@ -63,22 +63,23 @@ impl Snapshot<'_> {
         grid.write(out, positions, &mut arrays.collect::<Vec<_>>())
     }
 
-    fn add(&mut self, field: Field, weight: f64, coefficients: &[Coefficients]) {
-        let (dimension, modes) = (self.problem.dimension(), self.problem.reference.modes());
-        let to_nodes = self.problem.reference.basis.values(&nodes(self.problem)).transpose();
+    /// Adds a field, with a weight for each level.
+    fn add(&mut self, field: Field, weights: &[f64], coefficients: &[Coefficients]) {
+        let problem = self.problem;
+        let (dimension, modes) = (problem.dimension(), problem.reference.modes());
+        let to_nodes = problem.reference.basis.values(&nodes(problem)).transpose();
         for (quantity, values) in
             self.quantities.iter().zip(&mut self.values).filter(|(q, _)| q.field == field)
         {
             let used = field.components(dimension);
             let mix = DMatrix::from_fn(quantity.rows.len(), used.len(), |row, c| {
-                weight * quantity.rows[row][used[c]]
+                quantity.rows[row][used[c]]
             });
             values.resize(coefficients.len() * modes * mix.nrows(), 0.0);
-            values.par_chunks_mut(modes * mix.nrows()).zip(coefficients).for_each(|(values, u)| {
-                values
-                    .iter_mut()
-                    .zip(&(&mix * u * &to_nodes))
-                    .for_each(|(sum, &term)| *sum += term as f32);
+            let by_element = values.par_chunks_mut(modes * mix.nrows()).zip(coefficients);
+            by_element.enumerate().for_each(|(element, (values, u))| {
+                let terms = &mix * u * &to_nodes * weights[problem.level(element)];
+                values.iter_mut().zip(&terms).for_each(|(sum, &term)| *sum += term as f32);
             });
         }
     }
@@ -95,11 +96,12 @@ struct Exposure {
     step: usize,
     snapshot: usize,
     field: Field,
-    weight: f64,
+    /// For each level.
+    weights: Vec<f64>,
 }
 
 /// Takes a shot's snapshots as it goes. Each field is interpolated between the two steps around
-/// the time, which differ for velocity and stress under leapfrog.
+/// the time, which under leapfrog differ for velocity and stress, and for each level's stress.
 pub(crate) struct Camera<'p> {
     /// In the order of their steps.
     exposures: VecDeque<Exposure>,
@@ -115,11 +117,12 @@ impl<'p> Camera<'p> {
         for ((snapshot, time), field) in
             spec.times.iter().enumerate().flat_map(|at| fields().map(move |f| (at, f)))
         {
-            let steps = ((time - clock.start) / clock.step - clock.integrator.lead(field)).max(0.0);
-            for (step, weight) in
-                [(steps as usize, 1.0 - steps.fract()), (steps as usize + 1, steps.fract())]
-            {
-                exposures.push(Exposure { step, snapshot, field, weight });
+            let lead = |level| clock.integrator.lead(field) * clock.step_of(level);
+            let position = |level| ((time - clock.start - lead(level)) / clock.step).max(0.0);
+            let positions: Vec<f64> = (0..clock.levels()).map(position).collect();
+            for step in positions[0] as usize..=positions[clock.levels() - 1] as usize + 1 {
+                let weights = positions.iter().map(|at| (1.0 - (at - step as f64).abs()).max(0.0));
+                exposures.push(Exposure { step, snapshot, field, weights: weights.collect() });
             }
         }
         exposures.sort_by_key(|exposure| exposure.step);
@@ -144,10 +147,10 @@ impl<'p> Camera<'p> {
     /// Takes what is due now, and returns the snapshots that this completes.
     pub fn look(&mut self, simulation: &mut Simulation) -> Result<Vec<Snapshot<'p>>, Failure> {
         while self.next_step() == Some(simulation.steps_done())
-            && let Some(Exposure { snapshot, field, weight, .. }) = self.exposures.pop_front()
+            && let Some(Exposure { snapshot, field, weights, .. }) = self.exposures.pop_front()
         {
             let place = snapshot - self.pending[0].index;
-            self.pending[place].add(field, weight, &simulation.field(field)?);
+            self.pending[place].add(field, &weights, &simulation.field(field)?);
         }
         let is_complete = |taken: &&Snapshot| {
             self.exposures.iter().all(|exposure| exposure.snapshot != taken.index)

@@ -1,7 +1,7 @@
 //! Choosing the time step, and checking the survey's times against its wavelets.
 
 use lithowave_sdk::{Band, Place, Result};
-use lithowave_solver::{Clock, Flux, Integrator, Problem, StepLimits};
+use lithowave_solver::{Clock, Integrator, Problem, StepLimits};
 
 use crate::Survey;
 use crate::excitation::Timing;
@@ -19,8 +19,6 @@ const TIME_SHARE: f64 = 0.25;
 
 /// What the seams on a wave's way add to its error, for each unit of (ω Δt)².
 const SEAM_ERROR: f64 = 0.08;
-
-const LEAST_PENALTY: f64 = 0.03;
 
 /// The step of the coarsest level, once the problem has been given its levels.
 pub fn choose(
@@ -64,16 +62,10 @@ pub fn choose(
         survey.journal.warn(survey.model.place.error(message));
     }
     limit_steps([timing.start, survey.duration()], step, place)?;
-    Ok(match steps_locally(survey, problem, integrator) {
+    Ok(match survey.options.steps_locally() && integrator == Integrator::Leapfrog {
         true => problem.pace(limits(demand, faithful)),
         false => step,
     })
-}
-
-/// Seams are stable with leapfrog and the impedance flux, given some penalty.
-fn steps_locally(survey: &Survey, problem: &Problem, integrator: Integrator) -> bool {
-    let is_damped = matches!(problem.flux, Flux::Impedance { penalty } if penalty >= LEAST_PENALTY);
-    survey.options.local_stepping && is_damped && integrator == Integrator::Leapfrog
 }
 
 /// The longest steps that keep local stepping's errors within their share of the accuracy.

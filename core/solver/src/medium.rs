@@ -14,8 +14,9 @@ pub struct ElementKind {
     pub anisotropic: bool,
     /// Whether the element is curved. Its local volume then makes both weights vary.
     pub curved: bool,
-    /// Whether it lies in an absorbing layer. It is then straight.
-    pub stretched: bool,
+    /// The directions in which an absorbing layer stretches it: none, one or all. With any, it is
+    /// straight.
+    pub stretches: usize,
     /// The number of relaxation mechanisms; none if it is lossless.
     pub mechanisms: usize,
     /// Its level of the [`Ladder`](crate::Ladder).
@@ -38,7 +39,7 @@ impl ElementKind {
 
     /// The degree in 1 / (iω + α) of det F, for the velocity, or of cof F, for the stress.
     pub fn history(self, field: Field, dimension: Dimension) -> usize {
-        if self.stretched { dimension.count() - usize::from(field == Field::Stress) } else { 0 }
+        self.stretches.min(dimension.count() - usize::from(field == Field::Stress))
     }
 }
 

@@ -119,7 +119,7 @@ impl Problem {
     /// Roughly the time of an element's step, against that of the plainest kind.
     fn work(&self, element: usize) -> f64 {
         let kind = self.kind(element);
-        let extras = [kind.varies.stress, kind.curved, kind.stretched, kind.mechanisms > 0];
+        let extras = [kind.varies.stress, kind.curved, kind.stretches > 0, kind.mechanisms > 0];
         1.0 + 0.8 * extras.into_iter().filter(|&extra| extra).count() as f64
     }
 }

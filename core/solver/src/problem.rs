@@ -152,9 +152,10 @@ impl Problem {
 
     /// What it takes to step an element.
     pub fn kind(&self, element: usize) -> ElementKind {
-        let stretched = self.stretches[element].is_some();
+        let count = |stretch: &Stretch| stretch.direction().map_or(self.dimension().count(), |_| 1);
+        let stretches = self.stretch(element).map_or(0, count);
         let (level, tuned) = (self.level(element), self.level(element) < self.ladder.reference);
-        let kind = ElementKind { stretched, level, tuned, ..self.media[element].kind() };
+        let kind = ElementKind { stretches, level, tuned, ..self.media[element].kind() };
         match self.mesh.has_curves() && self.mesh.shape(element).is_curved() {
             true => ElementKind { varies: PerField::new(|_| true), curved: true, ..kind },
             false => kind,

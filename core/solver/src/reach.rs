@@ -60,6 +60,16 @@ impl Problem {
         elements.into_par_iter().map(span).collect()
     }
 
+    /// The share of a shot's leaps that its spans leave to be taken.
+    pub fn share_stepped(&self, shot: &Shot) -> f64 {
+        let (mut taken, mut all) = (0.0, 0.0);
+        for (element, span) in shot.spans.iter().enumerate() {
+            taken += (span.len() << self.level(element)) as f64;
+            all += (shot.clock.steps << self.level(element)) as f64;
+        }
+        if all > 0.0 { taken / all } else { 1.0 }
+    }
+
     /// A wave may set out from anywhere in an element, so its neighbours start with it.
     fn with_neighbours(&self, (element, time): (usize, f64)) -> impl Iterator<Item = (usize, f64)> {
         self.mesh.neighbours(element).chain([element]).map(move |element| (element, time))

@@ -12,6 +12,8 @@
 //!
 //! Fluxes see σ cof F as the stress, and are otherwise those of any other element.
 
+use lithowave_element::Dimension;
+use lithowave_mesh::Vector;
 use nalgebra::Matrix3;
 
 /// What makes a straight element part of an absorbing layer. All rates are in 1/s.
@@ -45,6 +47,21 @@ pub(crate) struct StretchFilter {
 }
 
 impl Stretch {
+    /// The one direction in which all its points move, if there is one. That is so in a layer away
+    /// from its corners. F, cof F and det F then have degree 1 in E, and need far less memory.
+    pub(crate) fn direction(&self) -> Option<Vector> {
+        let longest = self.damping.column(self.damping.iamax_full().1);
+        let along = longest.try_normalize(0.0).unwrap_or(Vector::x());
+        let rest = self.damping - along * (along.transpose() * self.damping);
+        (rest.norm() <= 1e-9 * self.damping.norm()).then_some(along)
+    }
+
+    /// Orthonormal vectors that span all directions in which its points move.
+    pub(crate) fn directions(&self, dimension: Dimension) -> Vec<Vector> {
+        let axes = || dimension.axes().iter().map(|&axis| Vector::ith(axis, 1.0)).collect();
+        self.direction().map_or_else(axes, |along| vec![along])
+    }
+
     /// The filter for an integrator with the given [`lag`](crate::Clock::lag).
     ///
     /// Leapfrog's memory variables are half a step old when they are used. The trapezoidal rule

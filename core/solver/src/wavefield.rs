@@ -52,7 +52,7 @@ impl<'p> Wavefield<'p> {
         let memory = |field, element| {
             let (kind, is_stress) = (problem.kind(element), field == Field::Stress);
             let places = if kind.varies.stress { reference.points() } else { modes };
-            let axes = if kind.stretched && is_stress { dimension.count() } else { 0 };
+            let axes = if kind.stretches > 0 && is_stress { dimension.count() } else { 0 };
             Memory {
                 history: vec![zeros(field, modes); kind.history(field, dimension)],
                 slopes: vec![zeros(Field::Velocity, modes); axes],

@@ -110,7 +110,8 @@ pub fn curved_patchwork(dimension: Dimension, cells: usize, order: usize, flux: 
     patchwork_on(warped(cube(dimension, cells), order.max(2), bulge), order, flux)
 }
 
-/// The same problem with two in three elements lossy, and every other straight one stretched.
+/// The same problem with two in three elements lossy, and every other straight one stretched:
+/// half of those in one direction only.
 pub fn with_memory(mut problem: Problem) -> Problem {
     let (dimension, mut rng) = (problem.dimension(), Rng::with_seed(7));
     problem.relaxation_rates = vec![15.0, 240.0];
@@ -127,9 +128,12 @@ pub fn with_memory(mut problem: Problem) -> Problem {
         }
         if element % 2 == 0 && !problem.kind(element).curved {
             let is_used = |axis| dimension.axes().contains(&axis);
-            let damping = Matrix3::from_fn(|i, j| {
+            let mut damping = Matrix3::from_fn(|i, j| {
                 f64::from(is_used(i) && is_used(j)) * 30.0 * (rng.f64() + f64::from(i == j))
             });
+            if element % 4 == 0 {
+                damping = damping.column(0) * damping.row(2) / 40.0;
+            }
             problem.set_stretch(element, Stretch { damping, shift: 12.0, sponge: 9.0 * rng.f64() });
         }
     }

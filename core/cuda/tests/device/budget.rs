@@ -59,7 +59,7 @@ fn the_costliest_kernels_of_order_five_spill_nothing_and_fill_a_quarter_of_a_mul
             for kind in [
                 varying(true),
                 ElementKind { curved: true, ..varying(true) },
-                ElementKind { stretched: true, ..lossy },
+                ElementKind { stretches: dimension.count(), ..lossy },
             ] {
                 let resources = architecture.resources(&reference, Single, &[kind]).unwrap();
                 assert!(

@@ -105,7 +105,7 @@ fn spans_and_checkpoints_work_as_on_the_cpu() {
     let (cuda, cpu) = (cuda(), Cpu::default());
     let unlimited = run(&cpu, Single, &problem, &shot, None);
     // A block's elements are of one kind, so both backends leave out just these steps.
-    let span = |element| if problem.kind(element).stretched { 3..9 } else { 0..12 };
+    let span = |element| if problem.kind(element).stretches > 0 { 3..9 } else { 0..12 };
     shot.spans = (0..problem.mesh.elements()).map(span).collect();
     let (whole, expected) =
         (run(&cuda, Single, &problem, &shot, None), run(&cpu, Single, &problem, &shot, None));

@@ -18,6 +18,10 @@ pub const GROWTH_MARGIN: f64 = 1.5;
 /// Elements deep in a layer are at most this many times larger than the domain's.
 const MOST_COARSENING: f64 = 4.0;
 
+/// Where a layer amplifies waves by over this share of its damping, it damps at most the second
+/// share of what it could. In a Bloch analysis, stronger damping outgrew that margin.
+const STRONG_GROWTH: [f64; 2] = [0.03, 0.7];
+
 const MOST_SLABS: usize = 64;
 
 /// A stated thickness of more than so many of the longest dominant wavelengths is taken for a slip.
@@ -56,8 +60,10 @@ pub struct Edge {
     clearance: f64,
     /// The greatest distance along it between a source and a receiver.
     offset: f64,
-    /// The sponge that its ground needs for each unit of damping.
-    growth: f64,
+    /// The fastest growth of a plane wave in its ground, for each unit of damping.
+    amplification: f64,
+    /// The sponge that guided waves need for each such unit.
+    guided: f64,
     /// The nominal heights of the horizons.
     levels: Vec<f64>,
 }
@@ -126,9 +132,8 @@ impl Edge {
         let mut along_axis = Matrix3::zeros();
         along_axis[(axis, axis)] = 1.0;
         let runs = materials.chunk_by(|a, b| a == b);
-        let growth = GROWTH_MARGIN
-            * runs.map(|run| run[0].growth(dimension, &along_axis)).fold(0.0, f64::max)
-            + if axis < 2 { guided_sponge(fastest_shear / slowest) } else { 0.0 };
+        let amplification =
+            runs.map(|run| run[0].growth(dimension, &along_axis)).fold(0.0, f64::max);
         settings.matched &= !is_waveguide(survey, axis)?;
         Ok(Self {
             side,
@@ -140,7 +145,8 @@ impl Edge {
             fastest_shear,
             clearance,
             offset: apart.norm().min(fastest * survey.duration()),
-            growth,
+            amplification,
+            guided: if axis < 2 { guided_sponge(fastest_shear / slowest) } else { 0.0 },
             levels: levels.to_vec(),
         })
     }
@@ -158,7 +164,10 @@ impl Edge {
         }
         let steepest = slopes.iter().fold(0.0, |most, slope| slope.abs().max(most));
         let sponge = match self.settings.matched {
-            true => self.growth + GROWTH_MARGIN * 0.5 * (steepest.hypot(1.0) - 1.0),
+            true => {
+                GROWTH_MARGIN * (self.amplification + 0.5 * (steepest.hypot(1.0) - 1.0))
+                    + self.guided
+            }
             false => 1.0,
         };
         let count = self.stated_thickness().map(|thickness| {
@@ -187,7 +196,9 @@ impl Edge {
     /// brings so much `sponge`.
     fn rates(&self, cells: Cells, sponge: f64, count: Option<usize>) -> Vec<f64> {
         let (goal, passage) = (&self.goal, |rates: &[f64]| self.passage(rates, cells.width));
-        let strongest = goal.most_damping(self.settings.matched);
+        let is_awkward = self.settings.matched && self.amplification > STRONG_GROWTH[0];
+        let share = if is_awkward { STRONG_GROWTH[1] } else { 1.0 };
+        let strongest = share * goal.most_damping(self.settings.matched);
         let reflected = |rate: f64| goal.spectrum.norm(|omega| cells.reflection(omega.hypot(rate)));
         // On a mesh that is too coarse for the waves themselves, weak damping would gain nothing.
         let allowed = goal.target.max(4.0 * reflected(0.0));

@@ -5,6 +5,7 @@ use lithowave_mesh::{BoxSide, Knot, Lattice, Piece, Simplex, Vector};
 use lithowave_sdk::Treatment;
 use rayon::prelude::*;
 
+use super::cost::Tally;
 use super::scan::Speeds;
 use super::strata::interpolate;
 use super::{Mesher, relief};
@@ -51,7 +52,7 @@ impl<'m> Draft<'m> {
         // One more doubling than the domain needs serves the depths of its layers.
         let doublings = (fastest / (shrink * slowest)).log2().floor().min(12.0)
             + f64::from(!(0..3).any(|axis| mesher.is_periodic(axis)));
-        let base = mesher.given_size().unwrap_or(finest * doublings.exp2());
+        let base = mesher.grading().map_or(finest * doublings.exp2(), |g| g.cell(g.coarsest()));
         let mut draft =
             Self { mesher, order, crossing, base, rulers: Default::default(), layers: Vec::new() };
         (0..3).for_each(|axis| draft.rule(axis));
@@ -64,13 +65,14 @@ impl<'m> Draft<'m> {
         let (mesher, mut ruler) = (self.mesher, Ruler::default());
         let (stops, unit) = (&mesher.strata.stops[axis], self.base / Lattice::CELL as f64);
         let is_periodic = mesher.is_periodic(axis);
-        let cell_at = |stop: f64| match mesher.given_size().is_some() {
-            true => self.base,
-            false => self.cell_for(mesher.scan.coarsest_on(axis, stop)),
+        let cell_at = |stop: f64| match (mesher.grading(), mesher.depth(stop)) {
+            (Some(grading), depth) if axis == 2 => grading.cell(grading.least(depth, depth)),
+            (Some(_), _) => self.base,
+            (None, _) => self.cell_for(mesher.scan.coarsest_on(axis, stop)),
         };
         let layer = |high: bool, stop: f64| {
             let edge = mesher.edges.iter().find(|edge| edge.side == BoxSide { axis, high })?;
-            let crossing = mesher.given_size().map_or(self.crossing, |size| size / edge.slowest);
+            let crossing = mesher.grading().map_or(self.crossing, |g| g.finest() / edge.slowest);
             let slopes = |thickness: f64| match axis {
                 2 => Vec::new(),
                 _ => mesher
@@ -149,19 +151,21 @@ impl<'m> Draft<'m> {
     /// Whether a piece must be halved.
     pub fn is_coarse(&self, piece: &Piece) -> bool {
         let mesher = self.mesher;
-        if mesher.given_size().is_some() && mesher.strata.is_level {
-            return false;
-        }
         let (nominal, simplex, speeds) = self.look_at(piece);
         let (size, nominal) =
             (extent(mesher.dimension, simplex.vertices()), &nominal[..piece.knots().len()]);
-        let wanted = mesher.given_size().unwrap_or(speeds.slow * self.crossing);
+        let depths = || nominal.iter().map(|point| mesher.depth(point.z));
+        let (top, bottom) = (depths().fold(f64::MAX, f64::min), depths().fold(f64::MIN, f64::max));
+        let wanted = mesher.grading().map_or(speeds.slow * self.crossing, |g| g.least(top, bottom));
         if !mesher.strata.is_level && relief::is_crushed(nominal, &simplex) && size > wanted / 16.0
         {
             return true;
         }
-        if mesher.given_size().is_some() {
-            return false;
+        if mesher.grading().is_some() {
+            // A whole cell's simplices are as long as its diagonal.
+            let diagonal = (mesher.dimension.count() as f64).sqrt() * wanted;
+            return Simplex::new(mesher.dimension, nominal.iter().copied()).diameter()
+                > (1.0 + 1e-5) * diagonal;
         }
         let wanted =
             wanted * self.layers.iter().map(|layer| layer.coarsening(nominal)).fold(1.0, f64::max);
@@ -170,7 +174,7 @@ impl<'m> Draft<'m> {
             mesher.acquisition,
             &simplex,
             (wanted, self.order),
-            demand.accuracy,
+            (demand.accuracy, speeds.fast / speeds.slow),
         );
         let is_rough = || {
             // Its error gathers along a wave's way, so a small rough patch counts for little.
@@ -193,20 +197,12 @@ impl<'m> Draft<'m> {
             let (nominal, simplex, speeds) = self.look_at(piece);
             let steepness: f64 = simplex.gradients().iter().map(|g| g.norm_squared().powi(2)).sum();
             let in_layer = self.layers.iter().any(|layer| layer.holds(&nominal));
-            (usize::from(in_layer), speeds.fast * steepness.sqrt().sqrt())
+            (speeds.fast * steepness.sqrt().sqrt(), in_layer)
         };
-        let (stretched, rate) =
-            pieces.par_iter().map(of_piece).reduce(|| (0, 0.0), |a, b| (a.0 + b.0, a.1.max(b.1)));
-        let (d, n) = (self.mesher.dimension.count(), self.order);
-        let modes = (1..=d).map(|k| (n + k) as f64 / k as f64).product::<f64>();
-        // The time of one component, as `lithowave bench` measures it for any order.
-        let plain = 8.0 + d as f64 * modes * (0.45 + 0.009 * modes);
-        let weighing = if self.mesher.varies { 0.05 * modes * modes } else { 0.0 };
-        // A large mesh waits for memory too, and its layers move twice as much of it.
-        let moving = if pieces.len() as f64 * modes > 3e5 { 30.0 + 1.2 * modes } else { 0.0 };
-        let work = pieces.len() as f64 * (plain + weighing + moving)
-            + stretched as f64 * (0.4 * plain + moving);
-        work * rate * ((n + 2) * (n + d)) as f64
+        let tally = pieces.par_iter().map(of_piece).fold(Tally::default, Tally::with);
+        let in_levels = self.mesher.survey.options.steps_locally();
+        let tally = tally.reduce(Tally::default, Tally::merged);
+        tally.cost(self.mesher.dimension, self.order, self.mesher.varies, in_levels)
     }
 }
 

@@ -3,6 +3,7 @@
 //! Sizes come in steps, so how well a mesh suits a model depends on where the steps fall. Several
 //! drafts are therefore refined, for several orders, and the cheapest to step is kept.
 
+mod cost;
 mod draft;
 mod relief;
 mod scan;
@@ -19,8 +20,8 @@ pub use strata::{Strata, interpolate};
 
 use crate::acquisition::{Acquisition, Spot};
 use crate::layers::{Edge, Layers};
-use crate::resolution::{Burial, Demand};
-use crate::sampling::{elastic, sample};
+use crate::resolution::Demand;
+use crate::survey::Grading;
 use crate::{Survey, limits};
 
 /// The sizes that are tried, in eighths of an octave below the largest.
@@ -87,12 +88,19 @@ pub fn build(
 }
 
 impl Mesher<'_> {
-    fn given_size(&self) -> Option<f64> {
-        self.survey.options.size.as_ref().map(|size| size.value)
+    /// The sizes that the survey gives.
+    fn grading(&self) -> Option<&Grading> {
+        self.survey.options.grading.as_ref().map(|grading| &grading.value)
+    }
+
+    /// How far a nominal height lies below the surface.
+    fn depth(&self, height: f64) -> f64 {
+        self.strata.stops[2].last().map_or(0.0, |top| top - height)
     }
 
     fn place(&self) -> &Place {
-        self.survey.options.size.as_ref().map_or(self.survey.place_of("domain"), |size| &size.place)
+        let given = self.survey.options.grading.as_ref();
+        given.map_or(self.survey.place_of("domain"), |grading| &grading.place)
     }
 
     fn cheapest(&self, orders: &[usize], bytes_each: f64) -> Result<(Draft<'_>, Vec<Piece>)> {
@@ -128,7 +136,7 @@ impl Mesher<'_> {
                 most = most.min(8 * pieces.len());
                 best = Some((cost, draft, pieces));
             }
-            if drafted > DRAFTING_BUDGET || self.given_size().is_some() {
+            if drafted > DRAFTING_BUDGET || self.grading().is_some() {
                 break;
             }
         }
@@ -136,8 +144,9 @@ impl Mesher<'_> {
         best.ok_or_else(|| limits::too_many_elements(most, self.place()))
     }
 
-    /// A side that has no layer counts as a surface.
-    fn burial(&self) -> Burial {
+    /// The least time from a source to where surface waves run: a side that has no layer, or what may
+    /// be a sea floor. Between two solids, no wave is slower than their shear waves by over 1%.
+    fn burial(&self) -> f64 {
         let is_open =
             |axis: usize, high| self.edges.iter().any(|edge| edge.side == BoxSide { axis, high });
         let distance = |spot: &Spot| {
@@ -147,34 +156,25 @@ impl Mesher<'_> {
                     2 => self.strata.heights(point.x, point.y),
                     _ => self.strata.stops[axis].clone(),
                 };
-                let walls = usize::from(is_open(axis, false))
-                    ..stops.len() - usize::from(is_open(axis, true));
-                stops[walls].iter().map(|at| (at - point[axis]).abs()).fold(f64::INFINITY, f64::min)
+                let is_surface = |&k: &usize| match k == 0 || k + 1 == stops.len() {
+                    true => !is_open(axis, k > 0),
+                    false => self.scan.has_fluid,
+                };
+                let surfaces = (0..stops.len()).filter(is_surface);
+                surfaces.map(|k| (stops[k] - point[axis]).abs()).fold(f64::INFINITY, f64::min)
             };
             self.dimension.axes().iter().map(along).fold(f64::INFINITY, f64::min)
         };
         let is_driven = self.survey.boundaries.iter().any(|rule| !rule.drives.is_empty());
         let nearest = self.acquisition.spots.iter().map(distance).fold(f64::INFINITY, f64::min);
-        // A source in a place where the model fails is refused when it is placed.
-        let in_solid = |spot: &Spot| {
-            sample(self.survey, [spot.position].into_iter(), 0)
-                .is_ok_and(|at| !elastic(&at[0]).is_fluid())
-        };
-        Burial {
-            time: if is_driven { 0.0 } else { nearest / self.scan.range[1] },
-            has_explosion: self
-                .acquisition
-                .spots
-                .iter()
-                .any(|spot| spot.is_explosion && in_solid(spot)),
-        }
+        if is_driven { 0.0 } else { nearest / self.scan.range[1] }
     }
 
     /// A low estimate, which finds a slip of units before any work is done.
     fn fewest_elements(&self, crossing: f64) -> f64 {
         let (axes, d) = (self.dimension.axes(), self.dimension.count());
         let length = |stops: &[f64]| stops[stops.len() - 1] - stops[0];
-        let cells = match self.given_size() {
+        let cells = match self.grading().map(Grading::coarsest) {
             Some(size) => {
                 axes.iter().map(|&a| (length(&self.strata.stops[a]) / size).ceil()).product()
             }

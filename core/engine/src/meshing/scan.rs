@@ -39,6 +39,7 @@ pub struct Scan {
     pub lag: f64,
     /// The least and the greatest of the slow speeds.
     pub range: [f64; 2],
+    pub has_fluid: bool,
 }
 
 impl Scan {
@@ -70,7 +71,8 @@ impl Scan {
         let widen =
             |[least, most]: [f64; 2], cell: &Speeds| [least.min(cell.slow), most.max(cell.slow)];
         let range = cells.iter().fold([f64::MAX, 0.0], widen);
-        let mut scan = Self { edges, cells, sums: Vec::new(), lag: spacing, range };
+        let has_fluid = cells.iter().any(|cell| cell.slow > 0.99 * cell.fast);
+        let mut scan = Self { edges, cells, sums: Vec::new(), lag: spacing, range, has_fluid };
         if detail.is_finite() {
             let steps = (detail / spacing).round().clamp(1.0, 2.0);
             scan.lag = steps * spacing;
@@ -82,23 +84,22 @@ impl Scan {
 
     /// The speeds in a nominal box, or in the nearest part of the domain.
     pub fn speeds(&self, low: Vector, high: Vector) -> Speeds {
-        let ranges = [0, 1, 2].map(|axis| {
+        let range = |axis: usize| {
             let (edges, hair) = (&self.edges[axis], 1e-6 * (high[axis] - low[axis]));
-            let first =
-                edges.partition_point(|&edge| edge <= low[axis] + hair).clamp(1, edges.len() - 1)
-                    - 1;
-            [
-                first,
-                edges
-                    .partition_point(|&edge| edge < high[axis] - hair)
-                    .clamp(first + 1, edges.len() - 1),
-            ]
-        });
+            let first = count_up_to(edges, low[axis] + hair).clamp(1, edges.len() - 1) - 1;
+            [first, count_up_to(edges, high[axis] - hair).clamp(first + 1, edges.len() - 1)]
+        };
+        let ranges = [range(0), range(1), range(2)];
         let mut sum = [0.0; 3];
-        for corner in 0..8u32 {
-            let at = self.corner([0, 1, 2].map(|axis| ranges[axis][(corner >> axis & 1) as usize]));
-            let sign = if corner.count_ones() % 2 == 1 { 1.0 } else { -1.0 };
-            sum = [0, 1, 2].map(|k| sum[k] + sign * self.sums[at][k]);
+        for corner in 0..8usize {
+            let index = [ranges[0][corner & 1], ranges[1][corner >> 1 & 1], ranges[2][corner >> 2]];
+            // The table is large, and nothing lies below its first planes.
+            if !index.contains(&0) {
+                let sign = if corner.count_ones() % 2 == 1 { 1.0 } else { -1.0 };
+                sum.iter_mut()
+                    .zip(&self.sums[self.corner(index)])
+                    .for_each(|(s, x)| *s += sign * x);
+            }
         }
         let count: usize = ranges.iter().map(|[first, end]| end - first).product();
         let [slowness, fast, roughness] = sum.map(|sum| (sum / count as f64).max(0.0));
@@ -227,6 +228,17 @@ fn divided(stops: &[f64], spacing: f64) -> Vec<f64> {
     // The one stop of y in 2D makes one cell of no width.
     let ends = std::iter::repeat_n(stops[stops.len() - 1], if stops.len() > 1 { 1 } else { 2 });
     starts.chain(ends).collect()
+}
+
+/// How many of some nearly even edges are at most `at`. Meshing asks millions of times.
+fn count_up_to(edges: &[f64], at: f64) -> usize {
+    let last = edges.len() - 1;
+    let guess = ((at - edges[0]) / (edges[last] - edges[0]) * last as f64) as usize;
+    let near = guess.min(last).saturating_sub(2)..guess.min(last).saturating_add(3).min(last);
+    match edges[near.start] <= at && at < edges[near.end] {
+        true => near.start + edges[near].iter().filter(|&&edge| edge <= at).count(),
+        false => edges.partition_point(|&edge| edge <= at),
+    }
 }
 
 fn centres(edges: &[f64]) -> Vec<f64> {

@@ -16,11 +16,21 @@ const DOMAIN: &[Key] = &[
     Key::optional("crs", Shape::Text, "The reference system of x and y, such as EPSG:32632"),
 ];
 
+const GRADE: &[Key] = &[
+    Key::required("depth", Shape::Number, "Below the surface, m"),
+    Key::required("size", Shape::Number, "The longest side of a grid cell there, m"),
+];
+
 const MESH: &[Key] = &[
     Key::optional(
         "size",
         Shape::Number,
         "The longest side of a grid cell, m; else from the accuracy",
+    ),
+    Key::optional(
+        "grading",
+        Shape::List(&Shape::map(GRADE)),
+        "Sizes from the top down, linear in between; in place of `size`",
     ),
     Key::optional("file", Shape::Path, "A Gmsh mesh, in place of the built-in one"),
 ];

@@ -4,6 +4,7 @@ mod aperture;
 mod boundaries;
 mod deployment;
 mod field_files;
+mod grading;
 mod groups;
 mod keys;
 mod layout;
@@ -25,6 +26,7 @@ use lithowave_sdk::{AnyMaterial, Dimension, Node, Place, Result, Setting};
 
 use aperture::{Aperture, Part};
 pub(crate) use boundaries::BoundaryRule;
+pub use grading::Grading;
 pub(crate) use groups::Group;
 pub use options::BackendChoice;
 pub(crate) use options::{Options, Sampling};
@@ -104,8 +106,8 @@ impl Survey {
         catalog.check(&tree, &keys::SURVEY)?;
 
         let journal = Journal::default();
-        let mut mesh = match tree.optional("mesh", |mesh| mesh.one_of(&["file", "size"]))?.flatten()
-        {
+        let kinds = ["file", "size", "grading"];
+        let mut mesh = match tree.optional("mesh", |mesh| mesh.one_of(&kinds))?.flatten() {
             Some(("file", file)) => Some(UserMesh::read(&journal.input(file, folder)?)?),
             _ => None,
         };

@@ -3,7 +3,7 @@
 use lithowave_sdk::{Dimension, Node, Result};
 use lithowave_solver::{Flux, Integrator, Precision};
 
-use super::{Placed, solver_dimension};
+use super::{Grading, Placed, solver_dimension};
 
 /// Which hardware to step on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,10 +42,10 @@ const SINGLE_PRECISION_FLOOR: f64 = 1e-4;
 pub struct Options {
     pub accuracy: f64,
     pub order: Option<usize>,
-    pub size: Option<Placed<f64>>,
+    pub grading: Option<Placed<Grading>>,
     pub time_step: Option<Placed<f64>>,
     /// Whether elements may take steps of their own.
-    pub local_stepping: bool,
+    local_stepping: bool,
     pub precision: Precision,
     pub integrator: Option<Integrator>,
     pub flux: Option<Flux>,
@@ -59,6 +59,16 @@ impl Options {
 
     pub const INTEGRATORS: [(&str, Integrator); 2] =
         [("leapfrog", Integrator::Leapfrog), ("rk4", Integrator::Rk4)];
+
+    /// Whether elements take steps of their own. The seams between them are stable with leapfrog
+    /// and the impedance flux, given some penalty.
+    pub fn steps_locally(&self) -> bool {
+        const LEAST_PENALTY: f64 = 0.03;
+        let flux = self.flux.unwrap_or(Self::USUAL_FLUX);
+        self.local_stepping
+            && self.integrator != Some(Integrator::Rk4)
+            && matches!(flux, Flux::Impedance { penalty } if penalty >= LEAST_PENALTY)
+    }
 
     pub fn read(survey: &Node, dimension: Dimension) -> Result<Self> {
         let key =
@@ -76,7 +86,7 @@ impl Options {
         Ok(Self {
             accuracy,
             order: key("solver", "order").map(|node| order(node, dimension)).transpose()?,
-            size: key("mesh", "size").map(placed).transpose()?,
+            grading: survey.optional("mesh", Grading::read)?.flatten(),
             time_step: key("solver", "time_step").map(placed).transpose()?,
             local_stepping: key("solver", "time_step").is_none()
                 && key("solver", "local_stepping").map_or(Ok(true), Node::flag)?,

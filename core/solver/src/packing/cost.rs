@@ -2,7 +2,7 @@
 
 use lithowave_element::ReferenceElement;
 
-use super::{Operators, Sizes};
+use super::{Folded, Operators, Sizes};
 use crate::{ElementKind, Field, PerField};
 
 /// The multiplications and additions in each half of a leapfrog step of a straight element. Zeros
@@ -21,13 +21,16 @@ pub fn operations(reference: &ReferenceElement, kind: ElementKind) -> PerField<u
             Field::Stress => (s, 4 * d - 1, 2 * d + s),
         };
         let weights = match kind.varies[field] {
-            true => 4 * components * operators.projection.non_zeros + sizes.points * at_point,
+            true => {
+                let Folded { pairs, projection, .. } = &operators.folded;
+                4 * components * (projection.non_zeros + pairs.len()) + sizes.points * at_point
+            }
             false => sizes.modes * at_point,
         };
-        // Each number in memory is used, has a rate and is stepped; a slope takes a product more.
+        // Each number in memory is used, has a rate and is stepped; a slope takes two products more.
         let [history, slopes, all] = sizes.memory_ends(field, kind);
         let filters = if field == Field::Stress { 2 * (d + 1) * d * d / s * history } else { 0 };
-        let memory = 6 * all + 2 * d * (slopes - history) + 2 * filters;
+        let memory = 6 * all + 4 * d * (slopes - history) + 2 * filters;
         let normals = sizes.normals() * sizes.modes * with_normal;
         products + fluxes + normals + weights + memory + 2 * sizes.field(field)
     })

@@ -75,16 +75,17 @@ impl Sizes {
     }
 
     /// Numbers in a stretched element's filter. First come vectors: the cofactors times N_f as
-    /// `[power][face][axis]`, the inverse's transpose times N_f as `[face][axis]`, the feedback's
-    /// rows, and the determinant's terms past the first, over that. Then come one over that first
-    /// term, the decay, the sponge and the share.
+    /// `[power][face][axis]`, the inverse's transpose times N_f as `[face][axis]`, each direction
+    /// and the feedback from it, and the determinant's terms past the first, over that. Then come
+    /// one over that first term, the decay, the sponge and the share.
     pub fn filter(&self, kind: ElementKind) -> usize {
-        let d = self.dimension.count();
-        if kind.stretched { (d + 1) * (self.normals() + d) + 4 } else { 0 }
+        let (d, powers) = (self.dimension.count(), kind.history(Field::Stress, self.dimension) + 1);
+        let vectors = (powers + 1) * (d + 1) + 2 * kind.stretches + 1;
+        if kind.stretches > 0 { vectors * d + 4 } else { 0 }
     }
 
     /// Where the parts of a field's memory end: its history as `[mode][power][component]`, the
-    /// slopes as `[mode][along][axis]`, and the relaxed strains as `[place][mechanism][component]`,
+    /// slopes as `[mode][direction][axis]`, and the relaxed strains as `[place][mechanism][component]`,
     /// where a place is a point if the stiffness varies and else a mode. The velocity's last part is
     /// its tuner, as `[mode][y, d][axis]`.
     pub fn memory_ends(&self, field: Field, kind: ElementKind) -> [usize; 3] {
@@ -93,7 +94,7 @@ impl Sizes {
             return [history, history, history + 2 * usize::from(kind.tuned) * self.field(field)];
         }
         let (d, s) = (self.dimension.count(), self.dimension.voigt().len());
-        let slopes = history + usize::from(kind.stretched) * self.modes * d * d;
+        let slopes = history + kind.stretches * self.modes * d;
         let places = if kind.varies.stress { self.points } else { self.modes };
         [history, slopes, slopes + places * kind.mechanisms * s]
     }

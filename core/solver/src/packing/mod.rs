@@ -10,6 +10,7 @@
 mod buffer;
 mod cost;
 mod curved;
+mod folded;
 mod layout;
 mod operator;
 mod problem;
@@ -20,6 +21,7 @@ mod storing;
 pub use buffer::{Buffer, Real};
 pub use cost::operations;
 pub use curved::CurvedOperators;
+pub use folded::Folded;
 pub use layout::{Layout, Sizes};
 pub use operator::{Operator, Operators, TILE_ROWS, Tile};
 pub use problem::{ByBlock, PackedField, PackedProblem};

@@ -3,7 +3,7 @@
 use lithowave_element::ReferenceElement;
 use nalgebra::DMatrix;
 
-use super::Real;
+use super::{Folded, Real};
 use crate::{Field, PerField};
 
 /// Rows that are worked out together. Three rows of three components keep a processor's adders
@@ -80,6 +80,8 @@ pub struct Operators<T> {
     pub interpolation: Operator<T>,
     /// From quadrature points to modes.
     pub projection: Operator<T>,
+    /// The same two for a backend that can afford a pass over the points between them.
+    pub folded: Folded<T>,
 }
 
 impl<T: Real> Operators<T> {
@@ -114,6 +116,7 @@ impl<T: Real> Operators<T> {
             Operator::new(&matrix)
         });
         let interpolation = Operator::new(&reference.interpolation);
-        Self { residual, trace, interpolation, projection: Operator::new(&reference.projection) }
+        let projection = Operator::new(&reference.projection);
+        Self { residual, trace, interpolation, projection, folded: Folded::new(reference) }
     }
 }

@@ -192,16 +192,18 @@ fn filters<T: Real>(problem: &Problem, packed: &PackedProblem<T>, clock: &Clock)
     let (dimension, area) = (problem.dimension(), packed.area_unit);
     let (axes, d) = (dimension.axes(), dimension.count());
     let write = |element, out: &mut Vec<f64>| {
-        let lag = clock.lag(problem.level(element));
-        let Some(filter) = problem.stretch(element).map(|stretch| stretch.filter(lag)) else {
-            return;
-        };
+        let Some(stretch) = problem.stretch(element) else { return };
+        let filter = stretch.filter(clock.lag(problem.level(element)));
+        let powers = problem.kind(element).history(Field::Stress, dimension);
         let simplex = problem.mesh.simplex(element);
         let mut push = |vector: Vector| out.extend(axes.iter().map(|&axis| vector[axis]));
-        for matrix in filter.cofactors[..d].iter().chain([&filter.inverse.transpose()]) {
+        for matrix in filter.cofactors[..=powers].iter().chain([&filter.inverse.transpose()]) {
             (0..=d).for_each(|face| push(matrix * simplex.normal(face) / area));
         }
-        axes.iter().for_each(|&row| push(filter.feedback.row(row).transpose()));
+        for direction in stretch.directions(dimension) {
+            push(direction);
+            push(filter.feedback.tr_mul(&direction));
+        }
         let first = filter.determinant[0];
         out.extend(filter.determinant[1..=d].iter().map(|term| term / first));
         out.extend([first.recip(), filter.decay, filter.sponge, filter.share]);

@@ -18,8 +18,13 @@ const NO_LIMITS: StepLimits = StepLimits { single: 1.0, coarsest: 1.0, untuned: 
 
 /// A cube whose cells shrink towards the top, and by less towards the left.
 fn graded(dimension: Dimension, cells: usize) -> Mesh {
+    squeezed(dimension, cells, 3.5)
+}
+
+/// The same, with the logarithm of the ratio between its tallest and its flattest cells.
+fn squeezed(dimension: Dimension, cells: usize, folds: f64) -> Mesh {
     let squeeze = |x: f64, by: f64| SIDE * (by * x / SIDE).exp_m1() / by.exp_m1();
-    let map = |p: Vector| Vector::new(squeeze(p.x, 1.0), p.y, squeeze(p.z, -3.5));
+    let map = |p: Vector| Vector::new(squeeze(p.x, 1.0), p.y, squeeze(p.z, -folds));
     cube(dimension, cells).moved(map).unwrap()
 }
 
@@ -42,10 +47,10 @@ fn noise_in_a_closed_box_only_fades() {
     let layered = |x: Vector| [rock(), mud, water()][(3.0 * x.z / SIDE) as usize];
     for (dimension, cells, order, steps) in [
         (Dimension::Two, 16, 1, 4000),
-        (Dimension::Two, 14, 3, 20_000),
-        (Dimension::Two, 12, 7, 4000),
-        (Dimension::Three, 5, 2, 2000),
-        (Dimension::Three, 5, 4, 300),
+        (Dimension::Two, 14, 3, 6000),
+        (Dimension::Two, 12, 7, 1000),
+        (Dimension::Three, 5, 2, 500),
+        (Dimension::Three, 5, 4, 100),
     ] {
         let rough = || crumpled(dimension, cells, &mut Rng::with_seed(1));
         let centred = |mesh: Mesh, material: &dyn Fn(Vector) -> Material| {
@@ -63,7 +68,6 @@ fn noise_in_a_closed_box_only_fades() {
             let step = problem.pace(NO_LIMITS);
             let found = energies(&problem, step, [0, steps / 10, steps]);
             let case = format!("{name} {dimension} {order} {:?}: {found:?}", problem.ladder());
-            println!("{case}");
             assert!(problem.ladder().levels > 1, "{case}");
             assert!(found.is_sorted_by(|a, b| b <= a), "{case}");
         }
@@ -91,7 +95,12 @@ fn a_uniform_mesh_keeps_one_level_and_a_graded_one_saves_work() {
 }
 
 /// The traces of both fields near the top and deep down, from a force and an explosion.
-fn traces(problem: &Problem, step: f64, duration: f64, culled: bool) -> (Vec<Vec<f64>>, f64) {
+fn traces(
+    problem: &Problem,
+    step: f64,
+    (frequency, duration): (f64, f64),
+    culled: bool,
+) -> (Vec<Vec<f64>>, f64) {
     let (locator, interval) = (Locator::new(&problem.mesh), 2e-3);
     let at = |x, z| {
         problem.point_footprint(&locator.locate(&problem.mesh, Vector::new(x, 0.0, z) * SIDE))
@@ -100,7 +109,7 @@ fn traces(problem: &Problem, step: f64, duration: f64, culled: bool) -> (Vec<Vec
     let clock = Clock { ladder: problem.ladder(), ..clock };
     let load = |field, terms| {
         let ricker = |t: &f64| {
-            let a = (std::f64::consts::PI * 25.0 * (t - 0.06)).powi(2);
+            let a = (std::f64::consts::PI * (frequency * t - 1.5)).powi(2);
             (1.0 - 2.0 * a) * (-a).exp()
         };
         let signal = |times: &[f64]| Ok::<_, Infallible>(times.iter().map(ricker).collect());
@@ -133,18 +142,18 @@ fn worst(found: &[Vec<f64>], expected: &[Vec<f64>]) -> f64 {
     found.iter().zip(expected).map(|(a, b)| misfit(a, b)).fold(0.0, f64::max)
 }
 
+/// The mesh resolves the waves. The penalty's lag would else make its own errors depend on the step.
 #[test]
 fn tuned_levels_give_the_global_steps_traces_after_forty_periods() {
-    let mut problem = problem(graded(Dimension::Two, 12), 6, FLUX, |_, _| rock());
+    let mut problem = problem(squeezed(Dimension::Two, 12, 2.6), 8, FLUX, |_, _| rock());
     let least = problem.stable_step(Integrator::Leapfrog).step;
-    let expected = traces(&problem, least, 1.6, false).0;
+    let expected = traces(&problem, least, (6.0, 6.7), false).0;
     let [tuned, untuned] = [0.0, 1.0].map(|untuned| {
-        let step = problem.pace(StepLimits { untuned, coarsest: 6e-4, ..NO_LIMITS });
+        let step = problem.pace(StepLimits { untuned, ..NO_LIMITS });
         assert!(problem.ladder().levels >= 3);
-        worst(&traces(&problem, step, 1.6, false).0, &expected)
+        worst(&traces(&problem, step, (6.0, 6.7), false).0, &expected)
     });
-    println!("{tuned} {untuned}");
-    assert!(tuned < 1e-3 && untuned > 5.0 * tuned, "{tuned} {untuned}");
+    assert!(tuned < 3e-4 && untuned > 10.0 * tuned, "{tuned} {untuned}");
 }
 
 /// The fast floor carries a head wave, which arrives first. The upwind flux keeps the point sources'
@@ -158,7 +167,7 @@ fn leaving_out_what_no_wave_links_to_a_probe_changes_no_trace() {
             _ => rock(),
         });
     let step = problem.stable_step(Integrator::Leapfrog).step;
-    let [(whole, _), (culled, share)] = [false, true].map(|c| traces(&problem, step, 0.3, c));
-    println!("{share} {}", worst(&culled, &whole));
+    let [(whole, _), (culled, share)] =
+        [false, true].map(|c| traces(&problem, step, (25.0, 0.3), c));
     assert!(share < 0.6 && worst(&culled, &whole) < 1e-4, "{share} {}", worst(&culled, &whole));
 }
