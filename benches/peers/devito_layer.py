@@ -2,7 +2,7 @@
 
 The scheme is that of devito_lamb.py. Four things are tuned in its favour:
 
-- rows are squeezed at the surface, and are taller in the fast ground below;
+- rows are squeezed from the surface down to the interface, and are taller below;
 - cells grow outside the domain, so a sponge of some wavelengths takes few of them;
 - the interface is a band-limited step in Backus's averages, and so of high order;
 - the material is stored by row, and costs no memory traffic.
@@ -33,8 +33,6 @@ RECEIVERS = np.array(
 TIMES = 0.01 * np.arange(701, dtype=np.float64)
 
 SAMPLES = 32  # a cell, in the tables that describe an axis
-REFINED_ROWS = 6.0  # scale, in rows, over which the surface refinement fades
-DEEP_ROWS = 1.3  # the height of deep rows, over the spacing
 
 
 @dataclass(frozen=True)
@@ -56,7 +54,7 @@ class Axis:
     """Cell widths, positions and the sponge's rate, tabulated over the fractional cell number."""
 
     def __init__(self, settings: Settings, widths: Array, outside: Array, start: float) -> None:
-        """`outside` is how many cells into the sponge each entry lies; the rest start at `start`."""
+        """`outside` counts cells into the sponge. The domain begins at the position `start`."""
         share = np.maximum(outside, 0) / settings.cells
         self.cell = np.arange(len(widths)) / SAMPLES
         self.count = len(widths) // SAMPLES
@@ -80,10 +78,20 @@ class Axis:
     @classmethod
     def down(cls, settings: Settings) -> Axis:
         """The vertical axis."""
-        row = np.arange(1000 * SAMPLES) / SAMPLES
-        top, deep = settings.spacing / settings.refine, DEEP_ROWS * settings.spacing
-        heights = top + (deep - top) * np.tanh(row / REFINED_ROWS) ** 2
-        inside = math.ceil(row[np.searchsorted(np.cumsum(heights) / SAMPLES, DEPTH)])
+        depth, top = np.linspace(0, DEPTH, 3501), settings.spacing / settings.refine
+
+        def rise(start: float, end: float) -> Array:
+            return np.asarray(
+                np.sin(np.pi / 2 * np.clip((depth - start) / (end - start), 0, 1)) ** 2
+            )
+
+        # At the interface, rows are as flat as the surface's time step allows.
+        middle = top * VP[1] / VP[0]
+        by_depth = top + (middle - top) * rise(0, 0.8 * INTERFACE)
+        by_depth += (settings.spacing - middle) * rise(1.2 * INTERFACE, 3 * INTERFACE)
+        passed = cumulative_trapezoid(1 / by_depth, depth, initial=0)
+        row, inside = np.arange(1000 * SAMPLES) / SAMPLES, math.ceil(passed[-1])
+        heights = np.interp(row, passed, by_depth)
         used = (inside + settings.cells) * SAMPLES
         return cls(settings, heights[:used], row[:used] - inside, 0.0)
 
@@ -200,11 +208,11 @@ def main() -> None:
     """Run one setting."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("output", type=Path, help="an .npz file")
-    parser.add_argument("--spacing", type=float, default=200.0, help="of the grid, m")
-    parser.add_argument("--refine", type=float, default=4.0, help="spacing / top cell height")
-    parser.add_argument("--cells", type=int, default=20, help="across the sponge")
-    parser.add_argument("--growth", type=float, default=4.0, help="of the sponge's cells")
-    parser.add_argument("--amplitude", type=float, default=0.01, help="that the sponge leaves")
+    parser.add_argument("--spacing", type=float, default=280.0, help="of the grid, m")
+    parser.add_argument("--refine", type=float, default=3.0, help="spacing / top cell height")
+    parser.add_argument("--cells", type=int, default=19, help="across the sponge")
+    parser.add_argument("--growth", type=float, default=3.0, help="of the sponge's cells")
+    parser.add_argument("--amplitude", type=float, default=0.2, help="that the sponge leaves")
     args = parser.parse_args()
     settings = Settings(args.spacing, args.refine, args.cells, args.growth, args.amplitude)
     simulate(settings).save(args.output)

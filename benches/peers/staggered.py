@@ -11,7 +11,7 @@ from devito import Dimension, Eq, Function, Operator, TimeFunction, configuratio
 from numpy.typing import NDArray
 from sympy import Expr
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating]
 
 STENCILS = {
     4: (9 / 8, -1 / 24),

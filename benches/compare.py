@@ -1,0 +1,162 @@
+"""Run lithowave and Devito in turn, and print each ratio beside its target."""
+
+from __future__ import annotations
+
+import argparse
+import re
+import subprocess
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from curve import draw
+from trial import HERE, Case, Trial, devito, lithowave
+
+BY_HAND, LEVELS, SLAB = (HERE / "surveys" / f"{n}.yaml" for n in ("lamb2d", "levels", "slab"))
+
+# Ten times the slab's area, with receivers as close together.
+WIDE_SLAB = (
+    "domain={x: [0, 5700], y: [0, 5700], z: [-400, 0]}",
+    "receivers.0.grid.to={x: 5550, y: 5550, depth: 200}",
+    "receivers.0.grid.count={x: 19, y: 19}",
+)
+
+
+def report(what: str, value: float, detail: str, *, most: float = 0, least: float = 0) -> None:
+    """Print a figure with its target, if it has one."""
+    target = f"at most {most:g}" if most else f"at least {least:g}" if least else ""
+    verdict = "" if not target else "met" if least <= value <= (most or value) else "MISSED"
+    print(f"{what:52}{value:7.2f}  {target:15}{verdict:8}{detail}", flush=True)
+
+
+def against(what: str, ours: Trial, seconds: float, peer: Trial, most: float = 0) -> None:
+    """Print our whole process's time over some seconds of a peer's."""
+    detail = f"{ours.seconds:.2f} s at {ours.misfit:.2%} / {seconds:.2f} s at {peer.misfit:.2%}"
+    report(what, ours.seconds / seconds, detail, most=most)
+
+
+@dataclass(frozen=True)
+class Bench:
+    """The comparisons."""
+
+    program: Path
+    shared: Path
+    rounds: int
+
+    def case(self, name: str, *files: str) -> Case:
+        return Case(self.shared / "acceptance" / "cases" / name, files)
+
+    def in_turn(self, *runs: Callable[[], Trial], rounds: int = 0) -> list[Trial]:
+        """Each one's fastest of some rounds. Devito's first round pays for compiling."""
+        rows = [[run() for run in runs] for _ in range(rounds or self.rounds)]
+        return [min(trials, key=lambda t: t.seconds) for trials in zip(*rows, strict=True)]
+
+    def lamb(self) -> None:
+        case = self.case("lamb2d", "line_vx", "line_vz")
+        plain, by_hand, peer = self.in_turn(
+            lambda: lithowave(self.program, case.survey, case=case),
+            lambda: lithowave(self.program, BY_HAND, case=case),
+            lambda: devito("devito_lamb.py", case),
+        )
+        against("lamb2d / Devito's process", plain, peer.seconds, peer, 1)
+        against("lamb2d by hand / Devito's kernel", by_hand, peer.loop_seconds, peer, 0.5)
+
+    def marmousi(self) -> None:
+        case = self.case("marmousi2d", "streamer_p")
+        ours, peer = self.in_turn(
+            lambda: lithowave(self.program, case.survey, case=case),
+            lambda: devito("devito_marmousi.py", case, self.shared / "samples" / "models"),
+            rounds=1,
+        )
+        against("marmousi2d / Devito's kernel", ours, peer.loop_seconds, peer, 0.25)
+
+    def layer(self) -> None:
+        case = self.case("layer3d", "line_vx", "line_vy", "line_vz")
+        plain, peer, coarser, finer_peer = self.in_turn(
+            lambda: lithowave(self.program, case.survey, case=case),
+            lambda: devito("devito_layer.py", case),
+            lambda: lithowave(self.program, case.survey, "solver.accuracy=0.2", case=case),
+            lambda: devito("devito_layer.py", case, "--spacing=250", "--refine=6", "--cells=25"),
+            rounds=1,
+        )
+        against("layer3d / Devito's kernel, both within 2%", plain, peer.loop_seconds, peer)
+        what = "layer3d / Devito's kernel, at a like misfit"
+        against(what, coarser, finer_peer.loop_seconds, finer_peer, 1)
+
+    def kernels(self) -> None:
+        command = [str(self.program), "bench", "--order=4,5,6,7"]
+        table = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+        rows = re.findall(r"(\d+)%.* (\d+)%", table)
+        for name, column in zip(("constant", "varying"), zip(*rows, strict=True), strict=True):
+            shares = [int(percent) / 100 for percent in column]
+            what = f"share of the peak, orders 4-7, {name} material"
+            report(what, min(shares), f"up to {max(shares):.2f}", least=0.65)
+
+    def levels(self) -> None:
+        local, single = self.in_turn(
+            lambda: lithowave(self.program, LEVELS),
+            lambda: lithowave(self.program, LEVELS, "solver.local_stepping=false"),
+        )
+        detail = f"{single.seconds:.2f} s / {local.seconds:.2f} s, {local.numerics['levels']}"
+        report("global step / local steps", single.seconds / local.seconds, detail, least=4)
+
+    def scaling(self) -> None:
+        small, large, on_two = self.in_turn(
+            lambda: lithowave(self.program, SLAB),
+            lambda: lithowave(self.program, SLAB, *WIDE_SLAB),
+            lambda: lithowave(self.program, SLAB, *WIDE_SLAB, threads=2),
+            rounds=1,
+        )
+        few, many = small.numerics["elements"], large.numerics["elements"]
+        for what, ratio in (
+            ("time", large.seconds / small.seconds),
+            ("memory", large.memory / small.memory),
+        ):
+            detail = f"{many} / {few} elements"
+            report(f"{what} an element, ten times as many", ratio * few / many, detail, most=1.2)
+        report("kB a tetrahedron of order 4", large.memory / many / 1e3, "", most=6)
+        detail = f"{large.seconds:.2f} s / {on_two.seconds:.2f} s"
+        report("one thread / two", large.seconds / on_two.seconds, detail, least=1.8)
+
+    def curve(self, path: Path) -> None:
+        """Draw misfit against time for lamb2d."""
+        case = self.case("lamb2d", "line_vx", "line_vz")
+        ours, peer = [], []
+        grids = [(19, 6, 400), (13.5, 12, 400), (11, 18, 700)]
+        for accuracy, (spacing, refine, sponge) in zip((0.05, 0.01, 0.002), grids, strict=True):
+            change = f"solver.accuracy={accuracy}"
+            ours.append(lithowave(self.program, case.survey, change, case=case))
+            options = [f"--spacing={spacing}", f"--refine={refine}", f"--sponge={sponge}"]
+            peer.append(devito("devito_lamb.py", case, *options))
+        draw(path, ours, lithowave(self.program, BY_HAND, case=case), peer)
+
+
+def main() -> None:
+    """Run the comparisons that are named, or all."""
+    names = ["lamb", "marmousi", "layer", "kernels", "levels", "scaling"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"any of {', '.join(names)}; all if absent")
+    parser.add_argument("--program", type=Path, required=True)
+    parser.add_argument(
+        "--shared",
+        type=Path,
+        default=HERE.parent.parent / "shared",
+        help="the folder with acceptance/cases and samples/models",
+    )
+    parser.add_argument("--rounds", type=int, default=3, help="of the short runs")
+    parser.add_argument("--plot", type=Path, help="draw misfit against time to this file instead")
+    args = parser.parse_args()
+    if unknown := set(args.names) - set(names):
+        parser.error(f"there is no comparison {', '.join(unknown)}")
+    needs_cases = args.plot or set(args.names or names) & set(names[:3])
+    if needs_cases and not (args.shared / "acceptance").is_dir():
+        parser.error(f"{args.shared} has no acceptance cases; give --shared, or other names")
+    bench = Bench(args.program, args.shared, args.rounds)
+    if args.plot:
+        return bench.curve(args.plot)
+    for name in args.names or names:
+        getattr(bench, name)()
+
+
+if __name__ == "__main__":
+    main()
