@@ -1,7 +1,5 @@
 //! The parts of the SDK that the standard plugins do not use, and plugins that misbehave.
 
-use std::path::PathBuf;
-
 use lithowave_engine::Error;
 use lithowave_sdk::*;
 use lithowave_solver::{
@@ -40,6 +38,10 @@ impl Material for Gradient {
         }
         Ok(())
     }
+
+    fn detail(&self) -> f64 {
+        100.0
+    }
 }
 
 struct Dashpot(f64);
@@ -76,12 +78,9 @@ impl Configure for Gauge {
 
 impl Receiver for Gauge {
     fn components(&self) -> Vec<Component> {
-        let component = |time_derivative| {
-            let mut component = Component::new("", "", Side::Both);
-            component.time_derivative = time_derivative;
-            component
-        };
-        [-1, 1, 0, 0].map(component).into()
+        let component =
+            |(name, order)| Component::new(name, "", Side::Both).with_time_derivative(order);
+        [("uz", -1), ("az", 1), ("shear", 0), ("up", 0)].map(component).into()
     }
 
     fn taps(&self, component: usize, stations: &[Station], station: usize) -> Result<Vec<Tap>> {
@@ -92,14 +91,6 @@ impl Receiver for Gauge {
             _ => (tap.velocity[2], tap.stress[2]) = (ZP, -1.0),
         }
         Ok(vec![tap])
-    }
-
-    fn files(&self, _: &str) -> Vec<String> {
-        Vec::new()
-    }
-
-    fn open(&self, _: &[PathBuf]) -> Result<AnyWriter> {
-        Err(lithowave_sdk::Error::new("a gauge writes nothing"))
     }
 }
 
@@ -137,7 +128,10 @@ fn a_dashpot_and_every_kind_of_tap_match_plane_waves() {
 #[test]
 fn a_plugins_faults_are_reported_at_its_entry() {
     let cases = [
-        ("model={type: gradient, fault: panic}", "Gradient` panicked: out of rock"),
+        (
+            "model={type: gradient, fault: panic}",
+            "out of rock (type `gradient` of the plugin `outsiders`)",
+        ),
         ("model={type: gradient, fault: silence}", "the density is not a positive number"),
         ("model={type: gradient, fault: soft}", "non-physical material at {x: "),
         ("boundaries.bottom={type: dashpot, impedance: -1e5}", "would create energy"),

@@ -36,12 +36,6 @@ impl<'s> Channel<'s> {
                     false => Ok(Vec::new()),
                 };
                 let (receiver, taps) = (station.number, taps.blame(place)?);
-                let orders = [sensor.time_derivative, sensor.space_derivative];
-                if !taps.iter().all(is_finite) || orders.iter().any(|n| n.unsigned_abs() > 4) {
-                    return Err(
-                        place.error("the receiver's plugin gave a number that is out of range")
-                    );
-                }
                 channels.push(Self { group, sensor, receiver, place, shot, taps });
             }
         }
@@ -119,9 +113,4 @@ pub fn first_of(mut failures: Vec<(u32, Error)>) -> Result<()> {
         (others.len() > MOST_NAMED).then(|| format!("and {} more", others.len() - MOST_NAMED)),
     );
     Err(place.error(format!("{} (also outside: {})", first.message(), numbers.join(", "))))
-}
-
-fn is_finite(tap: &Tap) -> bool {
-    let parts = [&tap.position[..], &tap.velocity, &tap.stress, tap.gradient.as_flattened()];
-    parts.into_iter().flatten().all(|number| number.is_finite())
 }

@@ -115,9 +115,6 @@ fn apply_boundaries(survey: &Survey, problem: &mut Problem) -> Result<()> {
                 tangential_impedance: (impedance.trace() - normal_impedance).max(0.0) / tangents,
             };
             let r = rule.boundary.reflection(&face).blame(&rule.entry.place)?;
-            if !(r.normal.abs() <= 1.0 && r.tangential.abs() <= 1.0) {
-                return Err(rule.entry.error(format!("the boundary's {r:?} would create energy")));
-            }
             problem.set_reflection(id, Reflection { normal: r.normal, tangential: r.tangential });
         }
     }

@@ -31,12 +31,7 @@ impl<'a> Signal<'a> {
     }
 
     pub fn values(self, times: &[f64]) -> Result<Vec<f64>> {
-        let values =
-            self.wavelet.values(&times.iter().map(|time| time - self.delay).collect::<Vec<_>>())?;
-        match values.iter().position(|value| !value.is_finite()) {
-            Some(n) => Err(Error::new(format!("the wavelet is not finite at t = {} s", times[n]))),
-            None => Ok(values),
-        }
+        self.wavelet.values(&times.iter().map(|time| time - self.delay).collect::<Vec<_>>())
     }
 
     /// dw/dt, by a fourth-order difference that is good to 1e-10 within the band.
@@ -56,18 +51,7 @@ impl<'a> Signal<'a> {
     }
 
     fn timing(self) -> Result<Timing> {
-        let (start, band) = (self.onset()?, self.band()?);
-        match start.is_finite()
-            && band.dominant > 0.0
-            && band.high >= band.dominant
-            && band.high < 1e15
-        {
-            true => Ok(Timing { start: start.min(0.0), band }),
-            false => Err(Error::new(format!(
-                "a wavelet that starts at {start:?} s and peaks at {:?} Hz cannot be modelled",
-                band.dominant
-            ))),
-        }
+        Ok(Timing { start: self.onset()?.min(0.0), band: self.band()? })
     }
 }
 
@@ -110,23 +94,13 @@ fn extent(profile: Option<&AnyProfile>) -> Result<((Vector, Vector), f64)> {
     let Some(profile) = profile else {
         return Ok(((Vector::repeat(f64::MIN), Vector::repeat(f64::MAX)), f64::INFINITY));
     };
-    let (reach, detail) = (profile.reach()?, profile.detail()?);
-    let (low, high) = (Vector::from(reach.low), Vector::from(reach.high));
-    match detail > 0.0 && low <= high {
-        true => Ok(((low, high), detail)),
-        false => Err(Error::new(format!(
-            "a profile with {reach:?} and a detail of {detail} m is not valid"
-        ))),
-    }
+    let reach = profile.reach()?;
+    Ok(((reach.low.into(), reach.high.into()), profile.detail()?))
 }
 
 fn profile_values(profile: Option<&AnyProfile>, points: &[Vector]) -> Result<Vec<f64>> {
     let Some(profile) = profile else { return Ok(vec![1.0; points.len()]) };
-    let values = profile.values(&points.iter().map(|&point| point.into()).collect::<Vec<_>>())?;
-    match values.iter().all(|value| value.is_finite()) {
-        true => Ok(values),
-        false => Err(Error::new("the plugin's profile is not finite")),
-    }
+    profile.values(&points.iter().map(|&point| point.into()).collect::<Vec<_>>())
 }
 
 impl Plan<'_> {

@@ -27,6 +27,7 @@ mod discretise;
 mod error;
 mod estimate;
 mod excitation;
+mod in_memory;
 mod job;
 mod layers;
 mod limits;

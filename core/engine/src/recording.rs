@@ -46,12 +46,9 @@ impl<'s> Plan<'s> {
     /// Finds any shot whose geometry the receivers' files cannot hold.
     pub(crate) fn check_receivers(&self) -> Result<()> {
         for shot in self.survey.shots.iter() {
-            for group @ Group { receiver, .. } in &self.survey.groups {
+            for group @ Group { receiver, format, .. } in &self.survey.groups {
                 let deployed = self.survey.deploy(group, shot)?;
-                receiver
-                    .value
-                    .check(&deployed.source, &deployed.stations)
-                    .blame(&receiver.place)?;
+                format.check(&deployed.source, &deployed.stations).blame(&receiver.place)?;
             }
         }
         Ok(())

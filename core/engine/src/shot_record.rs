@@ -73,6 +73,15 @@ impl<'s> ShotRecord<'s> {
         Gather::new(*source, stations, &self.traces[samples.clone()], count)
     }
 
+    /// One trace, such as `trace("line", "vz", 0)` of that group's first station, if there is one.
+    pub fn trace(&self, group: &str, component: &str, station: usize) -> Option<&[f64]> {
+        let mut groups = self.survey.receivers().enumerate();
+        let (group, (_, components)) = groups.find(|(_, (name, _))| *name == group)?;
+        let component = components.iter().position(|each| each.name() == component)?;
+        let gather = self.gather(group);
+        (station < gather.stations().len()).then(|| gather.trace(component, station))
+    }
+
     fn assemble(
         survey: &'s Survey,
         shot: usize,

@@ -1,12 +1,19 @@
 //! The plugins that are loaded, and the types that they supply.
 
-use std::env::consts::DLL_EXTENSION;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
 use lithowave_sdk::{
-    DefaultFor, Error, Kind, Node, Place, Plugin, PluginType, Result, Value, nearest_name,
+    DefaultFor, Error, Kind, Node, Place, Plugin, PluginType, Result, Shape, Value, nearest_name,
 };
+
+use crate::library::{self, libraries_in};
+
+/// The capabilities beyond version 1 of the ABI that this host acts on.
+const CAPABILITIES: &[&str] = &[];
+
+/// The most levels of maps and lists in a type's keys. They are walked by recursion.
+const DEEPEST: usize = 32;
 
 /// A plugin and where it came from.
 #[derive(Clone)]
@@ -37,35 +44,34 @@ impl Catalog {
     /// A catalog of plugins that are compiled into the program.
     pub fn of(plugins: impl IntoIterator<Item = Plugin>) -> Result<Self> {
         let mut catalog = Self::default();
-        plugins.into_iter().try_for_each(|plugin| catalog.add(Loaded { plugin, library: None }))?;
+        plugins.into_iter().try_for_each(|plugin| catalog.add(plugin))?;
         Ok(catalog)
+    }
+
+    /// Adds one more of those.
+    pub fn add(&mut self, plugin: Plugin) -> Result<()> {
+        self.admit(Loaded { plugin, library: None })
     }
 
     /// Loads a shared library, or every one in a folder. A library replaces the compiled-in plugin
     /// of the same name.
     pub fn load(&mut self, path: &Path) -> Result<()> {
-        let unreadable = |cause| Place::file(path).error(format!("cannot load plugins: {cause}"));
-        let path = path.canonicalize().map_err(unreadable)?;
-        if !path.is_dir() {
-            return self.load_library(path);
-        }
-        let entries = path.read_dir().map_err(unreadable)?.map(|entry| Ok(entry?.path()));
-        let mut files = entries.collect::<std::io::Result<Vec<_>>>().map_err(unreadable)?;
-        files.retain(|file| file.extension().is_some_and(|extension| extension == DLL_EXTENSION));
-        files.sort();
-        files.iter().try_for_each(|file| self.load(file))
+        libraries_in(path)?.into_iter().try_for_each(|library| self.load_library(library))
     }
 
     fn load_library(&mut self, path: PathBuf) -> Result<()> {
         if self.plugins.iter().any(|loaded| loaded.library.as_ref() == Some(&path)) {
             return Ok(());
         }
-        let plugin = crate::library::open(&path)?;
+        let plugin = library::open(&path)?;
         self.plugins.retain(|old| old.library.is_some() || old.plugin.name() != plugin.name());
-        self.add(Loaded { plugin, library: Some(path) })
+        self.admit(Loaded { plugin, library: Some(path) })
     }
 
-    fn add(&mut self, new: Loaded) -> Result<()> {
+    fn admit(&mut self, new: Loaded) -> Result<()> {
+        if let Some(flaw) = flaw(&new.plugin) {
+            return Err(Error::new(format!("the plugin {new} {flaw}")));
+        }
         for old in &self.plugins {
             let (old_types, new_types) = (old.plugin.types(), new.plugin.types());
             let mut pairs = old_types.iter().flat_map(|a| new_types.iter().map(move |b| (a, b)));
@@ -82,14 +88,16 @@ impl Catalog {
         &self.plugins
     }
 
-    fn types(&self, kind: Kind) -> impl Iterator<Item = &PluginType> {
+    /// The types of one kind.
+    pub fn types(&self, kind: Kind) -> impl Iterator<Item = &PluginType> {
         let all = self.plugins.iter().flat_map(|loaded| loaded.plugin.types());
         all.filter(move |candidate| candidate.kind() == kind)
     }
 
-    /// The boundary type that some sides get when the survey names none.
-    pub fn default_boundary(&self, sides: DefaultFor) -> Option<&PluginType> {
-        self.default_type(Kind::Boundary, sides)
+    /// The entry that stands in for one that the survey leaves out at `place`, if there is a default.
+    pub fn default_entry(&self, kind: Kind, role: DefaultFor, place: &Place) -> Option<Node> {
+        let value = Value::Text(self.default_type(kind, role)?.name().into());
+        Some(Node { value, place: place.clone() })
     }
 
     fn default_type(&self, kind: Kind, role: DefaultFor) -> Option<&PluginType> {
@@ -122,6 +130,32 @@ impl Catalog {
             let hint = nearest_name(name, &names).map(|near| format!("did you mean `{near}`?"));
             node.error(format!("unknown {kind} type `{name}`; {}", hint.unwrap_or(choices)))
         })
+    }
+}
+
+/// What makes a plugin unusable, whatever else is loaded.
+fn flaw(plugin: &Plugin) -> Option<String> {
+    if let Some(name) = plugin.essential_capabilities().find(|name| !CAPABILITIES.contains(name)) {
+        return Some(format!("needs a newer lithowave, which has the capability `{name}`"));
+    }
+    let types = plugin.types();
+    types.iter().enumerate().find_map(|(index, each)| {
+        if !fits(&Shape::map(each.keys()), DEEPEST) {
+            return Some(format!("nests the keys of `{}` over {DEEPEST} deep", each.name()));
+        }
+        let twice = types[..index].iter().find_map(|other| clash(each, other))?;
+        Some(format!("supplies {twice} twice"))
+    })
+}
+
+/// Whether a shape ends within so many levels. One that contains itself never does.
+fn fits(shape: &Shape, levels: usize) -> bool {
+    let inner_fits = |inner| levels > 0 && fits(inner, levels - 1);
+    match shape {
+        Shape::List(inner) | Shape::Named(inner) => inner_fits(*inner),
+        Shape::Map(keys) | Shape::Typed(_, keys) => keys.iter().all(|key| inner_fits(key.shape())),
+        Shape::Either(shapes) => shapes.iter().all(inner_fits),
+        _ => true,
     }
 }
 

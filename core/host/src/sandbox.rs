@@ -3,13 +3,17 @@
 use std::path::PathBuf;
 
 use lithowave_sdk::{
-    AnyBoundary, AnyHorizon, AnyMaterial, AnyReceiver, AnySource, AnyWavelet, Bounds, Dimension,
-    Error, Instance, Kind, Place, Plugin, Result, Sampling, Setting, Shape,
+    AnyBoundary, AnyFormat, AnyHorizon, AnyMaterial, AnyReceiver, AnySource, AnyWavelet, Bounds,
+    Dimension, Error, Instance, Kind, Place, Plugin, Point, Properties, Result, Sampling, Setting,
+    Shape,
 };
 
 use crate::{Catalog, Journal, context, parse_yaml};
 
 /// A survey's surroundings without the survey. Errors name the file `sandbox.yaml`.
+///
+/// A type that nests a material or a wavelet can take `test_rock` or `test_pulse` from the plugin
+/// [`stand_ins`](crate::stand_ins()).
 pub struct Sandbox {
     /// The plugins to build with.
     pub catalog: Catalog,
@@ -43,6 +47,12 @@ impl Sandbox {
         self.build(Kind::Material, yaml)
     }
 
+    /// What a material is at a point.
+    pub fn sample(&self, material: &AnyMaterial, position: Point) -> Result<Properties> {
+        Setting { model: Some(material.clone()).into(), ..self.setting.clone() }
+            .material_at(position)
+    }
+
     /// Checks and builds a source. The entry has no position.
     pub fn source(&self, yaml: &str) -> Result<AnySource> {
         self.build(Kind::Source, yaml)
@@ -58,7 +68,7 @@ impl Sandbox {
         self.build(Kind::Boundary, yaml)
     }
 
-    /// Checks and builds a receiver. The entry has no name and no stations.
+    /// Checks and builds a receiver. The entry has no name, stations or format.
     pub fn receiver(&self, yaml: &str) -> Result<AnyReceiver> {
         self.build(Kind::Receiver, yaml)
     }
@@ -66,6 +76,11 @@ impl Sandbox {
     /// Checks and builds a horizon that is a map.
     pub fn horizon(&self, yaml: &str) -> Result<AnyHorizon> {
         self.build(Kind::Horizon, yaml)
+    }
+
+    /// Checks and builds a format.
+    pub fn format(&self, yaml: &str) -> Result<AnyFormat> {
+        self.build(Kind::Format, yaml)
     }
 
     fn build<T: TryFrom<Instance, Error = Error>>(&self, kind: Kind, yaml: &str) -> Result<T> {

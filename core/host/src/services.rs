@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use lithowave_sdk::{
-    AnyHorizon, AnyMaterial, Context, Dimension, Error, Header, Host, Instance, Interface, Kind,
-    Material, Node, Place, Point, Properties, Result, Setting, Site, Value,
+    AnyHorizon, Context, Error, Header, Host, Instance, Kind, Node, Place, Point, Result, Setting,
+    Value,
 };
 
 use crate::{Catalog, Position, read_text, table};
@@ -90,13 +90,7 @@ impl Services {
 impl Host for Services {
     fn build(&self, kind: Kind, node: &Node) -> Result<Instance> {
         let built = self.catalog.type_of(kind, node)?.build(node, &self.clone().into_context());
-        match built.map_err(|error| error.or_at(&node.place))? {
-            Instance::Material(inner) => {
-                let checked = CheckedMaterial::new(inner, &node.place, self.setting.dimension);
-                Ok(Instance::Material(AnyMaterial::new(checked.map_err(|e| e.or_at(&node.place))?)))
-            }
-            other => Ok(other),
-        }
+        built.map_err(|error| error.or_at(&node.place))
     }
 
     fn position(&self, node: &Node) -> Result<Point> {
@@ -127,51 +121,5 @@ impl Host for Services {
 
     fn warn(&self, warning: Error) {
         self.journal.warn(warning);
-    }
-}
-
-/// Holds a plugin's material to physics. Every level of nesting gets one, so that a fault is
-/// reported at the line of the innermost material that has it.
-struct CheckedMaterial {
-    inner: AnyMaterial,
-    place: Place,
-    dimension: Dimension,
-    interfaces: Vec<Interface>,
-    detail: f64,
-}
-
-impl CheckedMaterial {
-    fn new(inner: AnyMaterial, place: &Place, dimension: Dimension) -> Result<Self> {
-        let (interfaces, detail) = (inner.interfaces()?, inner.detail()?);
-        if detail.is_nan() || detail <= 0.0 {
-            return Err(Error::new(format!("the material's plugin gave a detail of {detail} m")));
-        }
-        Ok(Self { inner, place: place.clone(), dimension, interfaces, detail })
-    }
-}
-
-impl Material for CheckedMaterial {
-    fn sample(&self, sites: &[Site], properties: &mut [Properties]) -> Result<()> {
-        properties.fill(Properties::default());
-        self.inner.sample(sites, properties).map_err(|error| error.or_at(&self.place))?;
-        let mut passed = None;
-        for (site, sample) in sites.iter().zip(&*properties) {
-            if passed != Some(sample)
-                && let Some(fault) = sample.fault(self.dimension)
-            {
-                let point = self.dimension.describe(site.position);
-                return Err(self.place.error(format!("non-physical material at {point}: {fault}")));
-            }
-            passed = Some(sample);
-        }
-        Ok(())
-    }
-
-    fn interfaces(&self) -> Vec<Interface> {
-        self.interfaces.clone()
-    }
-
-    fn detail(&self) -> f64 {
-        self.detail
     }
 }

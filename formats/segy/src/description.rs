@@ -33,38 +33,30 @@ impl TraceKind {
     }
 }
 
-/// The unit of the samples.
+/// The unit of the samples. The value is SEG-Y's code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unit {
+    /// One that has no code, such as a strain rate's.
+    Other = -1,
     /// Pa.
-    Pascal,
+    Pascal = 1,
     /// m.
-    Metre,
+    Metre = 5,
     /// m/s.
-    MetrePerSecond,
+    MetrePerSecond = 6,
     /// m/s².
-    MetrePerSecondSquared,
-    /// 1/s.
-    PerSecond,
-    /// None, as for a strain.
-    One,
+    MetrePerSecondSquared = 7,
 }
 
 impl Unit {
-    /// Its symbol, in characters that a text header has.
-    pub fn symbol(self) -> &'static str {
-        self.spellings().0
-    }
-
-    /// Its symbol and SEG-Y's code, which is −1 for "other".
-    fn spellings(self) -> (&'static str, i64) {
-        match self {
-            Self::Pascal => ("Pa", 1),
-            Self::Metre => ("m", 5),
-            Self::MetrePerSecond => ("m/s", 6),
-            Self::MetrePerSecondSquared => ("m/s2", 7),
-            Self::PerSecond => ("1/s", -1),
-            Self::One => ("1", -1),
+    /// The unit that is written so, in characters that a text header has.
+    pub fn from_symbol(symbol: &str) -> Self {
+        match symbol {
+            "Pa" => Self::Pascal,
+            "m" => Self::Metre,
+            "m/s" => Self::MetrePerSecond,
+            "m/s2" => Self::MetrePerSecondSquared,
+            _ => Self::Other,
         }
     }
 }
@@ -111,7 +103,7 @@ impl Description {
     pub(crate) fn fill_trace_header(&self, header: &mut [u8], channel: &Channel) -> Result<()> {
         self.sampling.fill_trace_header(header)?;
         let kind = if channel.is_live { self.kind } else { TraceKind::Dead };
-        fill(header, &[(trace::KIND, kind as i64), (trace::SAMPLE_UNIT, self.unit.spellings().1)])
+        fill(header, &[(trace::KIND, kind as i64), (trace::SAMPLE_UNIT, self.unit as i64)])
     }
 
     fn text_header(&self) -> Vec<u8> {

@@ -39,7 +39,6 @@ impl Configure for Pml {
             matched: node.optional("matched", Node::flag)?.unwrap_or(true),
             thickness: node.optional("thickness", Node::positive)?.unwrap_or_default(),
             reflection: node.optional("reflection", share)?.unwrap_or_default(),
-            ..Layer::default()
         }))
     }
 }

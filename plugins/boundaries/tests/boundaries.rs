@@ -1,7 +1,7 @@
 //! The standard boundaries, built from YAML as a survey would.
 
 use lithowave_host::Sandbox;
-use lithowave_sdk::{Bounds, DefaultFor, Face, Reflection, Treatment};
+use lithowave_sdk::{Bounds, DefaultFor, Face, Kind, Place, Reflection, Treatment};
 
 const WAVELET: &str = "wavelet: {type: ricker, frequency: 8, delay: 0.2}";
 
@@ -40,7 +40,8 @@ fn periodic_sides_are_joined() {
 #[test]
 fn the_top_is_free_and_the_rest_have_layers_by_default() {
     let catalog = sandbox().catalog;
-    let name = |sides| catalog.default_boundary(sides).unwrap().name();
+    let entry = |sides| catalog.default_entry(Kind::Boundary, sides, &Place::file("")).unwrap();
+    let name = |sides| entry(sides).text().unwrap().to_owned();
     assert_eq!([DefaultFor::Top, DefaultFor::OpenSides].map(name), ["free_surface", "pml"]);
 }
 
@@ -55,7 +56,6 @@ fn a_pml_leaves_to_the_engine_what_the_survey_does_not_state() {
             matched: false,
             thickness: 340.0,
             reflection: 0.02,
-            ..usual
         })
     );
 }

@@ -23,6 +23,10 @@ macro_rules! uniform_material {
                 out.fill(self.0);
                 Ok(())
             }
+
+            fn detail(&self) -> f64 {
+                f64::INFINITY
+            }
         }
     };
 }

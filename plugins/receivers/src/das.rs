@@ -1,13 +1,13 @@
 //! Distributed acoustic sensing.
 
 use lithowave_sdk::{
-    Context, Error, Header, Key, Node, Point, Result, Shape, Side, Station, Tap, Value,
+    Component, Configure, Context, Error, Header, Key, Node, Point, Receiver, Result, Shape, Side,
+    Station, Tap, Value,
 };
-use lithowave_segy::{TraceKind, Unit};
 
 use crate::fibre::{self, Mark, Piece};
 use crate::gauge::Gauge;
-use crate::group::{FORMAT, Instrument, SIDE, Sensor};
+use crate::side::{SIDE, read_side};
 
 /// More channels than this on one fibre is taken for a slip.
 const MOST_CHANNELS: f64 = 1e7;
@@ -26,7 +26,7 @@ struct Path {
     channels: Vec<Mark>,
 }
 
-impl Instrument for Das {
+impl Configure for Das {
     const NAME: &str = "das";
     const SUMMARY: &str = "Records a fibre's axial strain rate in 1/s, averaged over a gauge";
     const KEYS: &[Key] = &[
@@ -39,17 +39,16 @@ impl Instrument for Das {
         Key::optional("spacing", Shape::Number, "The distance between channels along `path`, m"),
         Key::optional("quantity", Shape::Text, "strain_rate, or strain"),
         SIDE,
-        FORMAT,
     ];
-    const SIDE: Side = Side::Solid;
 
-    fn read(node: &Node, context: &Context, side: Side) -> Result<Self> {
+    fn configure(node: &Node, context: &Context) -> Result<Self> {
         if let (None, Some(spacing)) = (node.get("path"), node.get("spacing")) {
             return Err(
                 spacing.error("`spacing` goes with `path`; other points are each a channel")
             );
         }
         let length = node.require("gauge_length")?.positive()?;
+        let side = read_side(node, Side::Solid)?;
         let quantities = [("strain_rate", true), ("strain", false)];
         Ok(Self {
             gauge: Gauge { length, side, setting: context.setting().clone() },
@@ -58,19 +57,17 @@ impl Instrument for Das {
                 .optional("path", |path| Path::read(path, node.require("spacing")?, context))?,
         })
     }
+}
 
-    fn sensors(&self) -> Vec<Sensor> {
+impl Receiver for Das {
+    fn components(&self) -> Vec<Component> {
         let (name, words, unit, time_derivative) = match self.is_rate {
-            true => ("strain_rate", "strain rate in 1/s", Unit::PerSecond, 0),
-            false => ("strain", "strain", Unit::One, -1),
+            true => ("strain_rate", "strain rate in 1/s", "1/s", 0),
+            false => ("strain", "strain", "1", -1),
         };
-        vec![Sensor {
-            name: name.into(),
-            meaning: format!("axial {words} over {} m, positive in extension", self.gauge.length),
-            kind: TraceKind::Other,
-            unit,
-            derivatives: [time_derivative, 1],
-        }]
+        let meaning = format!("axial {words} over {} m, positive in extension", self.gauge.length);
+        let strain = Component::new(name, unit, self.gauge.side).described(&meaning);
+        vec![strain.with_time_derivative(time_derivative).with_space_derivative(1)]
     }
 
     fn stations(&self) -> Vec<Point> {

@@ -1,37 +1,35 @@
 //! The instruments that sense the wavefield at one point.
 
-use lithowave_sdk::{Context, Dimension, Key, Node, Result, Shape, Side, Station, Tap};
-use lithowave_segy::{TraceKind, Unit};
+use lithowave_sdk::{
+    Component, Configure, Context, Dimension, Key, Node, Receiver, Result, Sense, Shape, Side,
+    Station, Tap,
+};
 
-use crate::group::{FORMAT, Instrument, SIDE, Sensor};
+use crate::side::{SIDE, read_side};
 
 /// Records the particle motion along each axis.
 pub struct Geophone {
     motion: Motion,
     axes: &'static [usize],
+    side: Side,
 }
 
 #[derive(Clone, Copy)]
 struct Motion {
     name: &'static str,
     letter: char,
-    unit: Unit,
+    unit: &'static str,
     /// Of the velocity.
     time_derivative: i32,
 }
 
 const MOTIONS: [Motion; 3] = [
-    Motion { name: "velocity", letter: 'v', unit: Unit::MetrePerSecond, time_derivative: 0 },
-    Motion { name: "displacement", letter: 'u', unit: Unit::Metre, time_derivative: -1 },
-    Motion {
-        name: "acceleration",
-        letter: 'a',
-        unit: Unit::MetrePerSecondSquared,
-        time_derivative: 1,
-    },
+    Motion { name: "velocity", letter: 'v', unit: "m/s", time_derivative: 0 },
+    Motion { name: "displacement", letter: 'u', unit: "m", time_derivative: -1 },
+    Motion { name: "acceleration", letter: 'a', unit: "m/s2", time_derivative: 1 },
 ];
 
-impl Instrument for Geophone {
+impl Configure for Geophone {
     const NAME: &str = "geophone";
     const SUMMARY: &str = "Records particle velocity in m/s: vx, vz (up) and in 3D vy";
     const KEYS: &[Key] = &[
@@ -41,31 +39,33 @@ impl Instrument for Geophone {
             "velocity; or displacement (ux, ..., m) or acceleration (ax, ..., m/s2)",
         ),
         SIDE,
-        FORMAT,
     ];
-    const SIDE: Side = Side::Solid;
 
-    fn read(node: &Node, context: &Context, _: Side) -> Result<Self> {
+    fn configure(node: &Node, context: &Context) -> Result<Self> {
         let choices = MOTIONS.map(|motion| (motion.name, motion));
         let motion = node.optional("quantity", |quantity| quantity.choice(&choices))?;
-        Ok(Self { motion: motion.unwrap_or(MOTIONS[0]), axes: context.dimension().axes() })
+        Ok(Self {
+            motion: motion.unwrap_or(MOTIONS[0]),
+            axes: context.dimension().axes(),
+            side: read_side(node, Side::Solid)?,
+        })
     }
+}
 
-    fn sensors(&self) -> Vec<Sensor> {
-        const AXES: [(TraceKind, &str); 3] = [
-            (TraceKind::InLine, "east"),
-            (TraceKind::CrossLine, "north"),
-            (TraceKind::Vertical, "up"),
-        ];
+impl Receiver for Geophone {
+    fn components(&self) -> Vec<Component> {
+        const AXES: [(Sense, &str); 3] =
+            [(Sense::East, "east"), (Sense::North, "north"), (Sense::Up, "up")];
         let Motion { name: quantity, letter, unit, time_derivative } = self.motion;
-        let sensor = |&axis: &usize| {
-            let (name, (kind, way)) =
+        let component = |&axis: &usize| {
+            let (name, (sense, way)) =
                 (format!("{letter}{}", Dimension::AXIS_NAMES[axis]), AXES[axis]);
-            let meaning =
-                format!("particle {quantity} {name} in {}, positive {way}", unit.symbol());
-            Sensor { name, meaning, kind, unit, derivatives: [time_derivative, 0] }
+            Component::new(&name, unit, self.side)
+                .described(&format!("particle {quantity} {name} in {unit}, positive {way}"))
+                .sensing(sense)
+                .with_time_derivative(time_derivative)
         };
-        self.axes.iter().map(sensor).collect()
+        self.axes.iter().map(component).collect()
     }
 
     fn taps(&self, component: usize, stations: &[Station], station: usize) -> Result<Vec<Tap>> {
@@ -78,26 +78,23 @@ impl Instrument for Geophone {
 /// Records p = −(σxx + σzz) / 2 in 2D, and −(σxx + σyy + σzz) / 3 in 3D.
 pub struct Hydrophone {
     axes: &'static [usize],
+    side: Side,
 }
 
-impl Instrument for Hydrophone {
+impl Configure for Hydrophone {
     const NAME: &str = "hydrophone";
     const SUMMARY: &str = "Records pressure in Pa: p, minus the mean normal stress";
-    const KEYS: &[Key] = &[SIDE, FORMAT];
-    const SIDE: Side = Side::Fluid;
+    const KEYS: &[Key] = &[SIDE];
 
-    fn read(_: &Node, context: &Context, _: Side) -> Result<Self> {
-        Ok(Self { axes: context.dimension().axes() })
+    fn configure(node: &Node, context: &Context) -> Result<Self> {
+        Ok(Self { axes: context.dimension().axes(), side: read_side(node, Side::Fluid)? })
     }
+}
 
-    fn sensors(&self) -> Vec<Sensor> {
-        vec![Sensor {
-            name: "p".into(),
-            meaning: "pressure in Pa, positive in compression".into(),
-            kind: TraceKind::Pressure,
-            unit: Unit::Pascal,
-            derivatives: [0, 0],
-        }]
+impl Receiver for Hydrophone {
+    fn components(&self) -> Vec<Component> {
+        let pressure = Component::new("p", "Pa", self.side).sensing(Sense::Pressure);
+        vec![pressure.described("pressure in Pa, positive in compression")]
     }
 
     fn taps(&self, _: usize, stations: &[Station], station: usize) -> Result<Vec<Tap>> {

@@ -1,15 +1,19 @@
-//! The standard receivers: geophones, hydrophones and fibres. Each component gets a SEG-Y or an SU
-//! file.
+//! The standard receivers (geophones, hydrophones and fibres), and the formats SEG-Y and SU.
 
 mod das;
 mod fibre;
 mod files;
+mod formats;
 mod gauge;
-mod group;
 mod instruments;
+mod side;
 
 use das::Das;
-use group::Group;
+use formats::{Segy, Su, SuXdr};
 use instruments::{Geophone, Hydrophone};
 
-lithowave_sdk::plugin!("receivers", receivers: [Group<Geophone>, Group<Hydrophone>, Group<Das>]);
+lithowave_sdk::plugin!(
+    "receivers",
+    receivers: [Geophone, Hydrophone, Das],
+    formats: [Segy, Su, SuXdr],
+);

@@ -24,6 +24,11 @@ fn sandbox(dimension: Dimension) -> Sandbox {
     sandbox
 }
 
+fn files(receiver: &AnyReceiver, format: &str) -> Vec<String> {
+    let format = sandbox(Dimension::Two).format(format).unwrap();
+    format.files("line", &receiver.components().unwrap()).unwrap()
+}
+
 /// What each component reads at the second station of a uniform wavefield.
 fn readings(receiver: &AnyReceiver) -> Vec<(String, f64)> {
     let (velocity, stress) = ([2.0, -3.0, 5.0], [-6.0, -18.0, -12.0, 7.0, 11.0, 13.0]);
@@ -34,13 +39,15 @@ fn readings(receiver: &AnyReceiver) -> Vec<(String, f64)> {
     };
     let reading =
         |component| receiver.taps(component, &STATIONS, 1).unwrap().iter().map(read).sum();
-    receiver.files("line").unwrap().into_iter().zip((0..).map(reading)).collect()
+    files(receiver, "segy").into_iter().zip((0..).map(reading)).collect()
 }
 
 /// Writes one shot for each set of samples, from two geophones in 2D.
 fn record(folder: &Path, shots: &[Vec<f64>]) -> Result<()> {
     let paths = ["x", "z"].map(|name| folder.join(name).to_str().unwrap().to_owned());
-    let mut writer = sandbox(Dimension::Two).receiver("geophone")?.open(&[&paths[0], &paths[1]])?;
+    let sandbox = sandbox(Dimension::Two);
+    let components = sandbox.receiver("geophone")?.components()?;
+    let mut writer = sandbox.format("segy")?.open(&[&paths[0], &paths[1]], &components)?;
     for (samples, number) in shots.iter().zip(1..) {
         writer.write(&Gather::new(source(number), &STATIONS, samples, SAMPLES))?;
     }
@@ -68,15 +75,15 @@ fn each_file_gets_its_component_of_the_wavefield() {
 
 #[test]
 fn the_quantity_and_the_format_name_the_files() {
-    for (yaml, file, unit, time_derivative) in [
-        ("{type: geophone, quantity: displacement}", "line_ux.sgy", "m", -1),
-        ("{type: geophone, quantity: acceleration, format: su}", "line_ax.su", "m/s2", 1),
-        ("{type: das, gauge_length: 8, format: su_xdr}", "line_strain_rate.su", "1/s", 0),
-        ("{type: das, gauge_length: 8, quantity: strain}", "line_strain.sgy", "1", -1),
+    for (yaml, format, file, unit, time_derivative) in [
+        ("{type: geophone, quantity: displacement}", "segy", "line_ux.sgy", "m", -1),
+        ("{type: geophone, quantity: acceleration}", "su", "line_ax.su", "m/s2", 1),
+        ("{type: das, gauge_length: 8}", "su_xdr", "line_strain_rate.su", "1/s", 0),
+        ("{type: das, gauge_length: 8, quantity: strain}", "segy", "line_strain.sgy", "1", -1),
     ] {
         let receiver = sandbox(Dimension::Two).receiver(yaml).unwrap();
         let component = receiver.components().unwrap().remove(0);
-        assert_eq!(receiver.files("line").unwrap()[0], file);
+        assert_eq!(files(&receiver, format)[0], file);
         assert_eq!((component.unit(), component.time_derivative), (unit, time_derivative));
     }
 }
@@ -128,7 +135,7 @@ fn sampling_is_judged_when_the_entry_is_read() {
     let configure = |interval, count| {
         let mut sandbox = sandbox(Dimension::Two);
         sandbox.setting.sampling = Sampling { interval, count };
-        let outcome = sandbox.receiver("\ntype: hydrophone");
+        let outcome = sandbox.format("\ntype: segy");
         outcome
             .map(|_| sandbox.journal.warnings().iter().map(ToString::to_string).collect::<String>())
     };
@@ -141,13 +148,13 @@ fn sampling_is_judged_when_the_entry_is_read() {
 
 #[test]
 fn geometry_is_judged_before_the_run() {
-    let receiver = sandbox(Dimension::Two).receiver("\ntype: geophone").unwrap();
-    assert_eq!(receiver.check(&source(3), &STATIONS), Ok(()));
+    let format = sandbox(Dimension::Two).format("\ntype: segy").unwrap();
+    assert_eq!(format.check(&source(3), &STATIONS), Ok(()));
     let far = [Station { position: [3.25e7, 0.0, 0.0], ..STATIONS[0] }];
     for (stations, cause) in
         [(&far[..], "32500000 m"), (&vec![STATIONS[0]; 32768], "at most 32767")]
     {
-        let error = receiver.check(&source(3), stations).unwrap_err().to_string();
+        let error = format.check(&source(3), stations).unwrap_err().to_string();
         assert!(
             error.starts_with("sandbox.yaml:2:1: in shot 3") && error.contains(cause),
             "{error}"

@@ -4,7 +4,9 @@ use abi_stable::sabi_trait::TD_Opaque;
 use abi_stable::std_types::{RArc, RBox, ROption, RVec};
 use abi_stable::{StableAbi, sabi_trait};
 
-use crate::error::{AbiResult, guard};
+use crate::error::AbiResult;
+use crate::guard::Guarded;
+use crate::origin::{Origin, unless_finite};
 use crate::{AnyProfile, AnyWavelet, Point, Result, Vector};
 
 /// A boundary condition, as the state just outside a face:
@@ -116,34 +118,53 @@ pub struct Layer {
     pub thickness: f64,
     /// The share of a wave's amplitude that may return.
     pub reflection: f64,
-    /// The damping grows as this power of the distance into the layer.
-    pub power: f64,
 }
 
 /// Any plugin's [`Boundary`].
-#[repr(transparent)]
+#[repr(C)]
 #[derive(Clone, StableAbi)]
-pub struct AnyBoundary(RArc<BoundaryAbi_TO<'static, RBox<()>>>);
+pub struct AnyBoundary {
+    object: RArc<BoundaryAbi_TO<'static, RBox<()>>>,
+    pub(crate) origin: Origin,
+}
 
 impl AnyBoundary {
     /// Wraps a boundary.
     pub fn new(boundary: impl Boundary) -> Self {
-        Self(RArc::new(BoundaryAbi_TO::from_value(boundary, TD_Opaque)))
+        let object = RArc::new(BoundaryAbi_TO::from_value(Guarded::new(boundary), TD_Opaque));
+        Self { object, origin: Origin::default() }
     }
 
     /// [`Boundary::reflection`].
     pub fn reflection(&self, face: &Face) -> Result<Reflection> {
-        self.0.reflection(face).into()
+        self.origin.checked(self.object.reflection(face), |r| {
+            let is_passive = r.normal.abs() <= 1.0 && r.tangential.abs() <= 1.0;
+            (!is_passive).then(|| format!("the boundary's {r:?} would create energy"))
+        })
     }
 
     /// [`Boundary::drives`].
     pub fn drives(&self) -> Result<Vec<Drive>> {
-        self.0.drives().map(RVec::into_vec).into()
+        let flaw = |d: &Drive| unless_finite("a drive", &[&d.velocity, &d.traction, &[d.delay]]);
+        let mut drives =
+            self.origin.checked(self.object.drives(), |all| all.iter().find_map(flaw))?;
+        for drive in &mut drives {
+            drive.wavelet.origin.inherit(&self.origin);
+            drive.profile.as_mut().map(|profile| profile.origin.inherit(&self.origin));
+        }
+        Ok(drives.into_vec())
     }
 
     /// [`Boundary::treatment`].
     pub fn treatment(&self) -> Result<Treatment> {
-        self.0.treatment().into()
+        self.origin.checked(self.object.treatment(), |treatment| {
+            let Treatment::Layer(Layer { thickness, reflection, .. }) = treatment else {
+                return None;
+            };
+            let is_sound = (0.0..1e9).contains(thickness) && (0.0..1.0).contains(reflection);
+            (!is_sound)
+                .then(|| "a layer's thickness is under 1e9 m, and its reflection under 1".into())
+        })
     }
 }
 
@@ -155,16 +176,16 @@ pub trait BoundaryAbi: Send + Sync {
     fn treatment(&self) -> AbiResult<Treatment>;
 }
 
-impl<T: Boundary> BoundaryAbi for T {
+impl<T: Boundary> BoundaryAbi for Guarded<T> {
     fn reflection(&self, face: &Face) -> AbiResult<Reflection> {
-        guard::<T, _>(|| Ok(Boundary::reflection(self, face)))
+        self.call(|boundary| Ok(boundary.reflection(face)))
     }
 
     fn drives(&self) -> AbiResult<RVec<Drive>> {
-        guard::<T, _>(|| Ok(Boundary::drives(self).into()))
+        self.call(|boundary| Ok(boundary.drives().into()))
     }
 
     fn treatment(&self) -> AbiResult<Treatment> {
-        guard::<T, _>(|| Ok(Boundary::treatment(self)))
+        self.call(|boundary| Ok(boundary.treatment()))
     }
 }

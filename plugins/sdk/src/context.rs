@@ -7,7 +7,8 @@ use abi_stable::sabi_trait::TD_Opaque;
 use abi_stable::std_types::{RBox, ROption, RSlice, RStr, RString, RVec};
 use abi_stable::{StableAbi, sabi_trait};
 
-use crate::error::{AbiResult, guard};
+use crate::error::AbiResult;
+use crate::guard::guard;
 use crate::{
     AnyHorizon, AnyMaterial, AnySource, AnyWavelet, Bounds, Dimension, Error, Instance, Kind, Node,
     Place, Point, Result,
@@ -182,23 +183,23 @@ pub trait HostAbi: Send + Sync {
 
 impl<T: Host> HostAbi for T {
     fn build(&self, kind: Kind, node: &Node) -> AbiResult<Instance> {
-        guard::<T, _>(|| Host::build(self, kind, node))
+        guard(|| Host::build(self, kind, node))
     }
 
     fn position(&self, node: &Node) -> AbiResult<Point> {
-        guard::<T, _>(|| Host::position(self, node))
+        guard(|| Host::position(self, node))
     }
 
     fn horizon(&self, node: &Node) -> AbiResult<AnyHorizon> {
-        guard::<T, _>(|| Host::horizon(self, node))
+        guard(|| Host::horizon(self, node))
     }
 
     fn file(&self, node: &Node) -> AbiResult<RString> {
-        guard::<T, _>(|| Ok(Host::file(self, node)?.into()))
+        guard(|| Ok(Host::file(self, node)?.into()))
     }
 
     fn text(&self, node: &Node) -> AbiResult<Node> {
-        guard::<T, _>(|| Host::text(self, node))
+        guard(|| Host::text(self, node))
     }
 
     fn table(
@@ -208,7 +209,7 @@ impl<T: Host> HostAbi for T {
         header: Header,
     ) -> AbiResult<RVec<Node>> {
         let columns: Vec<_> = columns.iter().map(RStr::as_str).collect();
-        guard::<T, _>(|| Ok(Host::table(self, node, &columns, header)?.into()))
+        guard(|| Ok(Host::table(self, node, &columns, header)?.into()))
     }
 
     fn warn(&self, warning: Error) {

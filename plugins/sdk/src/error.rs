@@ -1,7 +1,6 @@
 //! Errors that know where in the user's input they belong.
 
 use std::fmt::{self, Display};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use abi_stable::StableAbi;
@@ -67,12 +66,23 @@ impl Display for Place {
 pub struct Error {
     message: RString,
     place: ROption<Place>,
+    /// Whether a plugin went wrong, and has yet to be named.
+    is_fault: bool,
 }
 
 impl Error {
     /// An error with no place of its own. [`Node::error`](crate::Node::error) makes one with.
     pub fn new(message: impl Display) -> Self {
-        Self { message: message.to_string().into(), place: ROption::RNone }
+        Self { message: message.to_string().into(), place: ROption::RNone, is_fault: false }
+    }
+
+    pub(crate) fn fault(message: impl Display) -> Self {
+        Self { is_fault: true, ..Self::new(message) }
+    }
+
+    /// Lays a fault at the door of `maker`, whose entry is at `place`.
+    pub(crate) fn signed(self, maker: &str, place: &Place) -> Self {
+        if self.is_fault { place.error(format!("{} ({maker})", self.message)) } else { self }
     }
 
     /// Puts the error at `place`, unless it has a place already.
@@ -102,13 +112,3 @@ impl Display for Error {
 }
 
 impl std::error::Error for Error {}
-
-/// Runs the code of `T`, turning a panic into an error: unwinding across the ABI would abort.
-pub(crate) fn guard<T: ?Sized, R>(body: impl FnOnce() -> Result<R>) -> AbiResult<R> {
-    let outcome = catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|payload| {
-        let text = payload.downcast_ref::<String>().map(String::as_str);
-        let cause = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
-        Err(Error::new(format!("`{}` panicked: {cause}", std::any::type_name::<T>())))
-    });
-    outcome.into()
-}

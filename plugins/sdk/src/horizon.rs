@@ -4,7 +4,9 @@ use abi_stable::sabi_trait::TD_Opaque;
 use abi_stable::std_types::{RArc, RBox, ROption};
 use abi_stable::{StableAbi, sabi_trait};
 
-use crate::error::{AbiResult, guard};
+use crate::error::AbiResult;
+use crate::guard::Guarded;
+use crate::origin::{Origin, unless_finite};
 use crate::{Bounds, Error, Point, Result};
 
 /// A horizon that does not know its extremes is probed at the corners of this many cells a side.
@@ -27,8 +29,8 @@ pub trait Horizon: Send + Sync + 'static {
         let mut extremes = [f64::INFINITY, f64::NEG_INFINITY].map(|z| [0.0, 0.0, z]);
         for [x, y] in over.map_points(PROBE_CELLS) {
             let z = self.height(x, y)?;
-            if !z.is_finite() {
-                return Err(Error::new(format!("the horizon's z at x = {x}, y = {y} is {z}")));
+            if let Some(flaw) = flaw([x, y, z]) {
+                return Err(Error::fault(flaw));
             }
             if z < extremes[0][2] {
                 extremes[0] = [x, y, z];
@@ -52,30 +54,40 @@ impl Horizon for f64 {
 }
 
 /// Any [`Horizon`].
-#[repr(transparent)]
+#[repr(C)]
 #[derive(Clone, StableAbi)]
-pub struct AnyHorizon(RArc<HorizonAbi_TO<'static, RBox<()>>>);
+pub struct AnyHorizon {
+    object: RArc<HorizonAbi_TO<'static, RBox<()>>>,
+    pub(crate) origin: Origin,
+}
 
 impl AnyHorizon {
     /// Wraps a horizon.
     pub fn new(horizon: impl Horizon) -> Self {
-        Self(RArc::new(HorizonAbi_TO::from_value(horizon, TD_Opaque)))
+        let object = RArc::new(HorizonAbi_TO::from_value(Guarded::new(horizon), TD_Opaque));
+        Self { object, origin: Origin::default() }
     }
 
     /// [`Horizon::height`].
     pub fn height(&self, x: f64, y: f64) -> Result<f64> {
-        self.0.height(x, y).into()
+        self.origin.checked(self.object.height(x, y), |&z| flaw([x, y, z]))
     }
 
     /// [`Horizon::level`].
     pub fn level(&self) -> Result<Option<f64>> {
-        self.0.level().map(ROption::into_option).into()
+        let flaw = |level: &Option<f64>| unless_finite("the horizon's level", &[&[(*level)?]]);
+        self.origin.checked(self.object.level().map(ROption::into_option), flaw)
     }
 
     /// [`Horizon::extremes`].
     pub fn extremes(&self, over: &Bounds) -> Result<[Point; 2]> {
-        self.0.extremes(over).into()
+        self.origin.checked(self.object.extremes(over), |both| both.iter().copied().find_map(flaw))
     }
+}
+
+fn flaw(point @ [x, y, z]: Point) -> Option<String> {
+    let is_finite = point.iter().all(|coordinate| coordinate.is_finite());
+    (!is_finite).then(|| format!("the horizon's z at x = {x}, y = {y} is {z}"))
 }
 
 #[sabi_trait]
@@ -86,16 +98,16 @@ pub trait HorizonAbi: Send + Sync {
     fn extremes(&self, over: &Bounds) -> AbiResult<[Point; 2]>;
 }
 
-impl<T: Horizon> HorizonAbi for T {
+impl<T: Horizon> HorizonAbi for Guarded<T> {
     fn height(&self, x: f64, y: f64) -> AbiResult<f64> {
-        guard::<T, _>(|| Horizon::height(self, x, y))
+        self.call(|horizon| horizon.height(x, y))
     }
 
     fn level(&self) -> AbiResult<ROption<f64>> {
-        guard::<T, _>(|| Ok(Horizon::level(self).into()))
+        self.call(|horizon| Ok(horizon.level().into()))
     }
 
     fn extremes(&self, over: &Bounds) -> AbiResult<[Point; 2]> {
-        guard::<T, _>(|| Horizon::extremes(self, over))
+        self.call(|horizon| horizon.extremes(over))
     }
 }

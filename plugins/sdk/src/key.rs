@@ -20,6 +20,16 @@ pub enum Kind {
     Receiver,
     /// A [`Horizon`](crate::Horizon).
     Horizon,
+    /// A [`Format`](crate::Format).
+    Format,
+}
+
+impl Kind {
+    /// Every kind.
+    pub const ALL: [Self; 7] = {
+        use Kind::*;
+        [Material, Source, Wavelet, Boundary, Receiver, Horizon, Format]
+    };
 }
 
 impl std::fmt::Display for Kind {

@@ -8,7 +8,8 @@
 //! | [`Material`] | density, stiffness and Q for a batch of points, and the interfaces to follow |
 //! | [`Source`], [`Wavelet`] | forces and moments times functions of time |
 //! | [`Boundary`] | reflection coefficients, data in time, or an absorbing layer |
-//! | [`Receiver`] | linear functionals of the wavefield; it then writes the traces |
+//! | [`Receiver`] | linear functionals of the wavefield |
+//! | [`Format`] | the files that any receiver's traces go into |
 //! | [`Horizon`] | the height of the ground, or of a layer's top |
 //!
 //! Each `type` of a survey is one Rust type that implements one of these and [`Configure`].
@@ -37,6 +38,10 @@
 //!         }
 //!         Ok(())
 //!     }
+//!
+//!     fn detail(&self) -> f64 {
+//!         100.0 / self.gradient
+//!     }
 //! }
 //!
 //! lithowave_sdk::plugin!("sediments", materials: [Compacting]);
@@ -48,22 +53,27 @@
 //! 2D survey y is zero, and the components that involve y are left out of the solution.
 //!
 //! # The ABI
-//! Objects cross a library's edge as `Any…` handles, which catch panics on the side where they
-//! happen. Every type that derives `StableAbi` here belongs to version 1 of the ABI, and
-//! `abi_stable` rejects an older library as soon as one of them gains a field, a variant or a
-//! method. A new capability therefore gets new types and an exported symbol of its own.
+//! Objects cross a library's edge as `Any…` handles, which catch panics on the plugin's side and
+//! check the results on the caller's. Every type that derives `StableAbi` here belongs to version 1
+//! of the ABI, which is frozen: `abi_stable` rejects an older library as soon as one of them gains a
+//! field, a variant or a method. Anything new is a [`Capability`].
 
 // `abi_stable`'s macros expand to code that trips these lints.
 #![allow(non_local_definitions, unsafe_code, clippy::undocumented_unsafe_blocks)]
 
 mod boundary;
+mod capability;
+mod component;
 mod context;
 mod error;
+mod format;
 mod ground;
+mod guard;
 mod horizon;
 mod key;
 mod material;
 mod node;
+mod origin;
 mod plugin;
 mod profile;
 mod receiver;
@@ -74,15 +84,18 @@ mod wavelet;
 mod writer;
 
 pub use boundary::{AnyBoundary, Boundary, Drive, Face, Layer, Reflection, Treatment};
+pub use capability::Capability;
+pub use component::{Component, Sense};
 pub use context::{Context, Header, Host, Sampling, Setting};
 pub use error::{Error, Place, Result};
+pub use format::{AnyFormat, Format};
 pub use horizon::{AnyHorizon, Horizon};
 pub use key::{Key, Kind, Shape, nearest_name};
 pub use material::{AnyMaterial, Interface, Material, Properties, Site};
 pub use node::{Entry, Node, Value};
 pub use plugin::{Configure, DefaultFor, Instance, Plugin, PluginType};
 pub use profile::{AnyProfile, Profile};
-pub use receiver::{AnyReceiver, Component, Receiver, Station, Tap};
+pub use receiver::{AnyReceiver, Receiver, Station, Tap};
 pub use source::{AnySource, Emitter, Source};
 pub use space::{Bounds, Dimension, Point, Side, Tensor, Vector};
 pub use stiffness::Stiffness;
@@ -92,6 +105,7 @@ pub use writer::{AnyWriter, Gather, Writer};
 /// What hosts and the macros need, and plugin authors do not.
 #[doc(hidden)]
 pub mod abi {
+    pub use crate::guard::report_panics_as_errors;
     pub use crate::plugin::{Root, RootRef};
     pub use abi_stable;
 }

@@ -4,7 +4,9 @@ use abi_stable::sabi_trait::TD_Opaque;
 use abi_stable::std_types::{RArc, RBox, RSlice, RSliceMut, RVec};
 use abi_stable::{StableAbi, sabi_trait};
 
-use crate::error::{AbiResult, guard};
+use crate::error::AbiResult;
+use crate::guard::Guarded;
+use crate::origin::Origin;
 use crate::{AnyHorizon, Dimension, Point, Result, Stiffness};
 
 /// A model of the earth. The engine samples it in batches, from several threads at once.
@@ -13,15 +15,14 @@ pub trait Material: Send + Sync + 'static {
     /// domain, in absorbing layers.
     fn sample(&self, sites: &[Site], properties: &mut [Properties]) -> Result<()>;
 
+    /// The shortest distance in metres over which the material changes between its interfaces,
+    /// such as a grid's spacing. The engine looks this closely for the slowest wave speed. It is
+    /// infinite only if nothing changes there.
+    fn detail(&self) -> f64;
+
     /// The surfaces across which the material jumps, for the mesh to follow.
     fn interfaces(&self) -> Vec<Interface> {
         Vec::new()
-    }
-
-    /// The shortest distance in metres over which the material changes between its interfaces,
-    /// such as a grid's spacing. The engine looks this closely for the slowest wave speed.
-    fn detail(&self) -> f64 {
-        f64::INFINITY
     }
 }
 
@@ -106,30 +107,69 @@ pub enum Interface {
 }
 
 /// Any plugin's [`Material`].
-#[repr(transparent)]
+#[repr(C)]
 #[derive(Clone, StableAbi)]
-pub struct AnyMaterial(RArc<MaterialAbi_TO<'static, RBox<()>>>);
+pub struct AnyMaterial {
+    object: RArc<MaterialAbi_TO<'static, RBox<()>>>,
+    pub(crate) origin: Origin,
+}
 
 impl AnyMaterial {
     /// Wraps a material.
     pub fn new(material: impl Material) -> Self {
-        Self(RArc::new(MaterialAbi_TO::from_value(material, TD_Opaque)))
+        let object = RArc::new(MaterialAbi_TO::from_value(Guarded::new(material), TD_Opaque));
+        Self { object, origin: Origin::default() }
     }
 
-    /// [`Material::sample`].
+    /// [`Material::sample`]. Each level of nesting is held to physics, so that a fault is reported
+    /// at the line of the innermost material that has it.
     pub fn sample(&self, sites: &[Site], properties: &mut [Properties]) -> Result<()> {
-        self.0.sample(sites.into(), properties.into()).into()
+        properties.fill(Properties::default());
+        let outcome = self.object.sample(sites.into(), (&mut *properties).into());
+        let Some(entry) = self.origin.signature() else { return outcome.into() };
+        let outcome = self.origin.checked(outcome, |()| flaw(sites, properties, entry.dimension));
+        outcome.map_err(|error| error.or_at(&entry.place))
     }
 
     /// [`Material::interfaces`].
     pub fn interfaces(&self) -> Result<Vec<Interface>> {
-        self.0.interfaces().map(RVec::into_vec).into()
+        let misplaced = |interface: &Interface| match *interface {
+            Interface::Plane { axis, at } if axis > 2 || !at.is_finite() => {
+                Some(format!("the material has an interface at {at} on axis {axis}"))
+            }
+            _ => None,
+        };
+        let mut interfaces =
+            self.origin.checked(self.object.interfaces(), |all| all.iter().find_map(misplaced))?;
+        for interface in &mut interfaces {
+            if let Interface::Horizon(horizon) = interface {
+                horizon.origin.inherit(&self.origin);
+            }
+        }
+        Ok(interfaces.into_vec())
     }
 
     /// [`Material::detail`].
     pub fn detail(&self) -> Result<f64> {
-        self.0.detail().into()
+        self.origin.checked(self.object.detail(), |&detail| {
+            (detail.is_nan() || detail <= 0.0)
+                .then(|| format!("the material's detail is {detail} m"))
+        })
     }
+}
+
+fn flaw(sites: &[Site], samples: &[Properties], dimension: Dimension) -> Option<String> {
+    let mut passed = None;
+    for (site, sample) in sites.iter().zip(samples) {
+        if passed != Some(sample)
+            && let Some(fault) = sample.fault(dimension)
+        {
+            let point = dimension.describe(site.position);
+            return Some(format!("non-physical material at {point}: {fault}"));
+        }
+        passed = Some(sample);
+    }
+    None
 }
 
 #[sabi_trait]
@@ -140,16 +180,16 @@ pub trait MaterialAbi: Send + Sync {
     fn detail(&self) -> AbiResult<f64>;
 }
 
-impl<T: Material> MaterialAbi for T {
+impl<T: Material> MaterialAbi for Guarded<T> {
     fn sample(&self, sites: RSlice<'_, Site>, out: RSliceMut<'_, Properties>) -> AbiResult<()> {
-        guard::<T, _>(|| Material::sample(self, &sites, out.into_mut_slice()))
+        self.call(|material| material.sample(&sites, out.into_mut_slice()))
     }
 
     fn interfaces(&self) -> AbiResult<RVec<Interface>> {
-        guard::<T, _>(|| Ok(Material::interfaces(self).into()))
+        self.call(|material| Ok(material.interfaces().into()))
     }
 
     fn detail(&self) -> AbiResult<f64> {
-        guard::<T, _>(|| Ok(Material::detail(self)))
+        self.call(|material| Ok(material.detail()))
     }
 }

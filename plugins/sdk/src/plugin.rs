@@ -6,10 +6,13 @@ use abi_stable::sabi_types::VersionStrings;
 use abi_stable::std_types::{RSlice, RStr, RVec};
 use abi_stable::{StableAbi, declare_root_module_statics};
 
-use crate::error::{AbiResult, guard};
+use crate::capability::Offer;
+use crate::error::AbiResult;
+use crate::guard::guard;
+use crate::origin::{Origin, Signature};
 use crate::{
-    AnyBoundary, AnyHorizon, AnyMaterial, AnyReceiver, AnySource, AnyWavelet, Boundary, Context,
-    Error, Horizon, Key, Kind, Material, Node, Receiver, Result, Source, Wavelet,
+    AnyBoundary, AnyFormat, AnyHorizon, AnyMaterial, AnyReceiver, AnySource, AnyWavelet, Boundary,
+    Context, Error, Format, Horizon, Key, Kind, Material, Node, Receiver, Result, Source, Wavelet,
 };
 
 /// How a `type` is named in a survey and built from its entry.
@@ -20,7 +23,7 @@ pub trait Configure: Sized {
     const SUMMARY: &'static str;
     /// Its keys. The host has checked the entry against them before it calls `configure`.
     const KEYS: &'static [Key];
-    /// For a boundary or a horizon: where it is taken when the survey names no type.
+    /// For a boundary, a horizon or a format: where it is taken when the survey names no type.
     const DEFAULT_FOR: DefaultFor = DefaultFor::Nothing;
 
     /// Builds it from its entry in the survey.
@@ -39,6 +42,8 @@ pub enum DefaultFor {
     OpenSides,
     /// A horizon that is a map without `type`.
     Horizons,
+    /// A group of receivers without `format`.
+    Traces,
 }
 
 /// One `type` that a plugin supplies.
@@ -47,6 +52,7 @@ pub enum DefaultFor {
 pub struct PluginType {
     kind: Kind,
     default_for: DefaultFor,
+    plugin: RStr<'static>,
     name: RStr<'static>,
     summary: RStr<'static>,
     keys: RSlice<'static, Key>,
@@ -79,9 +85,17 @@ impl PluginType {
         self.default_for
     }
 
-    /// [`Configure::configure`].
+    /// [`Configure::configure`]. Whatever the result does wrong is reported at `node`, with the
+    /// names of this type and its plugin.
     pub fn build(&self, node: &Node, context: &Context) -> Result<Instance> {
-        (self.build)(node, context).into()
+        let origin = Origin::new(Signature {
+            maker: format!("type `{}` of the plugin `{}`", self.name, self.plugin).into(),
+            place: node.place.clone(),
+            dimension: context.dimension(),
+        });
+        let mut instance = origin.answer((self.build)(node, context))?;
+        instance.origin_mut().inherit(&origin);
+        Ok(instance)
     }
 }
 
@@ -94,6 +108,14 @@ macro_rules! kinds {
         #[derive(Clone, StableAbi)]
         pub enum Instance {
             $(#[doc = concat!("A [`", stringify!($kind), "`].")] $kind($handle)),*
+        }
+
+        impl Instance {
+            fn origin_mut(&mut self) -> &mut Origin {
+                match self {
+                    $(Self::$kind(handle) => &mut handle.origin),*
+                }
+            }
         }
 
         $(impl TryFrom<Instance> for $handle {
@@ -114,11 +136,12 @@ macro_rules! kinds {
                     node: &Node,
                     context: &Context,
                 ) -> AbiResult<Instance> {
-                    guard::<T, _>(|| Ok(Instance::$kind($handle::new(T::configure(node, context)?))))
+                    guard(|| Ok(Instance::$kind($handle::new(T::configure(node, context)?))))
                 }
                 Self {
                     kind: Kind::$kind,
                     default_for: T::DEFAULT_FOR,
+                    plugin: RStr::EMPTY,
                     name: T::NAME.into(),
                     summary: T::SUMMARY.into(),
                     keys: T::KEYS.into(),
@@ -135,7 +158,8 @@ kinds! {
     wavelets: Wavelet in AnyWavelet,
     boundaries: Boundary in AnyBoundary,
     receivers: Receiver in AnyReceiver,
-    horizons: Horizon in AnyHorizon
+    horizons: Horizon in AnyHorizon,
+    formats: Format in AnyFormat
 }
 
 /// All that one library supplies. [`plugin!`](crate::plugin!) makes it.
@@ -145,12 +169,15 @@ pub struct Plugin {
     name: RStr<'static>,
     version: RStr<'static>,
     types: RVec<PluginType>,
+    pub(crate) offers: RVec<Offer>,
 }
 
 impl Plugin {
     #[doc(hidden)]
     pub fn new(name: &'static str, version: &'static str, types: Vec<PluginType>) -> Self {
-        Self { name: name.into(), version: version.into(), types: types.into() }
+        let types =
+            types.into_iter().map(|each| PluginType { plugin: name.into(), ..each }).collect();
+        Self { name: name.into(), version: version.into(), types, offers: RVec::new() }
     }
 
     /// The plugin's name.
@@ -197,7 +224,8 @@ impl RootModule for RootRef {
 }
 
 /// Defines `pub fn plugin() -> Plugin` from a name and lists of `materials`, `sources`,
-/// `wavelets`, `boundaries`, `receivers` and `horizons`. The [crate's page](crate) has an example.
+/// `wavelets`, `boundaries`, `receivers`, `horizons` and `formats`. The [crate's page](crate) has
+/// an example.
 #[macro_export]
 macro_rules! plugin {
     ($name:literal $(, $list:ident: [$($type:ty),* $(,)?])* $(,)?) => {
@@ -220,7 +248,11 @@ macro_rules! export {
             use $crate::abi::RootRef;
             use $crate::abi::abi_stable::library;
 
+            #[cfg(panic = "abort")]
+            compile_error!("a plugin needs `panic = \"unwind\"`, or its panics would end the run");
+
             extern "C" fn root() -> library::RootModuleResult {
+                $crate::abi::report_panics_as_errors();
                 library::__call_root_module_loader(|| RootRef::leak($plugin()))
             }
 

@@ -4,7 +4,9 @@ use abi_stable::sabi_trait::TD_Opaque;
 use abi_stable::std_types::{RArc, RBox, RSlice, RVec};
 use abi_stable::{StableAbi, sabi_trait};
 
-use crate::error::{AbiResult, guard};
+use crate::error::AbiResult;
+use crate::guard::Guarded;
+use crate::origin::{Origin, unless_finite};
 use crate::{Bounds, Point, Result};
 
 /// A smooth function of position.
@@ -21,29 +23,39 @@ pub trait Profile: Send + Sync + 'static {
 }
 
 /// Any [`Profile`].
-#[repr(transparent)]
+#[repr(C)]
 #[derive(Clone, StableAbi)]
-pub struct AnyProfile(RArc<ProfileAbi_TO<'static, RBox<()>>>);
+pub struct AnyProfile {
+    object: RArc<ProfileAbi_TO<'static, RBox<()>>>,
+    pub(crate) origin: Origin,
+}
 
 impl AnyProfile {
     /// Wraps a profile.
     pub fn new(profile: impl Profile) -> Self {
-        Self(RArc::new(ProfileAbi_TO::from_value(profile, TD_Opaque)))
+        let object = RArc::new(ProfileAbi_TO::from_value(Guarded::new(profile), TD_Opaque));
+        Self { object, origin: Origin::default() }
     }
 
     /// [`Profile::value`] at each of `points`.
     pub fn values(&self, points: &[Point]) -> Result<Vec<f64>> {
-        self.0.values(points.into()).map(RVec::into_vec).into()
+        let values = self.object.values(points.into()).map(RVec::into_vec);
+        self.origin.checked(values, |values| unless_finite("a profile", &[values]))
     }
 
     /// [`Profile::reach`].
     pub fn reach(&self) -> Result<Bounds> {
-        self.0.reach().into()
+        self.origin.checked(self.object.reach(), |reach| {
+            let is_box = (0..3).all(|axis| reach.low[axis] <= reach.high[axis]);
+            (!is_box).then(|| format!("a profile's reach, {reach:?}, is no box"))
+        })
     }
 
     /// [`Profile::detail`].
     pub fn detail(&self) -> Result<f64> {
-        self.0.detail().into()
+        self.origin.checked(self.object.detail(), |&detail| {
+            (detail.is_nan() || detail <= 0.0).then(|| format!("a profile's detail is {detail} m"))
+        })
     }
 }
 
@@ -55,16 +67,16 @@ pub trait ProfileAbi: Send + Sync {
     fn detail(&self) -> AbiResult<f64>;
 }
 
-impl<T: Profile> ProfileAbi for T {
+impl<T: Profile> ProfileAbi for Guarded<T> {
     fn values(&self, points: RSlice<'_, Point>) -> AbiResult<RVec<f64>> {
-        guard::<T, _>(|| Ok(points.iter().map(|&point| self.value(point)).collect()))
+        self.call(|profile| Ok(points.iter().map(|&point| profile.value(point)).collect()))
     }
 
     fn reach(&self) -> AbiResult<Bounds> {
-        guard::<T, _>(|| Ok(Profile::reach(self)))
+        self.call(|profile| Ok(profile.reach()))
     }
 
     fn detail(&self) -> AbiResult<f64> {
-        guard::<T, _>(|| Ok(Profile::detail(self)))
+        self.call(|profile| Ok(profile.detail()))
     }
 }

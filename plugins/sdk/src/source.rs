@@ -4,7 +4,9 @@ use abi_stable::sabi_trait::TD_Opaque;
 use abi_stable::std_types::{RArc, RBox, ROption, RVec};
 use abi_stable::{StableAbi, sabi_trait};
 
-use crate::error::{AbiResult, guard};
+use crate::error::AbiResult;
+use crate::guard::Guarded;
+use crate::origin::{Origin, unless_finite};
 use crate::{AnyProfile, AnyWavelet, Point, Result, Side, Tensor, Vector};
 
 /// What is fired in one shot.
@@ -67,24 +69,41 @@ impl Emitter {
 }
 
 /// Any plugin's [`Source`].
-#[repr(transparent)]
+#[repr(C)]
 #[derive(Clone, StableAbi)]
-pub struct AnySource(RArc<SourceAbi_TO<'static, RBox<()>>>);
+pub struct AnySource {
+    object: RArc<SourceAbi_TO<'static, RBox<()>>>,
+    pub(crate) origin: Origin,
+}
 
 impl AnySource {
     /// Wraps a source.
     pub fn new(source: impl Source) -> Self {
-        Self(RArc::new(SourceAbi_TO::from_value(source, TD_Opaque)))
+        let object = RArc::new(SourceAbi_TO::from_value(Guarded::new(source), TD_Opaque));
+        Self { object, origin: Origin::default() }
     }
 
     /// [`Source::emitters`].
     pub fn emitters(&self, position: Point) -> Result<Vec<Emitter>> {
-        self.0.emitters(&position).map(RVec::into_vec).into()
+        let flaw = |e: &Emitter| {
+            unless_finite("an emitter", &[&e.position, &e.force, &e.moment, &[e.delay]])
+        };
+        let mut emitters =
+            self.origin.checked(self.object.emitters(&position), |all| match &all[..] {
+                [] => Some("the source fires nothing".into()),
+                all => all.iter().find_map(flaw),
+            })?;
+        for emitter in &mut emitters {
+            emitter.wavelet.origin.inherit(&self.origin);
+            emitter.profile.as_mut().map(|profile| profile.origin.inherit(&self.origin));
+        }
+        Ok(emitters.into_vec())
     }
 
     /// [`Source::position`].
     pub fn position(&self) -> Result<Option<Point>> {
-        self.0.position().map(ROption::into_option).into()
+        let flaw = |own: &Option<Point>| unless_finite("the source's position", &[own.as_ref()?]);
+        self.origin.checked(self.object.position().map(ROption::into_option), flaw)
     }
 }
 
@@ -95,12 +114,12 @@ pub trait SourceAbi: Send + Sync {
     fn position(&self) -> AbiResult<ROption<Point>>;
 }
 
-impl<T: Source> SourceAbi for T {
+impl<T: Source> SourceAbi for Guarded<T> {
     fn emitters(&self, position: &Point) -> AbiResult<RVec<Emitter>> {
-        guard::<T, _>(|| Ok(Source::emitters(self, *position)?.into()))
+        self.call(|source| Ok(source.emitters(*position)?.into()))
     }
 
     fn position(&self) -> AbiResult<ROption<Point>> {
-        guard::<T, _>(|| Ok(Source::position(self).into()))
+        self.call(|source| Ok(source.position().into()))
     }
 }

@@ -5,7 +5,9 @@ use abi_stable::std_types::{RArc, RBox, RSlice, RVec};
 use abi_stable::{StableAbi, sabi_trait};
 
 use crate::Result;
-use crate::error::{AbiResult, guard};
+use crate::error::AbiResult;
+use crate::guard::Guarded;
+use crate::origin::Origin;
 
 /// The time function w(t) of a source or of a driven boundary.
 pub trait Wavelet: Send + Sync + 'static {
@@ -33,29 +35,47 @@ pub struct Band {
 }
 
 /// Any plugin's [`Wavelet`].
-#[repr(transparent)]
+#[repr(C)]
 #[derive(Clone, StableAbi)]
-pub struct AnyWavelet(RArc<WaveletAbi_TO<'static, RBox<()>>>);
+pub struct AnyWavelet {
+    object: RArc<WaveletAbi_TO<'static, RBox<()>>>,
+    pub(crate) origin: Origin,
+}
 
 impl AnyWavelet {
     /// Wraps a wavelet.
     pub fn new(wavelet: impl Wavelet) -> Self {
-        Self(RArc::new(WaveletAbi_TO::from_value(wavelet, TD_Opaque)))
+        let object = RArc::new(WaveletAbi_TO::from_value(Guarded::new(wavelet), TD_Opaque));
+        Self { object, origin: Origin::default() }
     }
 
     /// [`Wavelet::value`] at each of `times`.
     pub fn values(&self, times: &[f64]) -> Result<Vec<f64>> {
-        self.0.values(times.into()).map(RVec::into_vec).into()
+        self.origin.checked(self.object.values(times.into()).map(RVec::into_vec), |values| {
+            let (time, _) = times.iter().zip(values).find(|(_, value)| !value.is_finite())?;
+            Some(format!("the wavelet is not finite at t = {time} s"))
+        })
     }
 
     /// [`Wavelet::onset`].
     pub fn onset(&self) -> Result<f64> {
-        self.0.onset().into()
+        self.origin.checked(self.object.onset(), |onset| {
+            (!onset.is_finite())
+                .then(|| format!("a wavelet that starts at {onset} s cannot be modelled"))
+        })
     }
 
     /// [`Wavelet::band`].
     pub fn band(&self) -> Result<Band> {
-        self.0.band().into()
+        self.origin.checked(self.object.band(), |&Band { low, dominant, high }| {
+            let is_sound = (0.0..=high).contains(&low) && 0.0 < dominant && dominant <= high;
+            (!(is_sound && high < 1e15)).then(|| {
+                format!(
+                    "a wavelet that spans {low:?} to {high:?} Hz and peaks at {dominant:?} Hz \
+                     cannot be modelled"
+                )
+            })
+        })
     }
 }
 
@@ -67,16 +87,16 @@ pub trait WaveletAbi: Send + Sync {
     fn band(&self) -> AbiResult<Band>;
 }
 
-impl<T: Wavelet> WaveletAbi for T {
+impl<T: Wavelet> WaveletAbi for Guarded<T> {
     fn values(&self, times: RSlice<'_, f64>) -> AbiResult<RVec<f64>> {
-        guard::<T, _>(|| Ok(times.iter().map(|&time| self.value(time)).collect()))
+        self.call(|wavelet| Ok(times.iter().map(|&time| wavelet.value(time)).collect()))
     }
 
     fn onset(&self) -> AbiResult<f64> {
-        guard::<T, _>(|| Ok(Wavelet::onset(self)))
+        self.call(|wavelet| Ok(wavelet.onset()))
     }
 
     fn band(&self) -> AbiResult<Band> {
-        guard::<T, _>(|| Ok(Wavelet::band(self)))
+        self.call(|wavelet| Ok(wavelet.band()))
     }
 }

@@ -4,7 +4,9 @@ use abi_stable::sabi_trait::TD_Opaque;
 use abi_stable::std_types::{RBox, RSlice};
 use abi_stable::{StableAbi, sabi_trait};
 
-use crate::error::{AbiResult, guard};
+use crate::error::AbiResult;
+use crate::guard::Guarded;
+use crate::origin::Origin;
 use crate::{Result, Station};
 
 /// The open files of one receiver group.
@@ -55,24 +57,28 @@ impl<'a> Gather<'a> {
 }
 
 /// Any plugin's [`Writer`].
-#[repr(transparent)]
+#[repr(C)]
 #[derive(StableAbi)]
-pub struct AnyWriter(WriterAbi_TO<'static, RBox<()>>);
+pub struct AnyWriter {
+    object: WriterAbi_TO<'static, RBox<()>>,
+    pub(crate) origin: Origin,
+}
 
 impl AnyWriter {
     /// Wraps a writer.
     pub fn new(writer: impl Writer) -> Self {
-        Self(WriterAbi_TO::from_value(writer, TD_Opaque))
+        let object = WriterAbi_TO::from_value(Guarded::new(writer), TD_Opaque);
+        Self { object, origin: Origin::default() }
     }
 
     /// [`Writer::write`].
     pub fn write(&mut self, gather: &Gather) -> Result<()> {
-        self.0.write(*gather).into()
+        self.origin.answer(self.object.write(*gather))
     }
 
     /// [`Writer::finish`].
     pub fn finish(mut self) -> Result<()> {
-        self.0.finish().into()
+        self.origin.answer(self.object.finish())
     }
 }
 
@@ -83,12 +89,12 @@ pub trait WriterAbi: Send {
     fn finish(&mut self) -> AbiResult<()>;
 }
 
-impl<T: Writer> WriterAbi for T {
+impl<T: Writer> WriterAbi for Guarded<T> {
     fn write(&mut self, gather: Gather<'_>) -> AbiResult<()> {
-        guard::<T, _>(|| Writer::write(self, &gather))
+        self.call_mut(|writer| writer.write(&gather))
     }
 
     fn finish(&mut self) -> AbiResult<()> {
-        guard::<T, _>(|| Writer::finish(self))
+        self.call_mut(|writer| writer.finish())
     }
 }

@@ -111,7 +111,7 @@ impl<'a> Job<'a> {
         let open = |group: &Group| {
             let paths: Vec<_> = group.files.iter().map(|name| place.join(name)).collect();
             let paths: Vec<_> = paths.iter().filter_map(|path| path.to_str()).collect();
-            group.receiver.value.open(&paths).map_err(Error::run)
+            group.format.open(&paths, &group.components).map_err(Error::run)
         };
         let mut writers = self.survey.groups.iter().map(open).collect::<Result<Vec<_>, _>>()?;
         let mut histories = Vec::new();

@@ -32,8 +32,11 @@ impl Survey {
         };
         let mut has_stray = is_stray(&shot.station);
         for group in &self.groups {
-            let (deployed, receiver) = (self.deploy(group, shot)?, &group.receiver);
-            receiver.value.check(&deployed.source, &deployed.stations).blame(&receiver.place)?;
+            let deployed = self.deploy(group, shot)?;
+            group
+                .format
+                .check(&deployed.source, &deployed.stations)
+                .blame(&group.receiver.place)?;
             has_stray |= deployed.stations.iter().filter(|station| station.is_live).any(is_stray);
         }
         Ok(has_stray)

@@ -213,11 +213,6 @@ impl Edge {
                 break;
             }
         }
-        if self.settings.power > 0.0 {
-            let shape = |k: usize| (k as f64 + 0.5).powf(self.settings.power);
-            let scale = rates.iter().sum::<f64>() / (0..rates.len()).map(shape).sum::<f64>();
-            rates = (0..rates.len()).map(|k| (scale * shape(k)).min(strongest)).collect();
-        }
         let weakened = |by: f64| rates.iter().map(|rate| rate / by).collect::<Vec<_>>();
         weakened(greatest(1.0, 1e3, |by| goal.is_met(&passage(&weakened(by)))))
     }

@@ -3,8 +3,8 @@
 use lithowave_host::Catalog;
 use lithowave_mesh::{BoxSide, FaceId, Link, Mesh};
 use lithowave_sdk::{
-    AnyBoundary, Context, DefaultFor, Dimension, Drive, Kind, Layer, Node, Result, Treatment,
-    Value, nearest_name,
+    AnyBoundary, Context, DefaultFor, Dimension, Drive, Kind, Node, Result, Treatment, Value,
+    nearest_name,
 };
 
 use super::user_mesh::UserMesh;
@@ -136,10 +136,7 @@ fn side_entry(section: &Node, side: BoxSide, catalog: &Catalog) -> Result<Node> 
     }
     let default = || {
         let sides = if family == "top" { DefaultFor::Top } else { DefaultFor::OpenSides };
-        Some(Node {
-            value: Value::Text(catalog.default_boundary(sides)?.name().into()),
-            place: section.place.clone(),
-        })
+        catalog.default_entry(Kind::Boundary, sides, &section.place)
     };
     let missing =
         || section.error(format!("`{own}` has no boundary, and no plugin supplies a default"));
@@ -151,7 +148,7 @@ fn check_treatment(rule: &BoundaryRule, rules: &[BoundaryRule]) -> Result<()> {
         rules.iter().any(|rule| rule.side == Some(side) && rule.treatment == Treatment::Periodic)
     };
     let cause = match (rule.treatment, rule.side.map(BoxSide::opposite)) {
-        (Treatment::Plain, _) => return Ok(()),
+        (Treatment::Plain, _) | (Treatment::Layer(_), Some(_)) => return Ok(()),
         (Treatment::Periodic, Some(opposite)) if is_periodic(opposite) => return Ok(()),
         (Treatment::Periodic, Some(opposite)) => {
             let name =
@@ -160,15 +157,6 @@ fn check_treatment(rule: &BoundaryRule, rules: &[BoundaryRule]) -> Result<()> {
         }
         (Treatment::Periodic, None) => {
             "only opposite sides of the box, such as `xmin` and `xmax`, can be periodic".into()
-        }
-        (Treatment::Layer(Layer { thickness, reflection, power, .. }), Some(_)) => {
-            let is_sound = (0.0..1e9).contains(&thickness)
-                && (0.0..1.0).contains(&reflection)
-                && (0.0..=8.0).contains(&power);
-            if is_sound {
-                return Ok(());
-            }
-            "a layer's thickness is under 1e9 m, its reflection under 1 and its power at most 8".into()
         }
         (Treatment::Layer(_), None) => {
             "an absorbing layer lies along a side of the mesh's box: give it under `sides`, `bottom` or a side such as `xmin`".into()

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use lithowave_host::Catalog;
-use lithowave_sdk::{AnyReceiver, Component, Context, Kind, Node, Result};
+use lithowave_sdk::{AnyFormat, AnyReceiver, Component, Context, DefaultFor, Kind, Node, Result};
 
 use super::deployment::Deployment;
 use super::{Blame, Placed, layout};
@@ -17,6 +17,7 @@ pub struct Group {
     pub receiver: Placed<AnyReceiver>,
     pub components: Vec<Component>,
     pub(super) deployment: Arc<Deployment>,
+    pub format: AnyFormat,
     /// The names of its files.
     pub files: Vec<String>,
 }
@@ -35,7 +36,8 @@ pub fn read(survey: &Node, catalog: &Catalog, context: &Context) -> Result<Vec<G
         let group = read_group(entry, catalog, context).blame(&entry.place)?;
         for file in &group.files {
             if !is_plain_name(file) {
-                return Err(entry.error(format!("the receiver's plugin wants to write `{file}`")));
+                return Err(entry
+                    .error(format!("`{file}` cannot be the name of a file in the output folder")));
             }
             if !taken.insert(file.to_lowercase()) {
                 return Err(entry
@@ -63,10 +65,16 @@ fn read_group(entry: &Node, catalog: &Catalog, context: &Context) -> Result<Grou
         layout::refuse(entry, catalog.type_of(Kind::Receiver, entry)?.keys())?;
         Deployment::fixed(&own, context)?
     };
+    let usual = || catalog.default_entry(Kind::Format, DefaultFor::Traces, &entry.place);
+    let missing = || entry.error("`format` is missing, and no plugin supplies a default");
+    let format = entry.get("format").cloned().or_else(usual).ok_or_else(missing)?;
+    let format: AnyFormat = context.build(Kind::Format, &format)?.try_into()?;
+    let components = receiver.components()?;
     Ok(Group {
-        components: receiver.components()?,
         deployment: Arc::new(deployment),
-        files: receiver.files(&name)?,
+        files: format.files(&name, &components)?,
+        components,
+        format,
         receiver: Placed::at(entry, receiver),
         name,
     })

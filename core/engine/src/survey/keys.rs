@@ -103,6 +103,11 @@ const TOWED: Key = Key::optional(
     Shape::word("source"),
     "Tows the group: its x and y are measured from each shot's",
 );
+const FORMAT: Key = Key::optional(
+    "format",
+    Shape::typed(Kind::Format, &[]),
+    "How its traces are stored; segy if absent",
+);
 
 const GROUP_KEYS: &[Key] = &[
     NAME,
@@ -118,6 +123,7 @@ const GROUP_KEYS: &[Key] = &[
     COORDINATES,
     VERTICAL,
     TOWED,
+    FORMAT,
 ];
 
 const SOURCE: Shape = Shape::typed(

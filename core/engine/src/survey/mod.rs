@@ -22,7 +22,7 @@ use std::time::Instant;
 
 use lithowave_host::{Catalog, Journal, existing_file, read_yaml, set_key};
 use lithowave_mesh::MeshError;
-use lithowave_sdk::{AnyMaterial, Dimension, Node, Place, Result, Setting};
+use lithowave_sdk::{AnyMaterial, Dimension, Node, Place, Result, Setting, Shape};
 
 use aperture::{Aperture, Part};
 pub(crate) use boundaries::BoundaryRule;
@@ -89,6 +89,9 @@ pub struct Survey {
 }
 
 impl Survey {
+    /// The keys of a whole survey, down to where the plugins' own begin.
+    pub const SHAPE: Shape = keys::SURVEY;
+
     /// Reads a survey's file, applies overrides such as `solver.order=5`, and builds it with the
     /// plugins in `catalog` and those that it names.
     pub fn load(path: &Path, overrides: &[String], catalog: Catalog) -> Result<Self> {
@@ -163,7 +166,7 @@ impl Survey {
     }
 
     /// The survey built anew after more overrides. A shot's [part](Self::part_for) stays that part.
-    pub(crate) fn with_overrides(&self, overrides: &[String]) -> Result<Self> {
+    pub fn with_overrides(&self, overrides: &[String]) -> Result<Self> {
         let mut tree = Node::clone(&self.tree);
         overrides.iter().try_for_each(|assignment| set_key(&mut tree, assignment))?;
         let whole = Self::new(tree, &self.folder, self.catalog.clone())?;

@@ -40,4 +40,9 @@ impl Material for Regional {
         };
         self.model.sample(&sites.iter().map(in_region).collect::<Result<Vec<_>>>()?, properties)
     }
+
+    fn detail(&self) -> f64 {
+        // A model that cannot say is refused when it is meshed.
+        self.model.detail().unwrap_or(f64::INFINITY)
+    }
 }

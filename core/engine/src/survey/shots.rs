@@ -31,15 +31,7 @@ impl ShotSpec {
     /// What it fires.
     pub fn emitters(&self) -> Result<Vec<Emitter>> {
         let Some(source) = &self.source else { return Ok(Vec::new()) };
-        let emitters = source.emitters(self.station.position).blame(&self.place)?;
-        let numbers = |e: &Emitter| [&e.position[..], &e.force, &e.moment, &[e.delay]].concat();
-        match emitters.iter().flat_map(numbers).all(f64::is_finite) {
-            true if emitters.is_empty() => {
-                Err(self.place.error("the source's plugin fires nothing"))
-            }
-            true => Ok(emitters),
-            false => Err(self.place.error("the source's plugin gave a number that is not finite")),
-        }
+        source.emitters(self.station.position).blame(&self.place)
     }
 }
 

@@ -1,0 +1,122 @@
+//! SEG-Y and SU, with one file for each component of any receiver.
+
+use std::path::PathBuf;
+
+use lithowave_sdk::{
+    AnyWriter, Component, Configure, Context, DefaultFor, Dimension, Key, Node, Place, Result,
+    Sense, Station,
+};
+use lithowave_segy::{Description, Format, Sampling, TraceKind, Unit};
+
+use crate::files::{Files, shot};
+
+const DIALECTS: [(Format, &str, &str); 3] = [
+    (Format::Segy, "segy", "Big-endian IEEE SEG-Y"),
+    (Format::Su, "su", "Seismic Unix, little-endian"),
+    (Format::SuXdr, "su_xdr", "Seismic Unix, big-endian"),
+];
+
+pub type Segy = Traces<0>;
+pub type Su = Traces<1>;
+pub type SuXdr = Traces<2>;
+
+/// The format with this index in [`DIALECTS`].
+pub struct Traces<const DIALECT: usize> {
+    sampling: Sampling,
+    is_line: bool,
+    notes: Vec<String>,
+    place: Place,
+}
+
+impl<const DIALECT: usize> Traces<DIALECT> {
+    const FORMAT: Format = DIALECTS[DIALECT].0;
+
+    fn describe(&self, component: &Component) -> Description {
+        Description {
+            format: Self::FORMAT,
+            kind: match component.sense {
+                Sense::Other => TraceKind::Other,
+                Sense::Pressure => TraceKind::Pressure,
+                Sense::East => TraceKind::InLine,
+                Sense::North => TraceKind::CrossLine,
+                Sense::Up => TraceKind::Vertical,
+            },
+            unit: Unit::from_symbol(component.unit()),
+            meaning: component.meaning().into(),
+            sampling: self.sampling,
+            is_line: self.is_line,
+            notes: self.notes.clone(),
+        }
+    }
+}
+
+impl<const DIALECT: usize> Configure for Traces<DIALECT> {
+    const NAME: &str = DIALECTS[DIALECT].1;
+    const SUMMARY: &str = DIALECTS[DIALECT].2;
+    const KEYS: &[Key] = &[];
+    const DEFAULT_FOR: DefaultFor = match Self::FORMAT {
+        Format::Segy => DefaultFor::Traces,
+        _ => DefaultFor::Nothing,
+    };
+
+    fn configure(node: &Node, context: &Context) -> Result<Self> {
+        Ok(Self {
+            sampling: sampling(node, Self::FORMAT, context)?,
+            is_line: context.dimension() == Dimension::Two,
+            notes: notes(context),
+            place: node.place.clone(),
+        })
+    }
+}
+
+impl<const DIALECT: usize> lithowave_sdk::Format for Traces<DIALECT> {
+    fn files(&self, group: &str, components: &[Component]) -> Vec<String> {
+        let extension = Self::FORMAT.extension();
+        components.iter().map(|each| format!("{group}_{}.{extension}", each.name())).collect()
+    }
+
+    fn open(&self, paths: &[PathBuf], components: &[Component]) -> Result<AnyWriter> {
+        let descriptions: Vec<_> = components.iter().map(|each| self.describe(each)).collect();
+        Files::create(paths, &descriptions).map(AnyWriter::new)
+    }
+
+    fn check(&self, source: &Station, stations: &[Station]) -> Result<()> {
+        let refusal = |cause| self.place.error(format!("in shot {}, {cause}", source.number));
+        shot(source, stations).check(Self::FORMAT).map_err(refusal)
+    }
+}
+
+/// The survey's sampling if the format holds it, with a warning where not every reader will follow.
+fn sampling(node: &Node, format: Format, context: &Context) -> Result<Sampling> {
+    let lithowave_sdk::Sampling { interval, count } = context.setting().sampling;
+    let sampling = Sampling::new(interval, count).map_err(|cause| node.error(cause))?;
+    format.check_sampling(sampling).map_err(|cause| node.error(cause))?;
+    if count > i16::MAX as usize {
+        let message = format!(
+            "some readers fail on traces of {count} samples; \
+             a longer `time.sample_interval` can keep them within 32767"
+        );
+        context.warn(node, message);
+    }
+    if !sampling.has_plain_interval() {
+        let need = if format == Format::Segy { "needs SEG-Y revision 2" } else { "is long for SU" };
+        let message = format!(
+            "an interval of {interval} s {need}, and many readers will get it wrong; \
+             all read a whole number of microseconds up to 32767"
+        );
+        context.warn(node, message);
+    }
+    Ok(sampling)
+}
+
+/// The text header's first lines. They hold no date, so that a rerun gives the same bytes.
+fn notes(context: &Context) -> Vec<String> {
+    let space = match context.dimension() {
+        Dimension::Two => "2D plane strain in x and z",
+        Dimension::Three => "3D",
+    };
+    let mut notes = vec![format!("Synthetic shots modelled by lithowave in {space}")];
+    let crs = &context.setting().crs;
+    notes.extend((!crs.is_empty()).then(|| format!("Coordinate reference system: {crs}")));
+    notes
+}
