@@ -4,6 +4,8 @@ mod background;
 mod commands;
 mod cuda;
 mod folders;
+mod in_memory;
+mod plugins;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod refusals;
@@ -41,9 +43,13 @@ receivers:
 solver: {order: 4}
 ";
 
-/// The example plugin, which Cargo builds beside the program.
+/// A plugin's library, which Cargo builds beside the program.
+fn library(name: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_BIN_EXE_lithowave")).with_file_name(format!("deps/lib{name}.so"))
+}
+
 fn rippled_library() -> PathBuf {
-    PathBuf::from(env!("CARGO_BIN_EXE_lithowave")).with_file_name("deps/librippled.so")
+    library("rippled")
 }
 
 /// A folder with `survey.yaml` and `streamer.csv`, in which the program is run.

@@ -10,6 +10,7 @@ use lithowave_engine::BackendChoice;
 use lithowave_solver::Precision;
 
 use crate::init::Init;
+use crate::schema::Schema;
 use crate::shot_list::ShotList;
 use crate::verify::Verify;
 
@@ -32,6 +33,8 @@ pub enum Command {
     Check(SurveyArguments),
     /// List the loaded plugins and their types
     Plugins(Plugins),
+    /// Print the JSON Schema of a survey, with the types of all loaded plugins
+    Schema(Schema),
     /// Solve the paper's problems, and compare the errors with the published ones
     Verify(Verify),
     /// Time the solver's kernels
@@ -90,7 +93,7 @@ pub struct Hardware {
     pub threads: Option<u16>,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct PluginFolders {
     /// Load the plugins in this folder too. They are native code: load only those that you trust
     #[arg(long = "plugin-dir", value_name = "DIR")]

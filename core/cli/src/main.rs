@@ -9,6 +9,7 @@ mod modelling;
 mod plugins;
 mod progress;
 mod run;
+mod schema;
 mod shot_list;
 mod signals;
 mod team;
@@ -27,6 +28,7 @@ fn main() -> ExitCode {
         Command::Run(run) => run::run(&run),
         Command::Check(survey) => modelling::check(&survey),
         Command::Plugins(plugins) => plugins::list(&plugins),
+        Command::Schema(schema) => schema::run(&schema),
         Command::Verify(verify) => verify::run(&verify),
         Command::Bench(bench) => bench::run(&bench),
     };

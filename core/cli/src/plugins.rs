@@ -1,43 +1,56 @@
 //! Finding plugins, and `lithowave plugins`.
 
 use std::env;
+use std::path::Path;
 
 use lithowave_engine::{Catalog, Error};
-use lithowave_host::describe_shape;
+use lithowave_host::{describe_shape, libraries_in};
 use lithowave_sdk::{PluginType, nearest_name};
 
 use crate::arguments::{PluginFolders, Plugins};
-use crate::messages::print;
+use crate::messages::{print, say};
+use crate::schema::nested_keys;
 
 /// Where a packaged program keeps its plugins, from the folder that holds it.
 const INSTALLED: &str = "../lib/lithowave/plugins";
 
+/// Within that, builds of the same libraries that need less of the system, such as no GDAL.
+const FALLBACK: &str = "fallback";
+
 /// The compiled-in plugins, and those of the install, the environment and the command line.
 pub fn catalog(folders: &PluginFolders) -> lithowave_sdk::Result<Catalog> {
-    let mut catalog = Catalog::of([
-        #[cfg(feature = "standard-plugins")]
-        lithowave_materials::plugin(),
-        #[cfg(feature = "gridded-plugin")]
-        lithowave_gridded::plugin(),
-        #[cfg(feature = "standard-plugins")]
-        lithowave_sources::plugin(),
-        #[cfg(feature = "standard-plugins")]
-        lithowave_boundaries::plugin(),
-        #[cfg(feature = "standard-plugins")]
-        lithowave_receivers::plugin(),
-    ])?;
-    let installed =
-        env::current_exe().ok().and_then(|program| Some(program.parent()?.join(INSTALLED)));
+    find(folders, |_| {})
+}
+
+/// `passed_over` is told why an installed library has given way to its fallback.
+fn find(
+    folders: &PluginFolders,
+    passed_over: impl Fn(lithowave_sdk::Error),
+) -> lithowave_sdk::Result<Catalog> {
+    let mut catalog = lithowave::standard_plugins()?;
+    let program = env::current_exe().and_then(|program| program.canonicalize()).ok();
+    let installed = program.as_deref().and_then(Path::parent).map(|bin| bin.join(INSTALLED));
+    if let Some(folder) = installed.filter(|folder| folder.is_dir()) {
+        for library in libraries_in(&folder)? {
+            let Err(cause) = catalog.load(&library) else { continue };
+            let fallback = folder.join(FALLBACK).join(library.file_name().unwrap_or_default());
+            if !fallback.is_file() {
+                return Err(cause);
+            }
+            passed_over(cause);
+            catalog.load(&fallback)?;
+        }
+    }
     let search_path = env::var_os("LITHOWAVE_PLUGIN_PATH").unwrap_or_default();
     // An empty entry does not exist, so unlike in PATH it does not mean the working directory.
-    let found =
-        installed.into_iter().chain(env::split_paths(&search_path)).filter(|path| path.exists());
+    let found = env::split_paths(&search_path).filter(|path| path.exists());
     found.chain(folders.plugin_dirs.iter().cloned()).try_for_each(|path| catalog.load(&path))?;
     Ok(catalog)
 }
 
 pub fn list(arguments: &Plugins) -> Result<(), Error> {
-    let catalog = catalog(&arguments.folders)?;
+    let catalog =
+        find(&arguments.folders, |cause| say(format!("note: {cause}; using its fallback")))?;
     let Some(wanted) = &arguments.type_name else {
         for loaded in catalog.plugins() {
             print(loaded);
@@ -57,11 +70,10 @@ pub fn list(arguments: &Plugins) -> Result<(), Error> {
     }
     for each in types.into_iter().filter(|each| each.name() == wanted) {
         print(headline(each));
-        for key in each.keys() {
+        for (path, key) in nested_keys(each.keys()) {
             let need = if key.is_required() { "required" } else { "optional" };
             print(format!(
-                "  {:14} {}\n  {:14} {need}: {}",
-                key.name(),
+                "  {path:14} {}\n  {:14} {need}: {}",
                 key.help(),
                 "",
                 describe_shape(key.shape())

@@ -4,13 +4,15 @@ use std::array::from_fn;
 
 use lithowave_sdk::{Bounds, Dimension, Setting};
 
-use crate::file::{Outcome, Placement};
-use crate::horizon::crs;
+use crate::file::Placement;
+#[cfg(feature = "gdal")]
+use crate::{file::Outcome, horizon::crs};
 
 /// The share that is covered is counted at this many points along each axis.
 const PROBES: usize = 100;
 
 /// Refuses a grid in another reference system. A volume is not reprojected, as a horizon is.
+#[cfg(feature = "gdal")]
 pub fn check_system(placement: &Placement, setting: &Setting) -> Outcome<()> {
     let Some(own) = placement.crs.as_ref().filter(|_| setting.dimension == Dimension::Three) else {
         return Ok(());

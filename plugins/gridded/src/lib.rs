@@ -5,6 +5,9 @@
 //! samples around the domain are read and screened once, with the survey, so that interpolation
 //! never meets a gap. `docs/grids.md` and `docs/horizons.md` are the user's reference.
 
+// Parts of the general code serve GDAL's formats alone.
+#![cfg_attr(not(feature = "gdal"), allow(dead_code))]
+
 mod axis;
 mod cover;
 mod derived;

@@ -119,6 +119,7 @@ impl<'a> Loader<'a> {
 
     fn check_cover(&self, placement: &Placement, entry: &Node, path: &Path) -> Result<()> {
         let setting = self.context.setting();
+        #[cfg(feature = "gdal")]
         cover::check_system(placement, setting).map_err(|cause| blame(entry, path, &*cause))?;
         let Some(shortfall) = cover::shortfall(placement, setting) else { return Ok(()) };
         if !self.may_extend {

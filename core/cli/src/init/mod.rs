@@ -1,10 +1,13 @@
 //! `lithowave init`: something to start from.
 
+mod plugin;
+mod sdk;
 mod survey;
 
 use clap::Subcommand;
 use lithowave_engine::Error;
 
+use plugin::NewPlugin;
 use survey::Destination;
 
 #[derive(Subcommand)]
@@ -16,6 +19,8 @@ pub enum Init {
     /// A 3D survey: a buried fault's slip under a grid of geophones
     #[command(name = "3d")]
     ThreeD(Destination),
+    /// A plugin's crate, with a test and a survey
+    Plugin(NewPlugin),
 }
 
 pub fn run(what: &Init) -> Result<(), Error> {
@@ -23,5 +28,6 @@ pub fn run(what: &Init) -> Result<(), Error> {
         Init::Land(to) => to.write(include_str!("../../../../configs/land.yaml")),
         Init::Marine(to) => to.write(include_str!("../../../../configs/marine.yaml")),
         Init::ThreeD(to) => to.write(include_str!("../../../../configs/3d.yaml")),
+        Init::Plugin(plugin) => plugin.write(),
     }
 }

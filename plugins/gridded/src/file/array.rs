@@ -3,7 +3,6 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use gdal::spatial_ref::SpatialRef;
 use lithowave_sdk::Dimension;
 
 use super::Outcome;
@@ -70,7 +69,7 @@ pub struct Geometry {
     pub runs: Vec<Run>,
     pub frame: Frame,
     /// Of x and y.
-    pub crs: Option<SpatialRef>,
+    pub crs: Option<super::Crs>,
 }
 
 impl Geometry {

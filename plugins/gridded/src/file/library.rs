@@ -6,7 +6,9 @@ use std::sync::Once;
 use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
 use lithowave_sdk::{Node, Result};
 
-use super::{Outcome, netcdf};
+use super::{Array, Outcome, Request, netcdf, raster};
+
+pub type Crs = gdal::spatial_ref::SpatialRef;
 
 /// Formats that are known by their first bytes and hold their own data. That leaves out VRT and
 /// its kin, which can name a URL, and ENVI, which claims any file that has a `.hdr` beside it.
@@ -23,6 +25,15 @@ pub struct Choice<'a> {
 pub enum Opened {
     NetCdf(Dataset),
     Raster(Dataset),
+}
+
+impl Opened {
+    pub fn array(self, request: &Request) -> Outcome<Array> {
+        match self {
+            Self::NetCdf(dataset) => netcdf::array(dataset, request),
+            Self::Raster(dataset) => raster::array(dataset, request),
+        }
+    }
 }
 
 impl<'a> Choice<'a> {

@@ -6,7 +6,8 @@ use std::path::Path;
 use gdal::GeoTransform;
 use gdal::spatial_ref::SpatialRef;
 
-use super::{Choice, Opened, Outcome, netcdf, raster, room_for};
+use super::library::Opened;
+use super::{Choice, Outcome, netcdf, raster, room_for};
 use crate::axis::Axis;
 use crate::sheet::Sheet;
 

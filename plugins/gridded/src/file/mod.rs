@@ -2,13 +2,18 @@
 
 mod array;
 mod layout;
+#[cfg_attr(not(feature = "gdal"), path = "without_gdal.rs")]
 mod library;
+#[cfg(feature = "gdal")]
 mod map;
+#[cfg(feature = "gdal")]
 mod netcdf;
 mod npy;
 mod placement;
+#[cfg(feature = "gdal")]
 mod raster;
 mod raw;
+#[cfg(feature = "gdal")]
 mod records;
 mod rsf;
 mod traces;
@@ -17,7 +22,6 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use gdal::errors::GdalError;
 use lithowave_arrays::describe_sizes;
 use lithowave_sdk::{Dimension, Error, Node, Result};
 use lithowave_segy::foreign::{Format, Traces};
@@ -26,7 +30,10 @@ use crate::quantity::Quantity;
 pub use array::Array;
 pub use layout::Layout;
 pub use library::Choice;
-use library::Opened;
+use library::Crs;
+#[cfg(not(feature = "gdal"))]
+pub use library::NEEDS_GDAL;
+#[cfg(feature = "gdal")]
 pub use map::Map;
 pub use placement::Placement;
 
@@ -50,10 +57,8 @@ impl Request<'_> {
     /// Opens the file, and reads none of its samples. SEG-Y, SU and RSF have no sure mark, so their
     /// usual extensions count first, and their contents last.
     pub fn open(&self) -> Outcome<Array> {
-        match self.choice.open(self.path)? {
-            Some(Opened::NetCdf(dataset)) => return netcdf::array(dataset, self),
-            Some(Opened::Raster(dataset)) => return raster::array(dataset, self),
-            None => {}
+        if let Some(opened) = self.choice.open(self.path)? {
+            return opened.array(self);
         }
         let as_traces = |format| traces::array(Traces::open(self.path, format)?, self);
         let extension = self.path.extension().unwrap_or_default().to_string_lossy();
@@ -77,10 +82,10 @@ impl Request<'_> {
 
 /// A failure as an error at the entry that names the file.
 pub fn blame(entry: &Node, path: &Path, cause: &(dyn std::error::Error + 'static)) -> Error {
-    let cause = match cause.downcast_ref() {
-        Some(GdalError::CplError { msg, .. }) => format!("GDAL cannot read it: {msg}"),
-        _ => cause.to_string(),
-    };
+    #[cfg(feature = "gdal")]
+    if let Some(gdal::errors::GdalError::CplError { msg, .. }) = cause.downcast_ref() {
+        return entry.error(format!("{}: GDAL cannot read it: {msg}", path.display()));
+    }
     entry.error(format!("{}: {cause}", path.display()))
 }
 

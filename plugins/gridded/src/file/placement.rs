@@ -1,6 +1,5 @@
 //! Where an array's samples lie, from what its file and the survey's layout say between them.
 
-use gdal::spatial_ref::SpatialRef;
 use lithowave_arrays::describe_sizes;
 use lithowave_sdk::{Bounds, Dimension};
 
@@ -15,7 +14,7 @@ pub struct Placement {
     pub grid: Grid,
     pub frame: Frame,
     /// Of x and y, if those are the file's own.
-    pub crs: Option<SpatialRef>,
+    pub crs: Option<super::Crs>,
     /// Each direction, the fastest first, with its place among the array's sizes. An axis of one
     /// sample may have none.
     order: Vec<(usize, Option<usize>)>,

@@ -3,9 +3,12 @@
 //! The samples stay on the file's own grid, so nothing is smoothed by resampling. Where that grid
 //! is rotated or in another reference system, a [`Warp`] takes each point to it.
 
+#[cfg(feature = "gdal")]
 pub mod crs;
+#[cfg(feature = "gdal")]
 mod gaps;
 mod profile;
+#[cfg(feature = "gdal")]
 mod raster;
 mod warp;
 
@@ -77,7 +80,10 @@ impl Configure for Sampled {
         let may_extend = node.optional("outside", Node::text)? == Some("extend");
         match context.dimension() {
             Dimension::Two => profile::read(node, unit, may_extend, context),
+            #[cfg(feature = "gdal")]
             Dimension::Three => raster::read(node, unit, may_extend, context),
+            #[cfg(not(feature = "gdal"))]
+            Dimension::Three => Err(node.error(crate::file::NEEDS_GDAL)),
         }
     }
 }

@@ -2,12 +2,14 @@
 
 use std::array::from_fn;
 
-use gdal::GeoTransformEx;
-use gdal::spatial_ref::CoordTransform;
+#[cfg(feature = "gdal")]
+use gdal::{GeoTransformEx, spatial_ref::CoordTransform};
 use lithowave_sdk::Bounds;
 
 use crate::axis::Axis;
-use crate::file::{Map, Outcome};
+#[cfg(feature = "gdal")]
+use crate::file::Map;
+use crate::file::Outcome;
 use crate::frame::Frame;
 use crate::sheet::Sheet;
 
@@ -26,6 +28,7 @@ pub struct Warp {
 
 impl Warp {
     /// The warp over a box, through `transform` and then the map's own rotation.
+    #[cfg(feature = "gdal")]
     pub fn new(over: &Bounds, transform: Option<&CoordTransform>, map: &Map) -> Outcome<Self> {
         let (mut x, mut y): (Vec<_>, Vec<_>) =
             over.map_points(CELLS as u32).map(|[x, y]| (x, y)).unzip();
