@@ -6,6 +6,9 @@ use crate::{Channel, Format, Result, Sampling, ebcdic};
 /// The characters in a line of the text header.
 pub(crate) const LINE_WIDTH: usize = 80;
 
+/// Starts the line of the text header that says what the samples are.
+pub(crate) const MEANING: &str = "Samples: ";
+
 /// The lines of the text header before the two that the standard prescribes.
 const FREE_LINES: usize = 38;
 
@@ -49,15 +52,21 @@ pub enum Unit {
 }
 
 impl Unit {
-    /// The unit that is written so, in characters that a text header has.
+    /// Those that have a code, in characters that a text header has.
+    const SYMBOLS: [(Self, &str); 4] = [
+        (Self::Pascal, "Pa"),
+        (Self::Metre, "m"),
+        (Self::MetrePerSecond, "m/s"),
+        (Self::MetrePerSecondSquared, "m/s2"),
+    ];
+
+    /// The unit that is written so.
     pub fn from_symbol(symbol: &str) -> Self {
-        match symbol {
-            "Pa" => Self::Pascal,
-            "m" => Self::Metre,
-            "m/s" => Self::MetrePerSecond,
-            "m/s2" => Self::MetrePerSecondSquared,
-            _ => Self::Other,
-        }
+        Self::SYMBOLS.iter().find(|known| known.1 == symbol).map_or(Self::Other, |known| known.0)
+    }
+
+    pub(crate) fn symbol_of(code: i64) -> Option<&'static str> {
+        Self::SYMBOLS.iter().find(|known| known.0 as i64 == code).map(|known| known.1)
     }
 }
 
@@ -123,7 +132,7 @@ impl Description {
         let (count, microseconds) = (self.sampling.count(), self.sampling.microseconds());
         let offset = if self.is_line { "group X minus source X" } else { "horizontal distance" };
         vec![
-            format!("Samples: {}", self.meaning),
+            format!("{MEANING}{}", self.meaning),
             format!("{count} samples a trace, {microseconds} microseconds apart"),
             "Time zero: the first sample is at t = 0 of the source's time function".into(),
             "Format: big-endian 4-byte IEEE floats; shots in order, then channels".into(),

@@ -61,7 +61,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<Record> {
     Ok(Record { text: read_text(&header[..TEXT_SIZE]), sampling, traces })
 }
 
-fn read_text(codes: &[u8]) -> String {
+pub(crate) fn read_text(codes: &[u8]) -> String {
     let line = |codes: &[u8]| codes.iter().copied().map(ebcdic::decode).collect::<String>();
     codes.chunks(LINE_WIDTH).map(|codes| line(codes).trim_end().to_owned() + "\n").collect()
 }

@@ -8,9 +8,12 @@ use bytemuck::Pod;
 use crate::lattice;
 use crate::xml::{begin_file, check_time, escape, require};
 
-const LAGRANGE_TRIANGLE: u8 = 69;
-const LAGRANGE_TETRAHEDRON: u8 = 71;
-const HIGHEST_ORDER: usize = 10;
+pub const LAGRANGE_TRIANGLE: u8 = 69;
+pub const LAGRANGE_TETRAHEDRON: u8 = 71;
+pub const HIGHEST_ORDER: usize = 10;
+
+/// What stands between the header and the arrays.
+pub const APPENDED: &str = "\n<AppendedData encoding=\"raw\">\n_";
 
 /// The most that a callback is asked for at once: enough to share among threads.
 const BATCH_BYTES: usize = 1 << 20;
@@ -68,7 +71,7 @@ impl Grid {
         let header = self.header(nodes, arrays)?;
         let out = &mut BufWriter::new(out);
         begin_file(out, "UnstructuredGrid")?;
-        write!(out, "{header}\n<AppendedData encoding=\"raw\">\n_")?;
+        write!(out, "{header}{APPENDED}")?;
 
         self.append(out, nodes, positions)?;
         self.append(out, nodes, |cells, connectivity: &mut [i64]| {

@@ -2,13 +2,15 @@
 
 use std::io::{Error, ErrorKind, Result, Write};
 
-/// Opens the root element. Binary data are in this machine's byte order, which readers convert.
+/// Binary data are in this machine's byte order, which ParaView converts.
+pub const BYTE_ORDER: &str = if cfg!(target_endian = "big") { "BigEndian" } else { "LittleEndian" };
+
+/// Opens the root element.
 pub fn begin_file(out: &mut impl Write, kind: &str) -> Result<()> {
-    let order = if cfg!(target_endian = "big") { "BigEndian" } else { "LittleEndian" };
     writeln!(out, r#"<?xml version="1.0"?>"#)?;
     writeln!(
         out,
-        r#"<VTKFile type="{kind}" version="1.0" byte_order="{order}" header_type="UInt64">"#
+        r#"<VTKFile type="{kind}" version="1.0" byte_order="{BYTE_ORDER}" header_type="UInt64">"#
     )
 }
 
@@ -16,6 +18,11 @@ pub fn begin_file(out: &mut impl Write, kind: &str) -> Result<()> {
 pub fn escape(text: &str) -> Result<String> {
     require(!text.contains(char::is_control), || format!("{text:?} has a control character"))?;
     Ok(text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;"))
+}
+
+/// Undoes [`escape`].
+pub fn unescape(text: &str) -> String {
+    text.replace("&quot;", "\"").replace("&gt;", ">").replace("&lt;", "<").replace("&amp;", "&")
 }
 
 /// Refuses a time that no reader could parse.

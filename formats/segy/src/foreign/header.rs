@@ -3,6 +3,7 @@
 use lithowave_arrays::ByteOrder;
 
 use super::{Format, Framing, field};
+use crate::Unit;
 
 pub const SIZE: usize = 240;
 
@@ -10,10 +11,14 @@ pub const SIZE: usize = 240;
 /// lacks is 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Header {
+    /// The field record number.
+    pub record: i64,
     /// The X and Y of the CDP.
     pub midpoint: [f64; 2],
     /// The X and Y of the receiver group.
     pub group: [f64; 2],
+    /// The elevation of the receiver group.
+    pub elevation: f64,
     /// The X and Y of the source.
     pub source: [f64; 2],
     /// Whether those are longitudes and latitudes.
@@ -22,6 +27,8 @@ pub struct Header {
     pub lines: [f64; 2],
     /// The first sample's time in ms, or its depth.
     pub delay: f64,
+    /// The symbol of the samples' unit, if it is stated.
+    pub unit: Option<&'static str>,
     /// Seismic Unix's own axes.
     pub su: SuAxes,
     pub(super) interval: f64,
@@ -43,6 +50,8 @@ impl Header {
         let get = |position, size| order.signed(field(bytes, position, size)) as f64;
         let point = |position| [position, position + 4].map(|at| scaled(get(at, 4), get(71, 2)));
         let common = Self {
+            record: get(9, 4) as i64,
+            elevation: scaled(get(41, 4), get(69, 2)),
             source: point(73),
             group: point(81),
             is_geographic: (2.0..=4.0).contains(&get(89, 2)),
@@ -54,6 +63,7 @@ impl Header {
         match framing.format {
             Format::Segy => Self {
                 midpoint: point(181),
+                unit: Unit::symbol_of(get(203, 2) as i64),
                 lines: [get(189, 4), get(193, 4)],
                 delay: scaled(common.delay, get(215, 2)),
                 ..common

@@ -13,6 +13,9 @@ use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::Path;
 
+use crate::description::MEANING;
+use crate::field::TEXT_SIZE;
+use crate::reader::read_text;
 use framing::Framing;
 pub(crate) use header::scaled;
 pub use header::{Header, SuAxes};
@@ -93,6 +96,15 @@ impl Traces {
     /// Whether the file says that its lengths are in feet.
     pub fn is_in_feet(&self) -> bool {
         self.framing.is_in_feet
+    }
+
+    /// What the samples are, if the text header says so as [`Writer`](crate::Writer)'s does.
+    pub fn meaning(&self) -> Result<Option<String>> {
+        if self.framing.format == Format::Su {
+            return Ok(None);
+        }
+        let text = read_text(&read_at::<TEXT_SIZE>(&self.file, 0)?);
+        Ok(text.lines().find_map(|line| Some(line.get(4..)?.strip_prefix(MEANING)?.to_owned())))
     }
 
     /// A trace's header. Traces count from 0.
