@@ -26,7 +26,7 @@ model:
 
 time: {duration: 1.5, sample_interval: 0.004}
 
-# A small earthquake. The types `force` and `explosion` take the same position and wavelet.
+# Slip on a small fault. The types `force` and `explosion` take the same position and wavelet.
 sources:
   - type: moment_tensor
     strike: 30
@@ -34,7 +34,7 @@ sources:
     rake: 90
     magnitude: 2
     position: {x: 800, y: 800, depth: 800}
-    wavelet: {type: gaussian_step, sigma: 0.07} # half of this takes about sixteen times as long
+    wavelet: {type: ricker, frequency: 3} # twice the frequency takes up to sixteen times as long
 
 # Each group writes a file for each component. In a grid, x runs fastest.
 receivers:

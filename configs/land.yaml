@@ -14,8 +14,8 @@ model:
   type: layered
   layers:
     - {top: surface, type: isotropic, vp: 2000, vs: 1100, rho: 2000}
-    - {top: -200, type: isotropic, vp: 2900, vs: 1650, rho: 2250}
-    - {top: -520, type: isotropic, vp: 4000, vs: 2300, rho: 2500}
+    - {top: -80, type: isotropic, vp: 2900, vs: 1650, rho: 2250}
+    - {top: -400, type: isotropic, vp: 4000, vs: 2300, rho: 2500}
 
 # Or your own vp, from SEG-Y, SU, RSF, NumPy, GeoTIFF, netCDF or raw binary. It must cover the domain.
 # model:
@@ -30,9 +30,9 @@ time: {duration: 1.6, sample_interval: 0.002}
 # One shot. For many, give `line: {from, to, count}` in place of `position`.
 sources:
   - type: force
-    force: {z: -1e9} # N per metre along y, downwards
+    force: {z: -1e6} # N per metre along y, downwards
     position: {x: 500, depth: 0}
-    wavelet: {type: ricker, frequency: 10} # twice the frequency takes about eight times as long
+    wavelet: {type: ricker, frequency: 10} # twice the frequency takes up to eight times as long
 
 # Each group writes a file for each component.
 receivers:

@@ -32,7 +32,7 @@ sources:
   - type: explosion
     moment: 1e9 # N m per metre along y
     line: {from: {x: 1700, depth: 10}, to: {x: 2200, depth: 10}, count: 3}
-    wavelet: {type: ricker, frequency: 10} # twice the frequency takes about eight times as long
+    wavelet: {type: ricker, frequency: 10} # twice the frequency takes up to eight times as long
 
 # Each group writes a file for each component, with all shots in order.
 receivers:

@@ -125,7 +125,8 @@ impl Project {
     /// Every result that `found` has must be that of `expected`, byte for byte.
     #[track_caller]
     pub fn assert_undamaged(&self, found: &str, expected: &str) {
-        let is_result = |name: &String| name != "run.json" && !name.starts_with("unfinished-");
+        let has_timings = |name: &str| name == "run.json" || name.contains("report.html");
+        let is_result = |name: &String| !has_timings(name) && !name.starts_with("unfinished-");
         for name in self.names(found).into_iter().filter(is_result) {
             let [found, expected] = [found, expected].map(|at| fs::read(self.path(at).join(&name)));
             assert!(found.unwrap() == expected.unwrap(), "{name} differs");

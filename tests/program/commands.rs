@@ -20,15 +20,16 @@ fn run_writes_every_shot_with_its_geometry_and_a_record() {
         .unwrap()
         .iter()
         .map(|name| name.as_str().unwrap())
-        .chain(["run.json"])
+        .chain(["report.html", "run.json"])
         .collect();
     listed.sort_unstable();
     assert_eq!(project.names("out"), listed);
     assert_eq!(
-        listed[..6],
+        listed[..7],
         [
             "nodes_vx.sgy",
             "nodes_vz.sgy",
+            "report.html",
             "run.json",
             "shot1.pvd",
             "shot1_0000.vtu",
@@ -61,7 +62,7 @@ fn a_shorter_series_of_snapshots_replaces_a_longer_one() {
     }
     assert_eq!(
         project.names("out"),
-        ["run.json", "shot1.pvd", "shot1_0000.vtu", "shot2.pvd", "shot2_0000.vtu"]
+        ["report.html", "run.json", "shot1.pvd", "shot1_0000.vtu", "shot2.pvd", "shot2_0000.vtu"]
     );
 }
 

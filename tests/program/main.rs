@@ -5,6 +5,8 @@ mod commands;
 mod cuda;
 mod folders;
 mod in_memory;
+mod manual;
+mod pictures;
 mod plugins;
 #[cfg(feature = "mpi")]
 mod ranks;

@@ -10,6 +10,7 @@ use lithowave_engine::BackendChoice;
 use lithowave_solver::Precision;
 
 use crate::init::Init;
+use crate::plot::Plot;
 use crate::schema::Schema;
 use crate::shot_list::ShotList;
 use crate::verify::Verify;
@@ -31,6 +32,9 @@ pub enum Command {
     Run(Run),
     /// Check a survey, and print the numerics, the memory and the time that it needs
     Check(SurveyArguments),
+    /// Draw a gather, a model, a geometry or snapshots as a PNG
+    #[command(subcommand)]
+    Plot(Plot),
     /// List the loaded plugins and their types
     Plugins(Plugins),
     /// Print the JSON Schema of a survey, with the types of all loaded plugins
@@ -45,7 +49,7 @@ pub enum Command {
 pub struct Run {
     #[command(flatten)]
     pub survey: SurveyArguments,
-    /// The folder for the traces and run.json
+    /// The folder for the traces, run.json and report.html
     #[arg(long, short, value_name = "DIR", default_value = "output")]
     pub output: PathBuf,
     /// Only these shots, counted from 1, as in 1-10,15 or 3-:8 (every eighth from the third). The
@@ -64,6 +68,9 @@ pub struct Run {
     /// Model the first shot again with finer numerics, and report how far its traces differ
     #[arg(long)]
     pub estimate_error: bool,
+    /// Leave no report.html
+    #[arg(long)]
+    pub no_report: bool,
 }
 
 #[derive(Args)]

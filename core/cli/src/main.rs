@@ -6,6 +6,7 @@ mod bench;
 mod init;
 mod messages;
 mod modelling;
+mod plot;
 mod plugins;
 mod progress;
 mod run;
@@ -27,6 +28,7 @@ fn main() -> ExitCode {
         Command::Init(what) => init::run(&what),
         Command::Run(run) => run::run(&run),
         Command::Check(survey) => modelling::check(&survey),
+        Command::Plot(what) => plot::run(&what),
         Command::Plugins(plugins) => plugins::list(&plugins),
         Command::Schema(schema) => schema::run(&schema),
         Command::Verify(verify) => verify::run(&verify),

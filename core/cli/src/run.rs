@@ -7,6 +7,7 @@ use lithowave_engine::{Error, ErrorEstimate, Folder, Job, Outcome, Plan, Survey}
 
 use crate::arguments::Run;
 use crate::messages::{duration, located, say};
+use crate::plot::report::Report;
 use crate::progress::Progress;
 use crate::signals::Signals;
 use crate::team::{self, Deck, Halt, Team};
@@ -59,7 +60,10 @@ fn run_in(team: &dyn Team, arguments: &Run) -> Result<(), Halt> {
     survey.warnings()[warned..].iter().for_each(|warning| located("warning", warning));
     team.agree(modelled)?;
     if seat.leads() {
-        conclude(&job, &folder, arguments, &progress.signals)?;
+        let is_finished = conclude(&job, &folder, arguments, &progress.signals)?;
+        if is_finished && !arguments.no_report {
+            Report { arguments, survey: &survey, plan: &plan, backend: &*backend }.leave();
+        }
         say(format!("done in    {}", duration(started.elapsed().as_secs_f64())));
     }
     Ok(())
@@ -72,8 +76,9 @@ fn open_folder(team: &dyn Team, arguments: &Run, survey: &Survey) -> Result<Fold
     team.agree(opened.map_or_else(|| Folder::join(&arguments.output, survey), Ok))
 }
 
-/// Writes the survey's files if all its shots are there, and says what the folder holds.
-fn conclude(job: &Job, folder: &Folder, arguments: &Run, signals: &Signals) -> Result<(), Error> {
+/// Writes the survey's files if all its shots are there, and says what the folder holds. It tells
+/// whether the survey is finished.
+fn conclude(job: &Job, folder: &Folder, arguments: &Run, signals: &Signals) -> Result<bool, Error> {
     let first_shot = arguments.estimate_error.then(|| job.first_shot(folder));
     let Outcome { files, missing } = job.finish(folder)?;
     if !missing.is_empty() {
@@ -84,7 +89,7 @@ fn conclude(job: &Job, folder: &Folder, arguments: &Run, signals: &Signals) -> R
         if arguments.preview {
             list_files("preview", &job.preview(folder)?);
         }
-        return Ok(());
+        return Ok(false);
     }
     if folder.was_finished() {
         say("note: all shots were done already; --overwrite models them again");
@@ -98,7 +103,7 @@ fn conclude(job: &Job, folder: &Folder, arguments: &Run, signals: &Signals) -> R
             say(describe_estimate(&estimate, job.accuracy()));
         }
     }
-    Ok(())
+    Ok(true)
 }
 
 fn list_files(label: &str, files: &[PathBuf]) {

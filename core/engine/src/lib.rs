@@ -48,6 +48,7 @@ mod spectrum;
 mod summary;
 mod survey;
 mod time_step;
+mod view;
 
 pub use error::Error;
 pub use estimate::ErrorEstimate;

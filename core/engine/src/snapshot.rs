@@ -85,7 +85,7 @@ impl Snapshot<'_> {
     }
 }
 
-fn nodes(problem: &Problem) -> Vec<Barycentric> {
+pub(crate) fn nodes(problem: &Problem) -> Vec<Barycentric> {
     let order = problem.reference.order;
     let lattice = vtk::lattice(problem.dimension().count(), order);
     lattice.into_iter().map(|steps| steps.map(|step| step as f64 / order as f64)).collect()

@@ -22,6 +22,9 @@ pub struct Folder {
 }
 
 impl Folder {
+    /// The name that is kept for a page about the results. Such a page goes when they are replaced.
+    pub const REPORT: &str = "report.html";
+
     /// Opens or creates the folder. The survey's own unfinished work is always kept. Other results
     /// are refused unless `overwrite`, which also has a finished survey modelled again; their files
     /// then stay until the new ones are whole.
@@ -78,6 +81,7 @@ impl Folder {
     pub(crate) fn replace_results(&self, files: &[PathBuf], record: PathBuf) -> io::Result<()> {
         // Some file systems tell of a full disk only now, while the old results are still here.
         files.iter().chain([&record]).try_for_each(|file| File::open(file)?.sync_all())?;
+        durable::remove(&self.path.join(Self::REPORT))?;
         if self.has_other_results() {
             let old = Record::read(&self.path).ok().flatten();
             let listed: HashSet<_> = old.into_iter().flat_map(|old| old.files).collect();
@@ -129,7 +133,7 @@ impl Folder {
         let present: HashSet<_> = present.into_iter().collect();
         let traces = survey.groups.iter().flat_map(|group| group.files.iter().cloned());
         let snapshots = (0..survey.shots()).flat_map(|shot| snapshot_names(survey, shot));
-        let names = traces.chain(snapshots).chain([FILE_NAME.to_owned()]);
+        let names = traces.chain(snapshots).chain([FILE_NAME, Self::REPORT].map(str::to_owned));
         Ok(names.filter(|name| present.contains(name)).map(|name| self.path.join(name)).collect())
     }
 

@@ -205,7 +205,7 @@ impl Survey {
     }
 
     /// The dimension as the solver knows it.
-    pub(crate) fn dimension(&self) -> lithowave_element::Dimension {
+    pub fn dimension(&self) -> lithowave_element::Dimension {
         solver_dimension(self.setting.dimension)
     }
 

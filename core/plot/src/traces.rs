@@ -1,0 +1,127 @@
+//! One shot's traces, read from SEG-Y or SU.
+
+use std::io;
+use std::ops::Range;
+use std::path::Path;
+
+use lithowave_segy::foreign::{self, Format, Header, Traces};
+
+use crate::axis::Axis;
+
+/// Which of a file's traces. A shot is a run of traces with one field record number.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Selection {
+    /// The first shot with this number.
+    Record(i64),
+    /// The shot that lies this share of the way through the file.
+    Around(f64),
+    /// Every trace.
+    All,
+}
+
+/// Some traces, with what the file says of them.
+pub struct Gather {
+    /// The file's name and the shot.
+    pub title: String,
+    /// What the samples are, if the file says.
+    pub(crate) meaning: Option<String>,
+    pub(crate) unit: Option<&'static str>,
+    /// Across the traces and along them.
+    pub(crate) axes: [Axis; 2],
+    /// Trace after trace, all finite.
+    pub(crate) samples: Vec<f32>,
+    pub(crate) length: usize,
+    /// One trace in so many has been read.
+    pub(crate) stride: usize,
+}
+
+/// The format that a file's extension stands for.
+pub fn format_of(path: &Path) -> Option<Format> {
+    match path.extension()?.to_str()?.to_lowercase().as_str() {
+        "sgy" | "segy" => Some(Format::Segy),
+        "su" => Some(Format::Su),
+        _ => None,
+    }
+}
+
+impl Gather {
+    /// Reads no more than `most` traces, at even steps. A file is SEG-Y unless it is named as SU.
+    pub fn read(path: &Path, selection: Selection, most: usize) -> foreign::Result<Self> {
+        let file = Traces::open(path, format_of(path).unwrap_or(Format::Segy))?;
+        let range = select(&file, selection)?;
+        let (stride, length) = (range.len().div_ceil(most.max(1)), file.samples());
+        let (mut headers, mut samples) = (Vec::new(), Vec::new());
+        for trace in range.step_by(stride) {
+            headers.push(file.header(trace)?);
+            file.read(trace, 0..length, &mut samples)?;
+        }
+        samples.iter_mut().filter(|sample| !sample.is_finite()).for_each(|sample| *sample = 0.0);
+
+        let (first, name) = (headers[0], path.file_name().unwrap_or_default().display());
+        let title = match selection == Selection::All || first.record == 0 {
+            true => name.to_string(),
+            false => format!("{name}, shot {}", first.record),
+        };
+        let mut across = along_line(&headers, if file.is_in_feet() { "ft" } else { "m" })
+            .unwrap_or_else(|| Axis::counting("trace", stride, headers.len()));
+        if across.ends[0] > across.ends[1] {
+            across.ends.reverse();
+            samples = samples.rchunks(length).flatten().copied().collect();
+        }
+        let down = match file.interval() {
+            0.0 => Axis::counting("sample", 1, length),
+            interval => Axis::of_cells("time (s)", 1e-3 * first.delay, 1e-6 * interval, length),
+        };
+        let axes = [across, down];
+        Ok(Self {
+            title,
+            meaning: file.meaning()?,
+            unit: first.unit,
+            axes,
+            samples,
+            length,
+            stride,
+        })
+    }
+}
+
+fn select(file: &Traces, selection: Selection) -> foreign::Result<Range<usize>> {
+    let (count, record) = (file.count(), |trace| file.header(trace).map(|header| header.record));
+    let first_where = |traces: &mut dyn Iterator<Item = usize>, holds: &dyn Fn(i64) -> bool| {
+        let verdict = |trace| record(trace).map(|number| holds(number).then_some(trace));
+        traces.map(verdict).find_map(Result::transpose).transpose()
+    };
+    let member = match selection {
+        Selection::All => return Ok(0..count),
+        Selection::Around(share) => ((count as f64 * share) as usize).min(count - 1),
+        Selection::Record(wanted) => match first_where(&mut (0..count), &|n| n == wanted)? {
+            Some(trace) => trace,
+            None => {
+                let (first, last) = (record(0)?, record(count - 1)?);
+                let cause =
+                    format!("it has no shot {wanted}; its first is {first} and its last {last}");
+                return Err(io::Error::other(cause).into());
+            }
+        },
+    };
+    let own = record(member)?;
+    let before = first_where(&mut (0..member).rev(), &|number| number != own)?;
+    let after = first_where(&mut (member..count), &|number| number != own)?;
+    Ok(before.map_or(0, |trace| trace + 1)..after.unwrap_or(count))
+}
+
+/// The coordinate in which the receivers go furthest, of those in which they are evenly spaced.
+fn along_line(headers: &[Header], unit: &str) -> Option<Axis> {
+    let even = |(axis, name): (usize, &str)| {
+        let at = |header: &Header| [header.group[0], header.group[1], header.elevation][axis];
+        let (first, last) = (at(headers.first()?), at(headers.last()?));
+        let step = (last - first) / (headers.len() - 1) as f64;
+        let is_near =
+            |(k, header)| (at(header) - first - k as f64 * step).abs() < 0.25 * step.abs();
+        let axis = Axis::of_cells(format!("{name} ({unit})"), first, step, headers.len());
+        headers.iter().enumerate().all(is_near).then_some((step.abs(), axis))
+    };
+    let candidates = ["x", "y", "z"].into_iter().enumerate().filter_map(even);
+    let furthest = candidates.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, axis)| axis);
+    furthest.filter(|_| !headers[0].is_geographic)
+}
