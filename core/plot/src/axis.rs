@@ -31,8 +31,14 @@ impl Axis {
         (value - self.ends[0]) / (self.ends[1] - self.ends[0])
     }
 
-    /// Labelled multiples of 1, 2 or 5 times a power of ten, with no more than `most` steps in all.
+    /// Labelled multiples of 1, 2 or 5 times a power of ten. They make no more than `most` steps in
+    /// all, unless that would leave fewer than the two that it takes to read a scale.
     pub fn ticks(&self, most: f64) -> Vec<(f64, String)> {
+        let mut choices = [most, 3.0, 4.0, 5.0].into_iter().map(|most| self.multiples(most));
+        choices.find(|ticks| ticks.len() > 1).unwrap_or_else(|| self.multiples(most))
+    }
+
+    fn multiples(&self, most: f64) -> Vec<(f64, String)> {
         let [low, high] = [self.ends[0].min(self.ends[1]), self.ends[0].max(self.ends[1])];
         let least = ((high - low) / most.max(2.0)).max(if self.counts { 1.0 } else { 0.0 });
         let largest = low.abs().max(high.abs());
@@ -80,6 +86,7 @@ mod tests {
         ] {
             assert_eq!(labels(&Axis::new("", ends), 5.0), expected);
         }
+        assert_eq!(labels(&Axis::new("", [-0.32, 0.32]), 2.0), "−0.2 0 0.2");
         assert_eq!(labels(&Axis::counting("", 1, 2), 10.0), "1 2");
     }
 }

@@ -12,7 +12,7 @@ const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inlin
 
 const STYLE: &str = "
 body { font: 15px/1.45 system-ui, sans-serif; color: #1e1e1e; background: #fff;
-       max-width: 1240px; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere }
+       max-width: 1400px; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere }
 h2 { font-size: 1.2em; margin-top: 1.8em; border-bottom: 1px solid #ddd }
 img { max-width: 100%; height: auto; vertical-align: top }
 th, td { text-align: left; vertical-align: top; padding: .1em 1.5em .1em 0 }

@@ -2,7 +2,7 @@
 
 use colorous::Gradient;
 
-use crate::axis::Axis;
+use crate::axis::{Axis, number};
 use crate::panel::{CORNER, TICK, TICK_SPACING, frame, tick_at};
 use crate::picture::{INK, Picture, Rgb};
 use crate::text::Text;
@@ -28,10 +28,10 @@ impl Scale {
 
     /// From dark for the lowest value to light for the highest.
     pub fn rising(label: &str, [low, high]: [f32; 2]) -> Self {
-        let room = match high - low > 1e-5 * high.abs() {
-            true => 0.0,
-            false if high == 0.0 => 1.0,
-            false => 0.1 * high.abs(),
+        let (room, label) = match high - low > 1e-5 * high.abs() {
+            true => (0.0, label.to_owned()),
+            false if high == 0.0 => (1.0, format!("{label}: all 0")),
+            false => (0.1 * high.abs(), format!("{label}: all {}", number(high.into()))),
         };
         let mut colours = table(colorous::VIRIDIS);
         colours.reverse();

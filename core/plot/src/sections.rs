@@ -13,9 +13,12 @@ use crate::Point;
 use crate::lattice::Lattice;
 use crate::marks::Marks;
 use crate::panel::Panel;
-use crate::picture::{PAPER, Picture, mix};
+use crate::picture::{PAPER, Picture, Rgb, mix};
 use crate::plane::{Plane, View, around};
 use crate::scale::Scale;
+
+/// It shows on all of a model's colours. One that changed with them would pass for an interface.
+const MESH: Rgb = [185; 3];
 
 /// Triangles or tetrahedra whose nodes are those of [`lithowave_vtk::lattice`].
 pub trait Cells: Sync {
@@ -120,7 +123,7 @@ impl Sections {
                 colour = mix(colour, PAPER, 0.5);
             }
             match overlay.has_mesh && hit.edge > 0.0 {
-                true => mix(colour, [if colour[1] < 128 { 255 } else { 0 }; 3], 0.4 * hit.edge),
+                true => mix(colour, MESH, 0.6 * hit.edge),
                 false => colour,
             }
         };

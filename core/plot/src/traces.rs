@@ -45,9 +45,13 @@ pub fn format_of(path: &Path) -> Option<Format> {
 }
 
 impl Gather {
-    /// Reads no more than `most` traces, at even steps. A file is SEG-Y unless it is named as SU.
+    /// Reads no more than `most` traces, at even steps.
     pub fn read(path: &Path, selection: Selection, most: usize) -> foreign::Result<Self> {
-        let file = Traces::open(path, format_of(path).unwrap_or(Format::Segy))?;
+        let open = |format| Traces::open(path, format);
+        let file = match format_of(path) {
+            Some(format) => open(format)?,
+            None => open(Format::Segy).or_else(|not_segy| open(Format::Su).or(Err(not_segy)))?,
+        };
         let range = select(&file, selection)?;
         let (stride, length) = (range.len().div_ceil(most.max(1)), file.samples());
         let (mut headers, mut samples) = (Vec::new(), Vec::new());

@@ -42,7 +42,7 @@ pub struct Space {
 
 #[derive(Args)]
 pub struct GatherArguments {
-    /// SEG-Y, or SU if its name ends in .su
+    /// A SEG-Y or SU file
     #[arg(value_name = "FILE")]
     pub path: PathBuf,
     /// The shot's field record number, or `all` [default: the file's first]

@@ -22,8 +22,7 @@ use crate::modelling::describe;
 type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 const WIDTH: usize = 720;
-const GATHER: Style =
-    Style { wiggles: false, normalise: false, clip: super::CLIP, size: [380, 420] };
+const GATHER_HEIGHT: usize = 380;
 const MOST_GATHERS: usize = 9;
 /// Of a list, such as the files or a line of points.
 const MOST_ITEMS: usize = 20;
@@ -127,11 +126,14 @@ fn gathers(folder: &Path, files: &[&str], shots: usize) -> Vec<Result<(String, P
     let mut chosen = vec![0, shots / 2, shots - 1];
     chosen.retain(|&shot| shot == shots / 2 || 3 * files.len() <= MOST_GATHERS);
     chosen.dedup();
+    // Two or three to a row.
+    let size = [WIDTH / (files.len() * chosen.len()).clamp(2, 3), GATHER_HEIGHT];
+    let style = Style { wiggles: false, normalise: false, clip: super::CLIP, size };
     let draw = |(name, shot): (&&&str, &usize)| {
         let selection = Selection::Around((*shot as f64 + 0.5) / shots as f64);
-        let gather = Gather::read(&folder.join(name), selection, GATHER.most_traces());
+        let gather = Gather::read(&folder.join(name), selection, style.most_traces());
         let gather = gather.map_err(|cause| format!("Cannot draw {name}: {cause}."))?;
-        Ok((gather.title.clone(), gather.draw(&GATHER)))
+        Ok((gather.title.clone(), gather.draw(&style)))
     };
     let pairs = files.iter().flat_map(|name| chosen.iter().map(move |shot| (name, shot)));
     pairs.collect::<Vec<_>>().into_par_iter().map(draw).collect()
