@@ -12,6 +12,7 @@ mod layers;
 mod meshes;
 mod outsiders;
 mod placing;
+mod properties;
 mod readers;
 mod receivers;
 mod snapshots;

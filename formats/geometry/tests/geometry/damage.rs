@@ -7,7 +7,7 @@ use crate::fixture::{self, seeded};
 
 type Parser = fn(&str) -> Result<()>;
 
-fn files(rng: &mut Rng) -> [(String, Parser); 4] {
+fn files(rng: &mut Rng) -> [(String, Parser); 6] {
     let spread: Parser = |text| {
         let relations = sps::relations(text)?;
         let spread = sps::Spread::new(&sps::receivers(text)?, relations.clone())?;
@@ -16,6 +16,8 @@ fn files(rng: &mut Rng) -> [(String, Parser); 4] {
     };
     [
         (fixture::sps(rng).0, spread),
+        (fixture::sps(rng).0.replace("\nR", "\nS"), |text| sps::sources(text).map(drop)),
+        (fixture::FORCE.into(), |text| solution::forces(text).map(drop)),
         (fixture::stations(rng).0, |text| stations::parse(text).map(drop)),
         (fixture::moments(rng).0, |text| solution::moments(text).map(drop)),
         (fixture::rupture(rng).0, |text| srf::parse(text).map(drop)),
@@ -43,7 +45,7 @@ fn any_damage_is_survived() {
 #[test]
 fn a_letter_in_a_number_is_found_on_its_line() {
     for mut rng in seeded() {
-        let [_, stations, _, rupture] = files(&mut rng);
+        let [.., stations, _, rupture] = files(&mut rng);
         for (text, parse) in [stations, rupture] {
             let line = text.lines().count();
             let damaged = format!("{}O\n", text.trim_end());

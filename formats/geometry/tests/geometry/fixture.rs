@@ -8,6 +8,11 @@ use lithowave_geometry::sps::{Name, Point, Relation};
 use lithowave_geometry::srf::{Slip, Subfault};
 use lithowave_geometry::stations::Station;
 
+pub const FORCE: &str = "\
+    FORCE 001\ntime shift: 0.25\nf0: 12\nlatorUTM: 30\nlongorUTM: 70\ndepth: 0.1\n\
+    factor force source: 1.4d6\ncomponent dir vect source E: 2\n\
+    component dir vect source N: -3.d0\ncomponent dir vect source Z_up: 6\n";
+
 /// A number with one decimal, below `most` in size.
 fn tenths(rng: &mut Rng, most: i32) -> f64 {
     f64::from(rng.i32(1 - 10 * most..10 * most)) / 10.0

@@ -51,9 +51,7 @@ fn moments_come_back_in_newton_metres_east_north_and_up() {
 
 #[test]
 fn a_forces_direction_is_normalised_and_an_external_function_refused() {
-    let text = "FORCE 001\ntime shift: 0.25\nf0: 12\nlatorUTM: 30\nlongorUTM: 70\ndepth: 0.1\n\
-                factor force source: 1.4d6\ncomponent dir vect source E: 2\n\
-                component dir vect source N: -3.d0\ncomponent dir vect source Z_up: 6\n";
+    let text = fixture::FORCE;
     let source = solution::forces(text).unwrap().remove(0);
     assert_eq!(source.mechanism.vector.map(f64::round), [4e5, -6e5, 1.2e6]);
     assert_eq!((source.coordinates, source.mechanism.function), ([70.0, 30.0], None));

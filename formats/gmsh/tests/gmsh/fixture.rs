@@ -26,15 +26,21 @@ i2 i2 i2 z1\nz3 z10 z2000000000 z20\n$EndElements";
 
 /// A rectangle of two triangles, one in two groups and one in none, with one tagged edge.
 pub fn rectangles() -> Vec<Vec<u8>> {
+    let [text_2, binary_2] =
+        [ELEMENTS_2_TEXT, ELEMENTS_2_BINARY].map(|elements| format!("{NODES_2}\n{elements}"));
+    let [text_2, binary_2, body_4] =
+        [&text_2, &binary_2, BODY_4].map(|body| format!("{NAMES}\n{body}"));
+    encodings(&text_2, &binary_2, &body_4)
+}
+
+/// A mesh's files, from the templates of its sections: version 2.2's as text and as binary, and 4.1's.
+pub fn encodings(text_2: &str, binary_2: &str, body_4: &str) -> Vec<Vec<u8>> {
     let mut files = vec![
-        text(&format!(
-            "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n{NAMES}\n{NODES_2}\n{ELEMENTS_2_TEXT}"
-        )),
-        text(&format!("$MeshFormat\n4.1 0 8\n$EndMeshFormat\n{NAMES}\n{BODY_4}")),
+        text(&format!("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n{text_2}")),
+        text(&format!("$MeshFormat\n4.1 0 8\n$EndMeshFormat\n{body_4}")),
     ];
-    let body_2 = format!("{NODES_2}\n{ELEMENTS_2_BINARY}");
-    for (version, size, body) in [("2.2", 8, &*body_2), ("4.1", 8, BODY_4), ("4.1", 4, BODY_4)] {
-        let file = format!("$MeshFormat\n{version} 1 {size}\ni1\n$EndMeshFormat\n{NAMES}\n{body}");
+    for (version, size, body) in [("2.2", 8, binary_2), ("4.1", 8, body_4), ("4.1", 4, body_4)] {
+        let file = format!("$MeshFormat\n{version} 1 {size}\ni1\n$EndMeshFormat\n{body}");
         files.extend([false, true].map(|is_big_endian| binary(&file, size, is_big_endian)));
     }
     files

@@ -3,6 +3,7 @@
 mod fixture;
 mod framing;
 mod lattice;
+mod properties;
 
 use std::io::Write;
 
