@@ -1,6 +1,6 @@
 //! Runs that go on while the test watches them, and the comparison of what they leave.
 
-use std::io::{self, BufRead, BufReader, PipeReader, PipeWriter, Read};
+use std::io::{self, BufRead, BufReader, PipeReader, PipeWriter};
 use std::process::{Child, Stdio};
 
 use rustix::pipe::{PipeFlags, fcntl_setpipe_size, pipe_with};
@@ -65,7 +65,8 @@ impl Background {
 
     /// Waits for its end. The status is -1 if a signal ended it.
     pub fn outcome(mut self) -> Outcome {
-        self.messages.read_to_string(&mut self.heard).unwrap();
+        // Reading to the end would go round the buffer, and a short read drops the rest of a packet.
+        while self.messages.read_line(&mut self.heard).unwrap() > 0 {}
         let status = self.child.wait().unwrap().code().unwrap_or(-1);
         Outcome { status, out: String::new(), messages: std::mem::take(&mut self.heard) }
     }

@@ -14,6 +14,7 @@ fn run_writes_every_shot_with_its_geometry_and_a_record() {
         &["--set", "snapshots={fields: [p], interval: 0.25}", "--set", "solver.backend=cpu"],
     );
     assert_eq!(outcome.out, "");
+    outcome.assert_says(0, &["moment     shot 1: M0 1.000e9"]);
     let record = project.record("out");
     let mut listed: Vec<_> = record["files"]
         .as_array()
@@ -112,6 +113,7 @@ fn check_prints_the_plan_and_writes_nothing() {
             "time step",
             "MB",
             "time       about",
+            "moment     shot 1: M0 1.000e9 N m/m, {xx: 1.000e9, zz: 1.000e9, xz: 0.000e0}",
         ],
     );
     assert_eq!(project.names("."), ["streamer.csv", "survey.yaml"]);

@@ -108,7 +108,7 @@ fn surveys_in_3d_match_the_cpu() {
 #[test]
 #[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
 fn the_program_takes_the_device_when_it_works() {
-    let project = Project::new(SURVEY);
+    let project = Project::with_devices(SURVEY);
     let small = ["--set", "mesh.size=100", "--set", "solver.order=2"];
     project.run("auto", &small).assert_says(0, &["backend    CUDA device 0"]);
     project
@@ -127,7 +127,7 @@ fn the_program_takes_the_device_when_it_works() {
 #[test]
 #[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
 fn the_device_resumes_its_own_checkpoints_and_not_those_of_the_cpu() {
-    let project = Project::new(SURVEY);
+    let project = Project::with_devices(SURVEY);
     let small = ["--set", "mesh.size=100", "--set", "solver.order=2"];
     project.run("whole", &small);
     project.interrupt("out", &[&small[..], &["--shots", "1"]].concat());
@@ -139,7 +139,7 @@ fn the_device_resumes_its_own_checkpoints_and_not_those_of_the_cpu() {
 /// With a driver or without, there is no such device.
 #[test]
 fn a_missing_device_is_an_error_with_a_remedy() {
-    let project = Project::new(SURVEY);
+    let project = Project::with_devices(SURVEY);
     project
         .call(&["run", "survey.yaml", "--backend", "cuda", "--device", "999"])
         .assert_says(1, &["error: ", "CUDA", "--"]);

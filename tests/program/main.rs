@@ -3,8 +3,10 @@
 mod background;
 mod commands;
 mod cuda;
+mod export;
 mod folders;
 mod in_memory;
+mod limits;
 mod manual;
 mod pictures;
 mod plugins;
@@ -55,7 +57,14 @@ fn rippled_library() -> PathBuf {
 }
 
 /// A folder with `survey.yaml` and `streamer.csv`, in which the program is run.
-struct Project(TempDir);
+struct Project(TempDir, Devices);
+
+/// Whether the program can see CUDA devices. Left to itself it takes one, and emulated ones are slow.
+#[derive(PartialEq)]
+enum Devices {
+    Hidden,
+    Shown,
+}
 
 struct Outcome {
     status: i32,
@@ -65,10 +74,14 @@ struct Outcome {
 
 impl Project {
     fn new(survey: &str) -> Self {
-        let project = Self(tempfile::tempdir().unwrap());
+        let project = Self(tempfile::tempdir().unwrap(), Devices::Hidden);
         project.write("survey.yaml", survey);
         project.write("streamer.csv", "x,depth\n350.25,15\n450,15\n");
         project
+    }
+
+    fn with_devices(survey: &str) -> Self {
+        Self(Self::new(survey).0, Devices::Shown)
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -82,6 +95,9 @@ impl Project {
     fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_lithowave"));
         command.args(arguments).current_dir(&self.0).env_remove("LITHOWAVE_PLUGIN_PATH");
+        if self.1 == Devices::Hidden {
+            command.env("CUDA_VISIBLE_DEVICES", "-1").env("LITHOWAVE_EMULATOR_DEVICES", "0");
+        }
         command
     }
 

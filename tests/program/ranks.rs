@@ -46,6 +46,19 @@ fn bad_input_is_told_once() {
 }
 
 #[test]
+fn ranks_that_would_not_fit_on_their_machine_together_are_refused() {
+    // Each trace takes 0.8 GB, and three ranks would need one and a half times what there is.
+    let count = (lithowave_sdk::memory_limit(2) / 8e8).ceil().max(2.0);
+    let group = format!(
+        "receivers=[{{name: a, type: hydrophone, \
+         line: {{from: {{x: 400, z: -9}}, to: {{x: 500, z: -9}}, count: {count}}}}}]"
+    );
+    let arguments = ["--set", &group, "--set", "time.sample_interval=5e-9"];
+    let outcome = start(&line(), "3", &arguments).outcome();
+    outcome.assert_says(2, &["each of the 3 ranks on this machine would need", "start fewer"]);
+}
+
+#[test]
 fn ranks_that_see_different_folders_stop() {
     let project = line();
     let [here, there] = ["out", "elsewhere"].map(|output| project.running(output, &[]));
@@ -87,7 +100,7 @@ fn a_signal_to_the_launcher_stops_every_rank() {
 #[test]
 #[ignore = "needs scripts/with-cuda-emulator"]
 fn each_rank_takes_its_own_device() {
-    let project = Project::new(SURVEY);
+    let project = Project::with_devices(SURVEY);
     let small = ["--set", "mesh.size=100", "--set", "solver.order=2", "--backend", "cuda"];
     let (run, mut job) = (project.running("out", &small), mpirun(&project, "2"));
     job.env("LITHOWAVE_EMULATOR_DEVICES", "2").arg(run.get_program()).args(run.get_args());

@@ -31,7 +31,7 @@ pub enum Command {
     /// Model a survey and write its traces, or go on with a run that was cut short
     Run(Run),
     /// Check a survey, and print the numerics, the memory and the time that it needs
-    Check(SurveyArguments),
+    Check(Check),
     /// Draw a gather, a model, a geometry or snapshots as a PNG
     #[command(subcommand)]
     Plot(Plot),
@@ -71,6 +71,15 @@ pub struct Run {
     /// Leave no report.html
     #[arg(long)]
     pub no_report: bool,
+}
+
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    pub survey: SurveyArguments,
+    /// Write the mesh and the material as it was sampled, for ParaView
+    #[arg(long, value_name = "FILE.vtu")]
+    pub export_model: Option<PathBuf>,
 }
 
 #[derive(Args)]

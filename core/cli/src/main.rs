@@ -27,7 +27,7 @@ fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Init(what) => init::run(&what),
         Command::Run(run) => run::run(&run),
-        Command::Check(survey) => modelling::check(&survey),
+        Command::Check(check) => modelling::check(&check),
         Command::Plot(what) => plot::run(&what),
         Command::Plugins(plugins) => plugins::list(&plugins),
         Command::Schema(schema) => schema::run(&schema),

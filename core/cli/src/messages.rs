@@ -23,7 +23,8 @@ pub fn located(level: &str, error: &Error) {
 fn excerpt(error: &Error) -> Option<String> {
     const WIDTH: usize = 120;
     let place = error.place()?;
-    let number = place.line()?;
+    // To read a pipe a second time would wait for ever.
+    let number = place.line().filter(|_| place.path().is_file())?;
     let text = lithowave_host::read_text(place.path()).ok()?;
     let column = place.column().map(|column| column as usize - 1);
     let skipped = column.unwrap_or(0).saturating_sub(WIDTH * 2 / 3);

@@ -1,24 +1,43 @@
 //! From the command line to a plan and a backend, and `lithowave check`.
 
+use std::path::Path;
+
 use lithowave_engine::{Error, LayerSummary, Modeller, Plan, Summary, Survey};
+use lithowave_sdk::Place;
 use lithowave_solver::Backend;
 
-use crate::arguments::SurveyArguments;
+use crate::arguments::{Check, SurveyArguments};
 use crate::backend::{choose, device_for, start_threads, threads_for};
 use crate::messages::{duration, located, print, say};
 use crate::plugins;
 use crate::team::Seat;
 
-pub fn check(arguments: &SurveyArguments) -> Result<(), Error> {
+pub fn check(Check { survey: arguments, export_model }: &Check) -> Result<(), Error> {
     let survey = load(arguments, Seat::ALONE)?;
     let part = survey.typical_part()?;
     let plan = plan(&survey, part.as_ref(), Seat::ALONE)?;
     let backend = backend(arguments, &survey, Seat::ALONE)?;
     print(describe(&survey, &plan, &*backend));
+    describe_moments(&survey)?.into_iter().for_each(print);
     let steps = plan.summary().steps * survey.shots() / plan.survey().shots();
     let seconds = Modeller::new(&plan, &*backend)?.time_one_step()? * steps as f64;
     print(format!("time       about {}", duration(seconds)));
+    export_model.as_deref().map_or(Ok(()), |path| export(&plan, path))
+}
+
+fn export(plan: &Plan, path: &Path) -> Result<(), Error> {
+    // A slip must not replace the survey, or one of its files.
+    if path.extension().is_none_or(|extension| extension != "vtu") {
+        return Err(Place::file(path).error("the exported model's name must end in .vtu").into());
+    }
+    plan.export_model(path)?;
+    print(format!("wrote      {}", path.display()));
     Ok(())
+}
+
+/// The sources' moments as they were understood.
+pub fn describe_moments(survey: &Survey) -> lithowave_sdk::Result<Vec<String>> {
+    Ok(survey.describe_moments()?.iter().map(|line| format!("moment     {line}")).collect())
 }
 
 /// Starts the threads, and loads the survey with its plugins.

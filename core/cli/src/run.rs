@@ -31,8 +31,13 @@ fn run_in(team: &dyn Team, arguments: &Run) -> Result<(), Halt> {
     let plan = team.agree(modelling::plan(&survey, part.as_ref(), seat))?;
     let warned = survey.warnings().len();
     let backend = team.agree(modelling::backend(&arguments.survey, &survey, seat))?;
+    // A GPU holds most of its rank's share.
+    let is_crowded = seat.sharing_memory > 1 && backend.describe().starts_with("CPU");
+    team.agree(is_crowded.then(|| plan.require_room_for_copies(seat.sharing_memory)).transpose())?;
+    let moments = team.agree(modelling::describe_moments(&survey))?;
     if seat.leads() {
         say(modelling::describe(&survey, &plan, &*backend));
+        moments.into_iter().for_each(say);
     }
     if seat.size > 1 {
         say(format!("rank {:<5} {}", seat.rank, backend.describe()));

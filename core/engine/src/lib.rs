@@ -33,6 +33,7 @@ mod layers;
 mod limits;
 mod losses;
 mod meshing;
+mod model_export;
 mod modeller;
 mod near_field;
 mod output;

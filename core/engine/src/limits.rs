@@ -1,13 +1,48 @@
 //! Refusing, at once and with the numbers, what would not fit in memory.
 
-use lithowave_sdk::{Error, Place, Result};
+use lithowave_sdk::{Error, Place, Result, memory_limit};
+
+use crate::{Plan, Survey};
 
 /// Beyond this, the indices of faces overflow 32 bits.
 const MOST_ELEMENTS: f64 = 5e8;
 
+/// About what a trace takes beside its samples: its taps, and its probe's weights.
+const CHANNEL_BYTES: f64 = 1000.0;
+
+impl Survey {
+    /// Refuses traces that cannot be held, before any is placed or any mesh is made. Shots differ
+    /// only under SPS relations, and the plan's own count covers those.
+    pub(crate) fn require_room_for_traces(&self) -> Result<()> {
+        let (samples, mut traces) = (self.setting.sampling.count, 0);
+        for group in &self.groups {
+            traces += group.components.len() * self.deploy(group, &self.shots[0])?.stations.len();
+        }
+        let bytes = traces as f64 * (8.0 * samples as f64 + CHANNEL_BYTES);
+        let what = || format!("a shot's {traces} traces of {samples} samples");
+        require_memory(bytes, what, self.place_of("receivers"))
+    }
+}
+
+impl Plan<'_> {
+    /// Refuses a plan of which so many `processes` on one machine cannot each hold a copy.
+    pub fn require_room_for_copies(&self, processes: usize) -> Result<()> {
+        let (bytes, limit) = (self.bytes(), memory_limit(processes));
+        if bytes <= limit {
+            return Ok(());
+        }
+        Err(self.survey.tree.error(format!(
+            "each of the {processes} ranks on this machine would need {} of memory, and has {}; \
+             start fewer, with more threads each",
+            gigabytes(bytes),
+            gigabytes(limit)
+        )))
+    }
+}
+
 /// Refuses `what`, at `place`, if it needs more than the machine's memory.
 pub fn require_memory(bytes: f64, what: impl FnOnce() -> String, place: &Place) -> Result<()> {
-    let limit = available_bytes();
+    let limit = memory_limit(1);
     if bytes <= limit {
         return Ok(());
     }
@@ -29,31 +64,17 @@ pub fn require_mesh(elements: f64, bytes_each: f64, place: &Place) -> Result<()>
 
 /// The most elements that could be held and indexed.
 pub fn most_elements(bytes_each: f64) -> usize {
-    (available_bytes() / bytes_each).min(MOST_ELEMENTS) as usize
+    (memory_limit(1) / bytes_each).min(MOST_ELEMENTS) as usize
 }
 
 /// The error for a mesh that has outgrown [`most_elements`].
 pub fn too_many_elements(most: usize, place: &Place) -> Error {
     place.error(format!(
         "the mesh and its absorbing layers would have over {most} elements, and not fit in {}",
-        gigabytes(available_bytes())
+        gigabytes(memory_limit(1))
     ))
-}
-
-fn available_bytes() -> f64 {
-    // Where the system does not say, only the absurd is refused.
-    installed_memory().unwrap_or(1e13)
 }
 
 fn gigabytes(bytes: f64) -> String {
     if bytes < 1e15 { format!("{:.1} GB", bytes / 1e9) } else { format!("{:.1e} GB", bytes / 1e9) }
-}
-
-/// The machine's memory, or the container's share of it.
-fn installed_memory() -> Option<f64> {
-    let info = std::fs::read_to_string("/proc/meminfo").ok()?;
-    let kilobytes: f64 = info.strip_prefix("MemTotal:")?.split_whitespace().next()?.parse().ok()?;
-    let share = std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok();
-    let share = share.and_then(|bytes| bytes.trim().parse().ok()).unwrap_or(f64::INFINITY);
-    Some((1024.0 * kilobytes).min(share))
 }

@@ -1,5 +1,7 @@
 //! The one place where a text file that a user wrote is decoded.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
@@ -24,8 +26,13 @@ pub fn read_text(path: &Path) -> Result<String> {
     if length > LONGEST_TEXT {
         return Err(place.error(format!("it has {length} bytes, and text may have {LONGEST_TEXT}")));
     }
-    let bytes =
-        std::fs::read(path).map_err(|cause| place.error(format!("cannot read: {cause}")))?;
+    // A pipe or a device has no length to go by, and may have no end.
+    let mut bytes = Vec::new();
+    let read =
+        File::open(path).and_then(|file| file.take(LONGEST_TEXT + 1).read_to_end(&mut bytes));
+    if read.map_err(|cause| place.error(format!("cannot read: {cause}")))? as u64 > LONGEST_TEXT {
+        return Err(place.error(format!("it has over {LONGEST_TEXT} bytes, which text may not")));
+    }
     if SPREADSHEET_MARKS.iter().any(|mark| bytes.starts_with(mark)) {
         return Err(place.error("this is a spreadsheet or an archive; save it as CSV"));
     }

@@ -21,10 +21,13 @@ pub struct Seat {
     pub on_node: usize,
     /// How many ranks, itself included, run on the same cores.
     pub sharing_cores: usize,
+    /// How many are on its machine.
+    pub sharing_memory: usize,
 }
 
 impl Seat {
-    pub const ALONE: Self = Self { rank: 0, size: 1, on_node: 0, sharing_cores: 1 };
+    pub const ALONE: Self =
+        Self { rank: 0, size: 1, on_node: 0, sharing_cores: 1, sharing_memory: 1 };
 
     pub fn leads(self) -> bool {
         self.rank == 0

@@ -50,6 +50,7 @@ impl Ranks {
             size: world.size() as usize,
             on_node: node.rank() as usize,
             sharing_cores: cores.into_iter().filter(|&theirs| theirs == own_cores).count(),
+            sharing_memory: node.size() as usize,
         };
         Ok(Self { universe, seat })
     }

@@ -161,6 +161,7 @@ impl Survey {
             aperture,
             part: None,
         };
+        survey.require_room_for_traces()?;
         survey.warn_of_dead_traces()?;
         Ok(survey)
     }

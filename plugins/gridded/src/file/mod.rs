@@ -145,11 +145,14 @@ fn check_claim(sizes: &[usize]) -> Outcome<()> {
 /// An empty vector with room for an array of these sizes.
 fn room_for<T>(sizes: &[usize]) -> Outcome<Vec<T>> {
     let (mut room, count) = (Vec::new(), sizes.iter().map(|&size| size as f64).product::<f64>());
-    room.try_reserve_exact(count as usize).map_err(|_| {
-        let (sizes, gigabytes) = (describe_sizes(sizes), count * size_of::<T>() as f64 / 1e9);
-        format!(
-            "the {sizes} samples around the domain need {gigabytes:.1} GB, and do not fit in memory"
+    let (bytes, limit) = (count * size_of::<T>() as f64, lithowave_sdk::memory_limit(1));
+    if bytes > limit || room.try_reserve_exact(count as usize).is_err() {
+        let (sizes, needed, limit) = (describe_sizes(sizes), bytes / 1e9, limit / 1e9);
+        return Err(format!(
+            "the {sizes} samples around the domain need {needed:.1} GB, and do not fit in what is \
+             left of {limit:.1} GB"
         )
-    })?;
+        .into());
+    }
     Ok(room)
 }
