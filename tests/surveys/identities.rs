@@ -19,15 +19,15 @@ solver: {order: 6}
 
 #[test]
 fn source_and_receiver_can_change_places() {
-    let there = model(GROUND, &["sources.0.force={x: 1e9}", "solver.precision=f64"], 2);
-    let swapped =
-        ["sources.0.position={x: 600, depth: 250}", "receivers.0.position={x: 200, depth: 100}"];
-    let back = model(
-        GROUND,
-        &[&swapped[..], &["sources.0.force={z: 1e9}", "solver.precision=f64"]].concat(),
-        2,
+    let (here, there) = ("{x: 200, depth: 100}", "{x: 600, depth: 250}");
+    let sources = format!(
+        "sources=[{{type: force, force: {{x: 1e9}}, position: {here}, wavelet: &w {{type: ricker, frequency: 6}}}}, \
+         {{type: force, force: {{z: 1e9}}, position: {there}, wavelet: *w}}]"
     );
-    assert_close(&there[0][1..], &back[0][..1], 1e-8);
+    let receivers = format!("receivers=[{{name: a, type: geophone, points: [{here}, {there}]}}]");
+    let survey = load(GROUND, &[&sources, &receivers, "solver.accuracy=5e-5"]).unwrap();
+    let [out, back] = [0, 1].map(|shot| model_with(&survey, shot, &[2], &mut ()).remove(0));
+    assert_close(&out[1][1..], &back[0][..1], 1e-8);
 }
 
 /// A millimetre away, the point lies inside a single element.

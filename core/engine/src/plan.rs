@@ -14,6 +14,9 @@ use crate::resolution::Demand;
 use crate::spectrum::Spectrum;
 use crate::{Survey, limits, near_field, time_step};
 
+/// Resting the elements that no wave links to a receiver changes traces by some millionths.
+const FINEST_WITH_SPANS: f64 = 1e-4;
+
 /// A survey that has passed every check and is ready to be stepped.
 pub struct Plan<'s> {
     pub(crate) survey: &'s Survey,
@@ -106,6 +109,9 @@ impl<'s> Plan<'s> {
         let clock = self.clocks[index];
         let loads = self.loads(&self.survey.shots[index], &clock)?;
         let shot = Shot { loads, probes: self.probes(index)?, ..Shot::silent(clock) };
+        if self.survey.options.accuracy < FINEST_WITH_SPANS {
+            return Ok(shot);
+        }
         let spans = self.problem.spans(&shot, !self.survey.snapshots.times.is_empty());
         Ok(Shot { spans, ..shot })
     }
