@@ -129,3 +129,47 @@ fn a_geometry_is_the_same_however_it_is_written() {
         }
     }
 }
+
+const VARIED: &str = "
+domain: {x: [0, 600], z: [-300, 0]}
+model:
+  type: layered
+  layers:
+    - {type: isotropic, vp: 1500, vs: 0, rho: 1000, qp: 200}
+    - {top: -100, type: isotropic, vp: 2800, vs: 1500, rho: 2300, qp: 60, qs: 40, reference_frequency: 5}
+    - {top: -200, type: anisotropic, rho: 2100, stiffness: [[ 2e10, 6e9, 0], [ 6e9, 16e9, 0], [ 0, 0, 4e9]]}
+boundaries: {xmin: {type: pml, thickness: 200, reflection: 0.01}, xmax: rigid, bottom: absorbing}
+time: {duration: 0.4, sample_interval: 0.004}
+sources: [{type: explosion, moment: 1e9, width: 5, position: {x: 100, depth: 40}, wavelet: {type: ricker, frequency: 4, delay: 0.3}}]
+receivers:
+  - {name: a, type: hydrophone, relative_to: source, line: {from: {x: 300, depth: 15}, to: {x: 400, depth: 15}, count: 2}}
+  - {name: b, type: das, gauge_length: 10, spacing: 40, path: [{x: 450, z: -120}, {x: 500, z: -180}]}
+snapshots: {fields: [p], interval: 0.2}
+solver: {accuracy: 0.1, order: 3}
+";
+
+#[test]
+fn any_number_at_any_extreme_is_planned_or_refused_at_a_place() {
+    let mut planned = 0;
+    for (space, _) in VARIED.match_indices(' ') {
+        let (before, rest) = VARIED.split_at(space + 1);
+        let (word, after) = rest.split_at(rest.find([',', '}', ']', '\n']).unwrap());
+        if word.parse::<f64>().is_err() {
+            continue;
+        }
+        for extreme in ["0", "1e-300", "1e300", "-1e300"] {
+            let text = [before, extreme, after].concat();
+            match load(&text, &[]).and_then(|survey| Ok(Plan::new(&survey)?.summary())) {
+                Ok(summary) => {
+                    planned += 1;
+                    assert!(summary.time_step.is_normal() && summary.bytes < 1e9, "{text}");
+                }
+                Err(error) => assert!(
+                    error.place().is_some() && !error.message().contains("panicked"),
+                    "{error}\n{text}"
+                ),
+            }
+        }
+    }
+    assert!((20..120).contains(&planned), "{planned}");
+}

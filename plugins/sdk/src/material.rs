@@ -78,7 +78,9 @@ impl Properties {
         } else {
             // Wide enough for any units, and narrow enough that products of these stay finite.
             let is_usable = |value: f64| (1e-20..1e20).contains(&value);
-            let usable = is_usable(self.density) && is_usable(self.stiffness.0[0][0]);
+            let mut moduli = dimension.tensor_components().iter().map(|&k| self.stiffness.0[k][k]);
+            // Only a fluid has moduli of 0 here.
+            let usable = is_usable(self.density) && moduli.all(|c| c == 0.0 || is_usable(c));
             (!usable).then_some("the density or the stiffness is outside 1e-20 to 1e20")
         }
     }

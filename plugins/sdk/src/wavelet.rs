@@ -68,8 +68,8 @@ impl AnyWavelet {
     /// [`Wavelet::band`].
     pub fn band(&self) -> Result<Band> {
         self.origin.checked(self.object.band(), |&Band { low, dominant, high }| {
-            let is_sound = (0.0..=high).contains(&low) && 0.0 < dominant && dominant <= high;
-            (!(is_sound && high < 1e15)).then(|| {
+            let is_sound = (0.0..=high).contains(&low) && dominant <= high;
+            (!(is_sound && dominant > 1e-15 && high < 1e15)).then(|| {
                 format!(
                     "a wavelet that spans {low:?} to {high:?} Hz and peaks at {dominant:?} Hz \
                      cannot be modelled"
