@@ -30,6 +30,7 @@ fn slips_in_the_survey_are_located() {
         ("    moment: 1e9\n", "", "9:5", "`moment` is missing"),
         ("moment: 1e9", "moment: 1e9\n    moment: 2e9", "11:5", "duplicate"),
         ("moment: 1e9", "moment: lots", "10:13", "expected a number, found `lots`"),
+        ("moment: 1e9", "moment: '1e9'", "10:13", "found `1e9`, which its quotes make text"),
         ("moment: 1e9", "moment: .nan", "10:13", ""),
         ("z: [-300, 0]}", "z: [-300, 0}", "1:", "not valid YAML"),
         ("[-300, 0]", "[0, -300]", "1:26", "write [low, high]"),

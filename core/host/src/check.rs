@@ -1,7 +1,8 @@
 //! Checking a tree of values against the keys that the engine and the plugins describe.
 
-use lithowave_sdk::{Key, Kind, Node, Result, Shape, Value, nearest_name};
+use lithowave_sdk::{Error, Key, Kind, Node, Result, Shape, Value, nearest_name};
 
+use crate::text::read_number;
 use crate::{Catalog, POSITION_KEYS};
 
 /// [`Catalog::type_of`] decides whether it may be left out.
@@ -21,10 +22,10 @@ impl Catalog {
             }
             Shape::Either(shapes) => match shapes.iter().find(|shape| resembles(node, shape)) {
                 Some(shape) => self.check(node, shape),
-                None => Err(node.expected(describe_shape(shape))),
+                None => Err(mismatch(node, shape)),
             },
             Shape::Text | Shape::Path => node.text().map(drop),
-            _ if !resembles(node, shape) => Err(node.expected(describe_shape(shape))),
+            _ if !resembles(node, shape) => Err(mismatch(node, shape)),
             Shape::List(item) => node.items()?.iter().try_for_each(|node| self.check(node, item)),
             Shape::Named(value) => {
                 node.entries()?.iter().try_for_each(|e| self.check(&e.node, value))
@@ -51,6 +52,14 @@ impl Catalog {
             self.check(&entry.node, key.shape())?;
         }
         check_required(node, keys)
+    }
+}
+
+fn mismatch(node: &Node, shape: &Shape) -> Error {
+    let error = node.expected(describe_shape(shape));
+    match node.text().ok().and_then(read_number) {
+        Some(_) => node.error(format!("{}, which its quotes make text", error.message())),
+        None => error,
     }
 }
 
