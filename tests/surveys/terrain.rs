@@ -107,7 +107,8 @@ fn source_and_receiver_can_change_places_in_rough_3d_ground() {
         "domain.x=[0,600]".to_owned(),
         "domain.y=[0,330]".into(),
         "mesh.size=150".into(),
-        "solver={order: 3, precision: f64}".into(),
+        // The identity is exact only where every element takes every step.
+        "solver={order: 3, accuracy: 5e-5, local_stepping: false}".into(),
         "boundaries={sides: {type: pml, thickness: 150}, bottom: {type: pml, thickness: 150}}"
             .into(),
         format!("sources=[{}, {}]", shot("{x: 1e9}", here), shot("{z: 1e9}", there)),
