@@ -11,6 +11,7 @@ use pulp::Simd;
 use crate::kernel::Kernel;
 use crate::lanes::Lanes;
 use crate::pointwise::dot;
+use crate::prefetch::prefetch_all;
 use crate::transpose::{MOST_LANES, transpose};
 
 /// The vectors that hold one face of one element.
@@ -26,6 +27,9 @@ impl<V: Lanes, const D: usize, const S: usize> Kernel<'_, V, D, S> {
         let matrices =
             V::view::<D>(isa, self.part(&self.pass.problem.fields[field].flux, self.sizes.flux()));
         self.fetch_jumps(field.other());
+        if self.pass.is_large {
+            self.prefetch_far_neighbours();
+        }
         let fresh = V::view::<D>(isa, self.output);
         let jumps = V::view_mut::<D>(isa, self.block.jumps);
         let fluxes = &mut V::view_mut::<D>(isa, self.input)[start..];
@@ -38,6 +42,20 @@ impl<V: Lanes, const D: usize, const S: usize> Kernel<'_, V, D, S> {
                 for i in 0..D {
                     flux[i] = dot(&central[i], &fresh) + dot(&penalty[i], &own);
                 }
+            }
+        }
+    }
+
+    /// Asks for the traces across the next block's faces, unless they lie in the blocks around this
+    /// one. Waiting for them would take a sixth of a large mesh's time.
+    #[inline(always)]
+    fn prefetch_far_neighbours(&self) {
+        let (pass, faces) = (self.pass, (D + 1) * V::COUNT);
+        let (next, length) = ((self.block.index + 1) * faces, self.block.traces.len() / faces);
+        let near = next.saturating_sub(4 * faces)..next + faces;
+        for &across in pass.problem.neighbours.get(next..next + faces).unwrap_or_default() {
+            if !near.contains(&(across as usize)) {
+                prefetch_all(&pass.other_traces[across as usize * length..][..length]);
             }
         }
     }

@@ -39,6 +39,13 @@ impl Upcoming {
     }
 }
 
+/// Asks for all of some numbers.
+#[inline(always)]
+pub fn prefetch_all<T>(values: &[T]) {
+    let range = values.as_ptr_range();
+    (range.start.addr()..range.end.addr()).step_by(LINE).for_each(prefetch);
+}
+
 /// Asks for the line at an address to be brought to the second cache.
 #[inline(always)]
 pub fn prefetch(address: usize) {

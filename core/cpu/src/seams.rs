@@ -4,7 +4,11 @@ use lithowave_solver::packing::{Real, Seam, Seams};
 use rayon::prelude::*;
 
 use crate::denormals::FlushDenormals;
+use crate::prefetch::prefetch_all;
 use crate::stepper::GRAIN;
+
+/// The traces lie all over memory, so they are asked for this many seams early.
+const LOOK_AHEAD: usize = 4;
 
 /// [`Stage::Exchange`](lithowave_solver::Stage::Exchange), given all traces of its field and of the
 /// other, with `length` numbers for each face.
@@ -21,18 +25,24 @@ pub fn exchange<T: Real>(
         rest.split_at_mut((seams.first_kept - seams.first_outside - range.start) * length);
     let (own, other, other_kept) = (&*own, &*other, &*other_kept);
 
-    let work = |((seam, kept), outside): ((&Seam, &mut [T]), &mut [T])| {
-        let inside = &own[seam.inside as usize * length..][..length];
-        let newest = &other[seam.across as usize * length..][..length];
-        let before =
-            &other_kept[(seam.kept_across as usize - seams.first_kept) * length..][..length];
+    let traces_of = |seam: &Seam| {
+        let kept_across = seam.kept_across as usize - seams.first_kept;
+        [(own, seam.inside as usize), (other, seam.across as usize), (other_kept, kept_across)]
+            .map(|(traces, face)| &traces[face * length..][..length])
+    };
+    let work = |(number, (kept, outside)): (usize, (&mut [T], &mut [T]))| {
+        if let Some(later) = list.get(number + LOOK_AHEAD) {
+            traces_of(later).into_iter().for_each(prefetch_all);
+        }
+        let seam = &list[number];
+        let [inside, newest, before] = traces_of(seam);
         let (kept, outside) = (&mut kept[..length], &mut outside[..length]);
         let ahead = T::of(ahead[seam.is_coarser as usize]);
         for k in 0..length {
             (kept[k], outside[k]) = (inside[k], newest[k] + ahead * (newest[k] - before[k]));
         }
     };
-    let faces =
-        list.par_iter().zip(kept.par_chunks_mut(length)).zip(outside.par_chunks_mut(length));
+    let faces = kept.par_chunks_mut(length).zip(outside.par_chunks_mut(length));
+    let faces = faces.take(list.len()).enumerate();
     faces.with_min_len(GRAIN / length).for_each_init(FlushDenormals::new, |_, faces| work(faces));
 }
