@@ -20,7 +20,7 @@ model:
 # Or your own vp, from SEG-Y, SU, RSF, NumPy, GeoTIFF, netCDF or raw binary. It must cover the domain.
 # model:
 #   type: gridded
-#   vp: {file: vp.segy, units: m/s}
+#   vp: {file: vp.segy}
 #   layout: {spacing: {x: 10, z: 10}}
 #   vp_vs_ratio: 1.8
 #   rho: gardner
