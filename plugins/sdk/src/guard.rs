@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::AbiResult;
 use crate::{Error, Result};
@@ -26,16 +27,18 @@ pub(crate) fn guard<R>(body: impl FnOnce() -> Result<R>) -> AbiResult<R> {
     outcome.into()
 }
 
-/// Keeps every thread from printing a panic that becomes an error anyway, unless a backtrace is
-/// asked for. A shared library has its own copy of `std`, so the program's hook stays as it is.
+/// Keeps panics that become errors from being printed too, as every batch of a material may have
+/// one. If a backtrace is asked for, the first is. A shared library has its own copy of `std`, so
+/// the program's hook stays as it is.
 pub fn report_panics_as_errors() {
     let usual = panic::take_hook();
     let wants_backtrace = std::env::var_os("RUST_BACKTRACE").is_some_and(|value| value != "0");
+    let owes_backtrace = AtomicBool::new(wants_backtrace);
     panic::set_hook(Box::new(move |panic| {
         if IS_GUARDED.get() {
             LOCATION.set(panic.location().map(ToString::to_string));
         }
-        if wants_backtrace || !IS_GUARDED.get() {
+        if !IS_GUARDED.get() || owes_backtrace.swap(false, Ordering::Relaxed) {
             usual(panic);
         }
     }));

@@ -14,17 +14,17 @@ const ENTRIES: [(&str, &str, &[&str]); 7] = [
     ("receivers.1.format", "", &[]),
 ];
 
-fn run_with(assignment: &str) -> Outcome {
+fn run_with(assignment: &str, backtrace: &str) -> Outcome {
     let (project, plugins) = (Project::new(SURVEY), loading(&["faulty"]));
     let mut command = project.command(&["run", "survey.yaml", "--backend", "cpu"]);
     command.args(setting(&[&plugins, "mesh.size=100", "solver.order=2", assignment]));
-    Outcome::of(command.env_remove("RUST_BACKTRACE"))
+    Outcome::of(command.env("RUST_BACKTRACE", backtrace))
 }
 
 /// There must be one error of one line, at the entry, and nothing from the panic's own thread.
 #[track_caller]
 fn assert_blamed(assignment: &str, status: i32, cause: &[&str]) {
-    let outcome = run_with(assignment);
+    let outcome = run_with(assignment, "0");
     outcome.assert_says(status, cause);
     let last = outcome.messages.lines().last().unwrap();
     assert!(
@@ -62,5 +62,12 @@ fn a_nan_is_one_line_that_names_the_plugin() {
 
 #[test]
 fn a_panic_while_an_object_is_dropped_does_not_end_the_run() {
-    run_with("model={type: faulty, panic: drop}").assert_says(0, &["sabotage in drop", "done in"]);
+    run_with("model={type: faulty, panic: drop}", "0")
+        .assert_says(0, &["sabotage in drop", "done in"]);
+}
+
+#[test]
+fn a_backtrace_that_is_asked_for_comes_once() {
+    let outcome = run_with("model={type: faulty, panic: sample}", "1");
+    assert_eq!((outcome.status, outcome.messages.matches("stack backtrace:").count()), (2, 1));
 }
