@@ -50,7 +50,7 @@ fn a_swept_plane_wave_on_dashpots_turns_the_ground_as_it_should() {
 #[test]
 #[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
 fn all_examples_together_give_the_same_traces_on_cuda() {
-    let (project, plugins) = (Project::new(COLUMN), loading(&EXAMPLES));
+    let (project, plugins) = (Project::with_devices(COLUMN), loading(&EXAMPLES));
     let overrides = setting(&[
         &plugins,
         "model={type: von_karman, deviation: 0.05, correlation_length: 90, \
