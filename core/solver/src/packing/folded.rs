@@ -5,7 +5,6 @@
 //! from the odd ones. The triangle's rules have that symmetry; the tetrahedron's do not.
 
 use lithowave_element::ReferenceElement;
-use nalgebra::DMatrix;
 
 use super::{Operator, Real};
 
@@ -32,17 +31,23 @@ impl<T: Real> Folded<T> {
         };
         let pairs: Vec<_> = (0..points.len()).filter_map(image).collect();
 
-        let mut halves = DMatrix::identity(points.len(), points.len());
-        for &[p, q] in &pairs {
-            (halves[(p, p)], halves[(p, q)], halves[(q, p)], halves[(q, q)]) =
-                (0.5, 0.5, 0.5, -0.5);
+        let (mut interpolation, mut projection) =
+            (reference.interpolation.clone(), reference.projection.clone());
+        for mode in 0..reference.modes() {
+            let values = reference.interpolation.column(mode);
+            let is_odd = pairs.iter().map(|&[p, q]| values[p] * values[q]).sum::<f64>() < 0.0;
+            let on_mirror = |&k: &usize| (points[k][0] - points[k][1]).abs() < 1e-12;
+            for point in (0..points.len()).filter(on_mirror).filter(|_| is_odd) {
+                (interpolation[(point, mode)], projection[(mode, point)]) = (0.0, 0.0);
+            }
+            for &[p, q] in &pairs {
+                let (kept, cleared) = if is_odd { (q, p) } else { (p, q) };
+                (interpolation[(cleared, mode)], projection[(mode, cleared)]) = (0.0, 0.0);
+                interpolation[(kept, mode)] = values[p];
+                projection[(mode, kept)] = reference.projection[(mode, p)];
+            }
         }
-        // A tetrahedron's matrices have true entries that are as small as the round-off here.
-        let least = if pairs.is_empty() { 0.0 } else { 1e-13 };
-        let sparse = |matrix: DMatrix<f64>| {
-            Operator::new(&matrix.map(|x| if x.abs() < least { 0.0 } else { x }))
-        };
-        let interpolation = sparse(&halves * &reference.interpolation);
-        Self { pairs, interpolation, projection: sparse(&reference.projection * halves) }
+        let [interpolation, projection] = [&interpolation, &projection].map(Operator::new);
+        Self { pairs, interpolation, projection }
     }
 }
