@@ -22,8 +22,9 @@ pub type BlockKernel<T> = Box<dyn Fn(&Pass<T>, Block<T>, &mut Scratch<T>) + Send
 /// The least that is worth handing to another thread, in numbers touched.
 pub const GRAIN: usize = 16_384;
 
-/// A wavefield of more bytes than this comes from memory in every stage.
-const CACHED_BYTES: usize = 4 << 20;
+/// A wavefield of more bytes than this, with its traces, overflows a core's own cache. The shared
+/// one is not to be counted on, since others may fill it.
+const CACHED_BYTES: usize = 1 << 19;
 
 /// All that shots side by side have in common.
 struct Shared<'p, T> {
