@@ -73,7 +73,8 @@ pub struct Error {
 impl Error {
     /// An error with no place of its own. [`Node::error`](crate::Node::error) makes one with.
     pub fn new(message: impl Display) -> Self {
-        Self { message: message.to_string().into(), place: ROption::RNone, is_fault: false }
+        let message = with_exponents(&message.to_string());
+        Self { message: message.into(), place: ROption::RNone, is_fault: false }
     }
 
     pub(crate) fn fault(message: impl Display) -> Self {
@@ -102,6 +103,23 @@ impl Error {
     }
 }
 
+/// Shortens numbers such as 1e300, which `{}` writes out in full.
+fn with_exponents(text: &str) -> String {
+    /// No hash of 128 bits is longer, so none is taken for a number.
+    const MOST_DIGITS: usize = 32;
+    let is_numeral = |c: char| c.is_ascii_digit() || c == '.';
+    let shortened = |piece: &str| {
+        let digits = piece.trim_end_matches(|c| !is_numeral(c)).trim_end_matches('.');
+        match digits.parse::<f64>() {
+            Ok(number) if digits.len() > MOST_DIGITS && number.is_finite() => {
+                format!("{number:e}{}", &piece[digits.len()..])
+            }
+            _ => piece.to_owned(),
+        }
+    };
+    text.split_inclusive(|c| !is_numeral(c)).map(shortened).collect()
+}
+
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.place() {
@@ -112,3 +130,17 @@ impl Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_very_long_numbers_get_exponents() {
+        let error = Error::new(format!(
+            "{} m is not in [{}, 6123.5]; see v1.2.3. {}.",
+            -1e300, 2.5e-90, 1e40
+        ));
+        assert_eq!(error.message(), "-1e300 m is not in [2.5e-90, 6123.5]; see v1.2.3. 1e40.");
+    }
+}
