@@ -35,6 +35,10 @@ pub enum Link {
     Boundary(usize),
 }
 
+/// A [`Link`] in a third of the bytes: an element and its face, or a boundary and none.
+#[derive(Clone, Copy, Debug, Default)]
+struct ShortLink(u32, Option<u8>);
+
 /// Why some cells are no mesh.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{cause}")]
@@ -52,7 +56,7 @@ pub struct Mesh {
     vertices: Vec<Vector>,
     cells: Vec<Cell>,
     origins: Vec<u32>,
-    pub(crate) links: Vec<[Link; 4]>,
+    links: Vec<[ShortLink; 4]>,
     pub(crate) curves: Option<Curves>,
 }
 
@@ -131,7 +135,12 @@ impl Mesh {
 
     /// What lies across a face.
     pub fn link(&self, id: FaceId) -> Link {
-        self.links[id.element][id.face]
+        match self.links[id.element][id.face] {
+            ShortLink(element, Some(face)) => {
+                Link::Neighbour(FaceId { element: element as usize, face: face.into() })
+            }
+            ShortLink(boundary, None) => Link::Boundary(boundary as usize),
+        }
     }
 
     /// Every face of every element; an inner face comes twice.
@@ -147,8 +156,8 @@ impl Mesh {
 
     /// Moves an outer face to another boundary.
     pub fn set_boundary(&mut self, id: FaceId, boundary: usize) {
-        if let Link::Boundary(number) = &mut self.links[id.element][id.face] {
-            *number = boundary;
+        if let ShortLink(number, None) = &mut self.links[id.element][id.face] {
+            *number = boundary as u32;
         }
     }
 
@@ -213,12 +222,12 @@ impl Mesh {
     fn connect(&mut self, boundary_of: impl Fn(&[u32]) -> usize) -> Result<(), MeshError> {
         let mut faces: Vec<_> = self.faces().map(|id| (self.face_vertices(id), id)).collect();
         faces.par_sort_unstable();
-        self.links = vec![[Link::Boundary(0); 4]; self.elements()];
+        self.links = vec![Default::default(); self.elements()];
         for sharers in faces.chunk_by(|a, b| a.0 == b.0) {
             match *sharers {
                 [(vertices, id)] => {
                     let boundary = boundary_of(&vertices[..self.dimension.count()]);
-                    self.links[id.element][id.face] = Link::Boundary(boundary);
+                    self.set_boundary(id, boundary);
                 }
                 [(_, a), (_, b)] => self.join(a, b),
                 _ => return Err(self.error_at(sharers[0].1, "more than two elements share a face")),
@@ -228,8 +237,9 @@ impl Mesh {
     }
 
     pub(crate) fn join(&mut self, a: FaceId, b: FaceId) {
-        self.links[a.element][a.face] = Link::Neighbour(b);
-        self.links[b.element][b.face] = Link::Neighbour(a);
+        for (from, to) in [(a, b), (b, a)] {
+            self.links[from.element][from.face] = ShortLink(to.element as u32, Some(to.face as u8));
+        }
     }
 
     pub(crate) fn error_at(&self, id: FaceId, cause: &'static str) -> MeshError {

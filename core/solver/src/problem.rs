@@ -1,5 +1,7 @@
 //! The discrete problem: all that the shots of a survey share.
 
+use std::collections::BTreeMap;
+
 use lithowave_element::{Dimension, ReferenceElement};
 use lithowave_mesh::{FaceId, Link, Mesh};
 use nalgebra::Matrix3;
@@ -28,10 +30,12 @@ pub struct Problem {
     pub relaxation_rates: Vec<f64>,
     pub(crate) samplers: Samplers,
     sides: Vec<FaceSide>,
-    reflections: Vec<Reflection>,
+    /// Of the outer faces that have been given a rule.
+    reflections: BTreeMap<FaceId, Reflection>,
     /// Zero but where an element has been given more than the flux's own.
     penalties: Vec<f64>,
-    stretches: Vec<Option<Box<Stretch>>>,
+    /// Each with the number of its directions.
+    stretches: Vec<Option<Box<(Stretch, usize)>>>,
     levels: Vec<u8>,
     ladder: Ladder,
 }
@@ -64,7 +68,7 @@ impl Problem {
             samplers,
             sides,
             penalties,
-            reflections: vec![Reflection::FREE; faces],
+            reflections: BTreeMap::new(),
         }
     }
 
@@ -75,8 +79,7 @@ impl Problem {
 
     /// Sets the rule of one outer face.
     pub fn set_reflection(&mut self, id: FaceId, reflection: Reflection) {
-        let index = self.index(id);
-        self.reflections[index] = reflection;
+        self.reflections.insert(id, reflection);
     }
 
     /// Gives an element's faces the impedance flux with at least this penalty, whatever the others
@@ -88,12 +91,13 @@ impl Problem {
     /// Makes a straight element part of an absorbing layer.
     pub fn set_stretch(&mut self, element: usize, stretch: Stretch) {
         assert!(!self.kind(element).curved, "a layer's elements are straight");
-        self.stretches[element] = Some(Box::new(stretch));
+        let directions = stretch.directions(self.dimension()).len();
+        self.stretches[element] = Some(Box::new((stretch, directions)));
     }
 
     /// An element's stretch, if it lies in an absorbing layer.
     pub fn stretch(&self, element: usize) -> Option<&Stretch> {
-        self.stretches[element].as_deref()
+        self.stretches[element].as_deref().map(|(stretch, _)| stretch)
     }
 
     /// Gives each element a level, at most one from its neighbours', and names the ladder's
@@ -126,7 +130,7 @@ impl Problem {
 
     /// The rule of one outer face.
     pub fn reflection(&self, id: FaceId) -> Reflection {
-        self.reflections[self.index(id)]
+        self.reflections.get(&id).copied().unwrap_or(Reflection::FREE)
     }
 
     /// The impedance just inside a face.
@@ -152,8 +156,7 @@ impl Problem {
 
     /// What it takes to step an element.
     pub fn kind(&self, element: usize) -> ElementKind {
-        let count = |stretch: &Stretch| stretch.direction().map_or(self.dimension().count(), |_| 1);
-        let stretches = self.stretch(element).map_or(0, count);
+        let stretches = self.stretches[element].as_deref().map_or(0, |&(_, count)| count);
         let (level, tuned) = (self.level(element), self.level(element) < self.ladder.reference);
         let kind = ElementKind { stretches, level, tuned, ..self.media[element].kind() };
         match self.mesh.has_curves() && self.mesh.shape(element).is_curved() {
@@ -177,7 +180,7 @@ impl Problem {
     /// reflects only part of a wave an error of first order in time; it cancels at R = 0 and ±1.
     pub fn usual_integrator(&self) -> Integrator {
         let is_whole = |r: &Reflection| r.normal.fract() == 0.0 && r.tangential.fract() == 0.0;
-        if self.reflections.iter().all(is_whole) { Integrator::Leapfrog } else { Integrator::Rk4 }
+        if self.reflections.values().all(is_whole) { Integrator::Leapfrog } else { Integrator::Rk4 }
     }
 
     /// The geometric mean of the P impedances: the usual ratio of stress to velocity.

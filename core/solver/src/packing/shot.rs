@@ -117,27 +117,7 @@ impl<T: Real> PackedShot<T> {
             shot.loads.iter().zip(&peaks).map(move |(load, peak)| T::of(load.amplitudes[n] / peak))
         };
 
-        let loads =
-            PerField::new(|field| {
-                let block_length = packed.layout.sizes.field(field) * packed.layout.lanes;
-                let mut by_block = vec![Vec::new(); 2 * packed.layout.blocks()];
-                for (number, load) in
-                    shot.loads.iter().enumerate().filter(|(_, load)| load.field == field)
-                {
-                    let unit = match load.entry {
-                        Entry::Residual => units[field.other()] * packed.area_unit,
-                        Entry::Rate => units[field],
-                    };
-                    for (index, term) in non_zeros(packed, &load.terms) {
-                        let (offset, value) =
-                            ((index % block_length) as u32, T::of(term * peaks[number] / unit));
-                        by_block[2 * (index / block_length) + load.entry as usize]
-                            .push(LoadEntry { offset, load: number as u32, value });
-                    }
-                }
-                by_block.iter_mut().for_each(|entries| entries.sort_by_key(|entry| entry.offset));
-                Ragged::new(by_block)
-            });
+        let loads = PerField::new(|field| loads(packed, shot, field, (units, &peaks)));
         let probes = Ragged::new(shot.probes.iter().map(|probe| {
             let entry = |(index, weight): (usize, f64)| ProbeEntry {
                 index,
@@ -179,6 +159,33 @@ impl<T: Real> PackedShot<T> {
             .map(|probe| recordings.iter().skip(probe).step_by(probes).copied().collect())
             .collect()
     }
+}
+
+/// One field's loads, given each one's peak amplitude.
+fn loads<T: Real>(
+    packed: &PackedProblem<T>,
+    shot: &Shot,
+    field: Field,
+    (units, peaks): (PerField<f64>, &[f64]),
+) -> Ragged<LoadEntry<T>> {
+    let block_length = packed.layout.sizes.field(field) * packed.layout.lanes;
+    let mut listed = Vec::new();
+    for (number, load) in shot.loads.iter().enumerate().filter(|(_, load)| load.field == field) {
+        let unit = match load.entry {
+            Entry::Residual => units[field.other()] * packed.area_unit,
+            Entry::Rate => units[field],
+        };
+        listed.extend(non_zeros(packed, &load.terms).map(|(index, term)| {
+            let (offset, value) =
+                ((index % block_length) as u32, T::of(term * peaks[number] / unit));
+            let list = 2 * (index / block_length) + load.entry as usize;
+            (list, LoadEntry { offset, load: number as u32, value })
+        }));
+    }
+    listed.sort_by_key(|(list, entry)| (*list, entry.offset));
+    let start = |of: usize| listed.partition_point(|&(list, _)| list < of);
+    let starts = (0..=2 * packed.layout.blocks()).map(start).collect();
+    Ragged { items: listed.iter().map(|&(_, entry)| entry).collect(), starts }
 }
 
 fn span(layout: &Layout, shot: &Shot, block: usize) -> Range<usize> {
