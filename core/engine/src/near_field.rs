@@ -11,6 +11,7 @@ use lithowave_solver::Problem;
 
 use crate::Survey;
 use crate::acquisition::{Acquisition, Spot};
+use crate::meshing::Speeds;
 use crate::resolution::extent;
 
 // Distances are in extents of the source's element.
@@ -43,13 +44,12 @@ fn is_smooth(spot: &Spot, extent: f64, order: usize) -> bool {
     spot.width > extent / order as f64
 }
 
-/// The extent that a simplex may have, if the waves alone would allow `wanted`, in ground whose
-/// fastest wave is `contrast` times as fast as its slowest.
+/// The extent that a simplex may have, if the waves alone would allow `wanted`.
 pub fn allowed_extent(
     acquisition: &Acquisition,
     simplex: &Simplex,
     (wanted, order): (f64, usize),
-    (accuracy, contrast): (f64, f64),
+    (accuracy, speeds): (f64, Speeds),
 ) -> f64 {
     let Some(spot) = acquisition.nearest_spot(simplex.centre()) else { return wanted };
     let gap = (spot.position - simplex.centre()).norm() - 0.5 * simplex.diameter();
@@ -58,8 +58,8 @@ pub fn allowed_extent(
     }
     let reach = unresolved(spot, accuracy);
     let nearest = acquisition.receiver_distance(spot.position, reach * wanted / MOST_SHRINKING);
-    let gain = match spot.is_explosion && contrast > 1.01 {
-        true => EXPLOSION_GAIN * contrast * contrast,
+    let gain = match spot.is_explosion && !speeds.is_fluid() {
+        true => EXPLOSION_GAIN * (speeds.fast / speeds.slow).powi(2),
         false => 1.0,
     };
     (nearest / reach).min(wanted / gain.powf(1.0 / order as f64)).max(gap)

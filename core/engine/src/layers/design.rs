@@ -18,9 +18,11 @@ pub const GROWTH_MARGIN: f64 = 1.5;
 /// Elements deep in a layer are at most this many times larger than the domain's.
 const MOST_COARSENING: f64 = 4.0;
 
-/// Where a layer amplifies waves by over this share of its damping, it damps at most the second
-/// share of what it could. In a Bloch analysis, stronger damping outgrew that margin.
-const STRONG_GROWTH: [f64; 2] = [0.03, 0.7];
+/// Ground is awkward if a layer amplifies its waves by over this share of the damping.
+const AWKWARD_GROWTH: f64 = 0.03;
+
+/// The share of the usual damping that such ground takes. In a Bloch analysis, more outgrew the margin.
+const AWKWARD_DAMPING: f64 = 0.7;
 
 const MOST_SLABS: usize = 64;
 
@@ -196,8 +198,8 @@ impl Edge {
     /// brings so much `sponge`.
     fn rates(&self, cells: Cells, sponge: f64, count: Option<usize>) -> Vec<f64> {
         let (goal, passage) = (&self.goal, |rates: &[f64]| self.passage(rates, cells.width));
-        let is_awkward = self.settings.matched && self.amplification > STRONG_GROWTH[0];
-        let share = if is_awkward { STRONG_GROWTH[1] } else { 1.0 };
+        let is_awkward = self.settings.matched && self.amplification > AWKWARD_GROWTH;
+        let share = if is_awkward { AWKWARD_DAMPING } else { 1.0 };
         let strongest = share * goal.most_damping(self.settings.matched);
         let reflected = |rate: f64| goal.spectrum.norm(|omega| cells.reflection(omega.hypot(rate)));
         // On a mesh that is too coarse for the waves themselves, weak damping would gain nothing.

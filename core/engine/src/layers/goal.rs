@@ -3,8 +3,7 @@
 use crate::resolution::{Demand, greatest};
 use crate::spectrum::Spectrum;
 
-/// The most that a layer is designed to return, and that as a share of the accuracy.
-const MOST_RETURNED: f64 = 0.0015;
+/// What a layer is designed to return, as a share of the accuracy.
 const SHARE_OF_ACCURACY: f64 = 0.15;
 
 /// Waves under this share of the spectrum's centre are longer than any layer is thick. They are
@@ -45,8 +44,8 @@ pub struct Goal {
 impl Goal {
     /// The goal for a survey. `stated` is the reflection that it allows, or 0.
     pub fn new(demand: &Demand, stated: f64) -> Self {
-        let (centre, overall) = (demand.centre, 2.0 * SHARE_OF_ACCURACY * demand.accuracy);
-        let target = MOST_RETURNED.min(SHARE_OF_ACCURACY * demand.accuracy);
+        let (centre, target) = (demand.centre, SHARE_OF_ACCURACY * demand.accuracy);
+        let overall = 2.0 * target;
         let mut goal =
             Self { spectrum: demand.spectrum.clone(), centre, target, overall, shift: 0.0 };
         // A greater shift allows more damping, but lets more of the long waves through.

@@ -38,13 +38,13 @@ impl Tally {
 
     /// The work of stepping through a second, in arbitrary units.
     pub fn cost(&self, dimension: Dimension, order: usize, varies: bool, in_levels: bool) -> f64 {
-        let (d, elements) = (dimension.count(), self.0.as_flattened().iter().sum::<usize>());
+        let d = dimension.count();
         let modes = (1..=d).map(|k| (order + k) as f64 / k as f64).product::<f64>();
         // The time of one component, as `lithowave bench` measures it for any order.
         let plain = 8.0 + d as f64 * modes * (0.45 + 0.009 * modes);
         let weighing = if varies { [0.03, 0.05][d - 2] * modes * modes } else { 0.0 };
-        // A large mesh waits for memory too, and its layers move half as much again.
-        let moving = if elements as f64 * modes > 3e5 { 30.0 + 1.2 * modes } else { 0.0 };
+        // Any mesh that takes long waits for memory too, and its layers move half as much again.
+        let moving = 30.0 + 1.2 * modes;
         let work = |[outside, inside]: [usize; 2]| {
             (outside + inside) as f64 * (plain + weighing + moving)
                 + inside as f64 * (0.3 * plain + 0.5 * moving)

@@ -12,6 +12,7 @@ use super::{Mesher, relief};
 use crate::layers::{Cells, SideLayer};
 use crate::near_field;
 use crate::resolution::extent;
+use crate::survey::Grading;
 
 /// Rough ground makes elements at most this many times smaller than the waves ask for.
 const MOST_SHRINKING: f64 = 3.0;
@@ -154,18 +155,19 @@ impl<'m> Draft<'m> {
         let (nominal, simplex, speeds) = self.look_at(piece);
         let (size, nominal) =
             (extent(mesher.dimension, simplex.vertices()), &nominal[..piece.knots().len()]);
-        let depths = || nominal.iter().map(|point| mesher.depth(point.z));
-        let (top, bottom) = (depths().fold(f64::MAX, f64::min), depths().fold(f64::MIN, f64::max));
-        let wanted = mesher.grading().map_or(speeds.slow * self.crossing, |g| g.least(top, bottom));
-        if !mesher.strata.is_level && relief::is_crushed(nominal, &simplex) && size > wanted / 16.0
-        {
-            return true;
-        }
-        if mesher.grading().is_some() {
+        let is_crushed = |wanted: f64| {
+            !mesher.strata.is_level && relief::is_crushed(nominal, &simplex) && size > wanted / 16.0
+        };
+        if let Some(grading) = mesher.grading() {
+            let wanted = mesher.graded_size(grading, nominal);
             // A whole cell's simplices are as long as its diagonal.
             let diagonal = (mesher.dimension.count() as f64).sqrt() * wanted;
-            return Simplex::new(mesher.dimension, nominal.iter().copied()).diameter()
-                > (1.0 + 1e-5) * diagonal;
+            let diameter = Simplex::new(mesher.dimension, nominal.iter().copied()).diameter();
+            return is_crushed(wanted) || diameter > (1.0 + 1e-5) * diagonal;
+        }
+        let wanted = speeds.slow * self.crossing;
+        if is_crushed(wanted) {
+            return true;
         }
         let wanted =
             wanted * self.layers.iter().map(|layer| layer.coarsening(nominal)).fold(1.0, f64::max);
@@ -174,7 +176,7 @@ impl<'m> Draft<'m> {
             mesher.acquisition,
             &simplex,
             (wanted, self.order),
-            (demand.accuracy, speeds.fast / speeds.slow),
+            (demand.accuracy, speeds),
         );
         let is_rough = || {
             // Its error gathers along a wave's way, so a small rough patch counts for little.
@@ -217,6 +219,12 @@ fn largest_cell(dimension: Dimension, allowed: f64) -> f64 {
 }
 
 impl Mesher<'_> {
+    /// The least size that a grading gives between some nominal corners.
+    fn graded_size(&self, grading: &Grading, corners: &[Vector]) -> f64 {
+        let depths = || corners.iter().map(|corner| self.depth(corner.z));
+        grading.least(depths().fold(f64::MAX, f64::min), depths().fold(f64::MIN, f64::max))
+    }
+
     fn is_periodic(&self, axis: usize) -> bool {
         let mut rules = self.survey.boundaries.iter();
         rules.any(|r| r.treatment == Treatment::Periodic && r.side.is_some_and(|s| s.axis == axis))

@@ -16,6 +16,7 @@ use lithowave_sdk::{Place, Result};
 use draft::Draft;
 pub use relief::Relief;
 use scan::Scan;
+pub use scan::Speeds;
 pub use strata::{Strata, interpolate};
 
 use crate::acquisition::{Acquisition, Spot};

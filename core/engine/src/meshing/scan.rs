@@ -27,6 +27,13 @@ pub struct Speeds {
     pub roughness: f64,
 }
 
+impl Speeds {
+    /// Whether it has no shear wave, so that its slowest wave is its fastest.
+    pub fn is_fluid(self) -> bool {
+        self.slow > 0.99 * self.fast
+    }
+}
+
 pub struct Scan {
     /// The cells' edges along each axis.
     edges: [Vec<f64>; 3],
@@ -71,7 +78,7 @@ impl Scan {
         let widen =
             |[least, most]: [f64; 2], cell: &Speeds| [least.min(cell.slow), most.max(cell.slow)];
         let range = cells.iter().fold([f64::MAX, 0.0], widen);
-        let has_fluid = cells.iter().any(|cell| cell.slow > 0.99 * cell.fast);
+        let has_fluid = cells.iter().any(|cell| cell.is_fluid());
         let mut scan = Self { edges, cells, sums: Vec::new(), lag: spacing, range, has_fluid };
         if detail.is_finite() {
             let steps = (detail / spacing).round().clamp(1.0, 2.0);
