@@ -30,6 +30,9 @@ const FINE_ACCURACY: f64 = 0.005;
 /// Elements around a source are at most this many times smaller than the waves ask for.
 const MOST_SHRINKING: f64 = 4.0;
 
+/// A moment drives waves through their strain, which errs this many times more than their velocity.
+const MOMENT_GAIN: f64 = 3.0;
+
 /// An explosion drives waves through their dilatation alone, but errs by a share of their whole
 /// strain. Near a surface, that is up to this many times (vp / vs)² as large.
 const EXPLOSION_GAIN: f64 = 4.0;
@@ -58,9 +61,10 @@ pub fn allowed_extent(
     }
     let reach = unresolved(spot, accuracy);
     let nearest = acquisition.receiver_distance(spot.position, reach * wanted / MOST_SHRINKING);
-    let gain = match spot.is_explosion && !speeds.is_fluid() {
-        true => EXPLOSION_GAIN * (speeds.fast / speeds.slow).powi(2),
-        false => 1.0,
+    let gain = match (spot.has_moment && !speeds.is_fluid(), spot.is_explosion) {
+        (true, true) => EXPLOSION_GAIN * (speeds.fast / speeds.slow).powi(2),
+        (true, false) => MOMENT_GAIN,
+        (false, _) => 1.0,
     };
     (nearest / reach).min(wanted / gain.powf(1.0 / order as f64)).max(gap)
 }

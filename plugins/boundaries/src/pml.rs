@@ -21,7 +21,7 @@ impl Configure for Pml {
         Key::optional(
             "reflection",
             Shape::Number,
-            "The share of a wave that may return; 0.001, or less for a fine accuracy, if absent",
+            "The share of a wave that may return; if absent, 0.15 of the accuracy",
         ),
         Key::optional(
             "matched",
