@@ -118,6 +118,21 @@ fn face_length(layout: &Layout) -> usize {
     face_vectors(layout.sizes, layout.lanes) * layout.lanes
 }
 
+/// Halves a job as far as it goes. Rayon's iterators would stop at a few parts for each thread, but
+/// all the blocks that are due may lie in one of those.
+fn share_out<J: Send>(
+    mut job: J,
+    front_half: &(impl Fn(&mut J) -> Option<J> + Sync),
+    work: &(impl Fn(J) + Sync),
+) {
+    match front_half(&mut job) {
+        None => work(job),
+        Some(front) => {
+            rayon::join(|| share_out(front, front_half, work), || share_out(job, front_half, work));
+        }
+    }
+}
+
 fn started<T>(run: &mut Option<Run<T>>) -> Result<&mut Run<T>, BackendError> {
     run.as_mut().ok_or_else(BackendError::not_started)
 }
@@ -179,14 +194,12 @@ impl<T: Real> Stepper for CpuStepper<'_, T> {
         let range = layout.blocks_of(stage.level());
         all.split_off_front(range.start, lengths, starts);
         let all = all.split_off_front(range.len(), lengths, starts);
-        let halve = |mut blocks| {
-            let count = Block::count(&blocks, inside);
-            if count * inside < GRAIN || count < 2 {
-                return (blocks, None);
-            }
-            (blocks.split_off_front(count / 2, lengths, starts), Some(blocks))
+        let front_half = |blocks: &mut _| {
+            let count = Block::count(blocks, inside);
+            let is_worth_it = count > 1 && count * inside >= GRAIN;
+            is_worth_it.then(|| blocks.split_off_front(count / 2, lengths, starts))
         };
-        rayon::iter::split(all, halve).for_each(|mut blocks| {
+        share_out(all, &front_half, &|mut blocks| {
             let thread = rayon::current_thread_index().unwrap_or(0) % self.scratch.len();
             let mut scratch = self.scratch[thread].lock().unwrap_or_else(PoisonError::into_inner);
             let _flushing = FlushDenormals::new();
