@@ -144,3 +144,18 @@ receivers: [{name: r, type: geophone, file: streamer.csv}]
     let vertical = lithowave_segy::read(project.path("out/r_vz.sgy")).unwrap();
     assert_eq!(vertical.traces[1].samples, [15.0, 16.0, 17.0, 18.0, 19.0]);
 }
+
+/// The first release saved this part-way through a shot with layers, losses and three levels. Users
+/// have such files, so it must never be made anew to suit the program.
+#[test]
+fn a_checkpoint_of_format_version_1_resumes() {
+    let project = Project::new(include_str!("stored/survey.yaml"));
+    let shot = "out/unfinished-1505ec24943d8617/shot1";
+    fs::create_dir_all(project.path(shot)).unwrap();
+    project.write(&format!("{shot}/checkpoint"), include_bytes!("stored/checkpoint"));
+
+    project.run("out", &[]).assert_says(0, &["resumed at"]);
+    project.run("whole", &[]);
+    let [found, expected] = ["out/r_vz.sgy", "whole/r_vz.sgy"].map(|file| project.samples(file));
+    assert!(lithowave_scheme_tests::misfit(&found, &expected) < 1e-4);
+}

@@ -112,6 +112,12 @@ impl Project {
         outcome
     }
 
+    /// All the samples of a SEG-Y file.
+    fn samples(&self, file: &str) -> Vec<f64> {
+        let traces = lithowave_segy::read(self.path(file)).unwrap().traces;
+        traces.into_iter().flat_map(|trace| trace.samples).map(f64::from).collect()
+    }
+
     /// The sorted names in a folder; none if it is not there.
     fn names(&self, folder: &str) -> Vec<String> {
         let entries = self.path(folder).read_dir().into_iter().flatten();

@@ -27,11 +27,3 @@ fn loading(names: &[&str]) -> String {
 fn setting<'a>(overrides: &[&'a str]) -> Vec<&'a str> {
     overrides.iter().flat_map(|assignment| ["--set", assignment]).collect()
 }
-
-impl Project {
-    /// All the samples of a SEG-Y file.
-    fn samples(&self, file: &str) -> Vec<f64> {
-        let traces = lithowave_segy::read(self.path(file)).unwrap().traces;
-        traces.into_iter().flat_map(|trace| trace.samples).map(f64::from).collect()
-    }
-}

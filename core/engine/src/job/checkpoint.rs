@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use lithowave_solver::Problem;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value as Json, json};
 use twox_hash::XxHash3_128;
@@ -33,25 +34,19 @@ pub struct Checkpoint {
 impl Checkpoint {
     /// `index` is the shot's place in the plan's own survey.
     pub fn new(lane: &Lane, desk: &Desk, shot: usize, plan: &Plan, index: usize) -> Self {
-        let (clock, mut mesh) = (plan.clocks[index], XxHash3_128::new());
-        for coordinate in plan.problem.mesh.vertices().iter().flatten() {
-            mesh.write(&coordinate.to_le_bytes());
-        }
-        // The rest of the description, such as the threads or the device, may change.
+        // The rest of the description, such as the threads or the device, may change. So may the
+        // release, and the solver checks the time axis itself.
         let backend = lane.job.backend.describe();
         let conditions = [
             ("survey", json!(lane.store.tag)),
             ("shot", json!(shot + 1)),
-            ("release", json!(env!("CARGO_PKG_VERSION"))),
             ("backend", json!(backend.split([',', ' ']).next())),
-            ("mesh", json!(format!("{:032x}", mesh.finish_128()))),
+            ("mesh", json!(fingerprint(&plan.problem))),
             ("order", json!(plan.problem.reference.order)),
             ("precision", json!(plan.survey.options.precision.to_string())),
-            // As text, which comes back from JSON to the last bit.
-            ("time axis", json!(format!("{clock:?}"))),
         ];
         let conditions = conditions.into_iter().map(|(key, value)| (key.into(), value)).collect();
-        Self { path: desk.checkpoint(), conditions, steps: clock.steps }
+        Self { path: desk.checkpoint(), conditions, steps: plan.clocks[index].steps }
     }
 
     /// Replaces the last one, and returns the share of the steps that is done.
@@ -84,4 +79,22 @@ impl Checkpoint {
     fn share(&self, header: &Header) -> f64 {
         header.steps_done as f64 / self.steps as f64
     }
+}
+
+/// A digest of all that gives the saved numbers their meaning. It is taken in single precision,
+/// since another machine's round-off makes no other problem.
+fn fingerprint(problem: &Problem) -> String {
+    let mut digest = XxHash3_128::new();
+    let mut add = |number: f64| digest.write(&(number as f32).to_le_bytes());
+    problem.mesh.vertices().iter().flatten().copied().for_each(&mut add);
+    for element in 0..problem.mesh.elements() {
+        let layer = problem.stretch(element).copied().unwrap_or_default();
+        let corners = problem.mesh.origin(element).1.iter();
+        corners.map(|&vertex| f64::from(vertex)).for_each(&mut add);
+        let level = problem.level(element) as f64;
+        [level, layer.damping.norm(), layer.shift].into_iter().for_each(&mut add);
+    }
+    problem.relaxation_rates.iter().copied().for_each(&mut add);
+    add(problem.typical_impedance());
+    format!("{:032x}", digest.finish_128())
 }

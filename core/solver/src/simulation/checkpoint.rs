@@ -62,7 +62,9 @@ impl Simulation<'_> {
             clock.ladder.reference,
         ]
         .map(|count| count as u64);
-        let [start, step, scale] = [clock.start, clock.step, self.ceiling].map(f64::to_bits);
+        // Another machine's round-off makes no other shot.
+        let rounded = |number: f64| (number.to_bits() + (1 << 23)) >> 24;
+        let [start, step, scale] = [clock.start, clock.step, self.ceiling].map(rounded);
         [VERSION, elements, order, steps, evaluations, reference, start, step, scale]
     }
 }
