@@ -65,6 +65,24 @@ receivers: [{name: a, type: geophone, position: {x: 300, depth: 0}}]
     assert_close(&asked[0], &finer[0], 0.003);
 }
 
+/// A force's shear wave has no pressure, but its errors do, and it is the stronger wave by far.
+#[test]
+fn hydrophones_in_a_solid_do_not_hear_the_shear_wave() {
+    let points = [(130.0, -60.0), (290.0, 10.0), (370.0, -170.0), (520.0, 90.0), (610.0, -35.0)];
+    let listed = points.map(|(x, z)| format!("{{x: {x}, z: {z}}}")).join(", ");
+    let group = format!("receivers=[{{name: a, type: hydrophone, points: [{listed}]}}]");
+    let found = model(FULL_SPACE, &[&group, "domain.x=[-150, 700]", "solver.accuracy=0.02"], 1);
+    // p = −(λ + μ) div u, and div u = F · ∇g_p / (λ + 2μ).
+    let (rate, share) = (derivative(ricker(7.0, 0.2), 1e-5), 1.0 - (1300.0f64 / 3900.0).powi(2));
+    for (found, (x, z)) in found.iter().zip(points) {
+        let r = f64::hypot(x, z);
+        let scale = share * (5e8 * x - 8e8 * z) / r / (2.0 * PI * 3900.0);
+        let wave =
+            |t: f64| integral(0.0, 6.0, 6000, |s| s.cosh() * rate(t - r / 3900.0 * s.cosh()));
+        assert_close(found, &[sampled(0.004, 376, |t| scale * wave(t))], 0.02);
+    }
+}
+
 #[test]
 fn the_estimated_error_is_close_to_the_true_one() {
     let survey = load(FULL_SPACE, &["mesh.size=110", "solver.order=5"]).unwrap();

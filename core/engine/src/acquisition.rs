@@ -1,13 +1,14 @@
 //! Where the sources and the receivers stand, as far as the numerics care.
 
 use lithowave_element::Dimension;
-use lithowave_mesh::Vector;
-use lithowave_sdk::{AnyProfile, Place, Result};
+use lithowave_mesh::{Simplex, Vector};
+use lithowave_sdk::{AnyProfile, Place, Result, Sense};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use crate::Survey;
-use crate::survey::ShotSpec;
+use crate::sampling::{elastic, sample};
+use crate::survey::{Group, ShotSpec};
 
 /// One emitter.
 pub struct Spot {
@@ -28,6 +29,8 @@ pub struct Acquisition {
     fixed: RTree<[f64; 3]>,
     /// For each spot, the [`thinned`] distances to those that move with its shot.
     ranges: Vec<Vec<f64>>,
+    /// The receivers, of any shot, that read the pressure in a solid.
+    buried_hydrophones: RTree<[f64; 3]>,
     survey: Survey,
     /// The corners of the boxes around the sources and around the receivers. A driven boundary, or
     /// a survey with snapshots alone, counts as the whole domain.
@@ -42,11 +45,11 @@ impl Acquisition {
             let inside = point.sup(&low).inf(&high);
             Some(around.map_or((inside, inside), |(a, b)| (a.inf(&inside), b.sup(&inside))))
         };
-        let fixed = receivers(survey, &survey.shots[0], false)?;
+        let fixed = receivers(survey, &survey.shots[0], |group| !survey.moves(group))?;
         let mut around_receivers = fixed.iter().fold(None, widen);
         let (mut spots, mut ranges) = (Vec::new(), Vec::new());
         for shot in survey.shots.iter() {
-            let moving = receivers(survey, shot, true)?;
+            let moving = receivers(survey, shot, |group| survey.moves(group))?;
             around_receivers = moving.iter().fold(around_receivers, widen);
             for emitter in shot.emitters()? {
                 let position = Vector::from(emitter.position);
@@ -67,13 +70,16 @@ impl Acquisition {
             spots.iter().enumerate().map(|(k, spot)| GeomWithData::new(spot.position.into(), k));
         let by_position = RTree::bulk_load(indexed.collect());
         let fixed = RTree::bulk_load(fixed.into_iter().map(Into::into).collect());
-        Ok(Self { spots, by_position, fixed, ranges, survey: survey.clone(), boxes })
+        let buried_hydrophones = RTree::bulk_load(buried_hydrophones(survey)?);
+        let survey = survey.clone();
+        Ok(Self { spots, by_position, fixed, ranges, buried_hydrophones, survey, boxes })
     }
 
     /// The positions of all emitters and receivers.
     pub fn points(&self) -> impl Iterator<Item = Vector> {
         // `new` has laid out every shot's receivers, so that cannot fail now.
-        let of_shot = |shot| receivers(&self.survey, shot, true).unwrap_or_default();
+        let moves = |group: &Group| self.survey.moves(group);
+        let of_shot = move |shot| receivers(&self.survey, shot, moves).unwrap_or_default();
         let still = self.by_position.iter().map(|spot| spot.geom()).chain(&self.fixed);
         still.map(|&point| point.into()).chain(self.survey.shots.iter().flat_map(of_shot))
     }
@@ -81,6 +87,14 @@ impl Acquisition {
     /// The emitter that is nearest to a point.
     pub fn nearest_spot(&self, point: Vector) -> Option<&Spot> {
         self.by_position.nearest_neighbor(&point.into()).map(|found| &self.spots[found.data])
+    }
+
+    /// Whether a simplex holds a receiver that reads the pressure in a solid, or would if it were
+    /// curved a little.
+    pub fn has_buried_hydrophone(&self, simplex: &Simplex) -> bool {
+        let (centre, reach) = (simplex.centre().into(), simplex.diameter());
+        let mut near = self.buried_hydrophones.locate_within_distance(centre, reach * reach);
+        near.any(|&point| simplex.barycentric(point.into()).iter().all(|&share| share > -0.02))
     }
 
     /// The distance from a spot's position to the nearest receiver that records it and is further
@@ -94,15 +108,37 @@ impl Acquisition {
     }
 }
 
-/// A shot's live receivers, of the groups that move or of those that do not.
-fn receivers(survey: &Survey, shot: &ShotSpec, moving: bool) -> Result<Vec<Vector>> {
+/// A shot's live receivers, of some of the groups.
+fn receivers(
+    survey: &Survey,
+    shot: &ShotSpec,
+    is_wanted: impl Fn(&Group) -> bool,
+) -> Result<Vec<Vector>> {
     let mut points = Vec::new();
-    for group in survey.groups.iter().filter(|group| survey.moves(group) == moving) {
+    for group in survey.groups.iter().filter(|group| is_wanted(group)) {
         let live = survey.deploy(group, shot)?.stations.into_iter().filter(|s| s.is_live);
         points.extend(live.map(|station| Vector::from(station.position)));
     }
     // What is not finite is refused when it is placed.
     points.retain(|point| point.iter().all(|c| c.is_finite()));
+    Ok(points)
+}
+
+fn buried_hydrophones(survey: &Survey) -> Result<Vec<[f64; 3]>> {
+    // One on the sea floor takes the water above it. One outside the model is refused later.
+    let hair = Vector::z() * 1e-6 * (survey.setting.domain.high[2] - survey.setting.domain.low[2]);
+    let is_in_solid = |point: &Vector| {
+        sample(survey, [point + hair].into_iter(), 0).is_ok_and(|at| !elastic(&at[0]).is_fluid())
+    };
+    let mut points = Vec::new();
+    for (index, shot) in survey.shots.iter().enumerate() {
+        let is_new = |group: &Group| {
+            let reads_pressure = group.components.iter().any(|c| c.sense == Sense::Pressure);
+            reads_pressure && (index == 0 || survey.moves(group))
+        };
+        let buried = receivers(survey, shot, is_new)?.into_iter().filter(is_in_solid);
+        points.extend(buried.map(<[f64; 3]>::from));
+    }
     Ok(points)
 }
 

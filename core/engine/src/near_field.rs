@@ -33,9 +33,9 @@ const MOST_SHRINKING: f64 = 4.0;
 /// A moment drives waves through their strain, which errs this many times more than their velocity.
 const MOMENT_GAIN: f64 = 3.0;
 
-/// An explosion drives waves through their dilatation alone, but errs by a share of their whole
-/// strain. Near a surface, that is up to this many times (vp / vs)² as large.
-const EXPLOSION_GAIN: f64 = 4.0;
+/// An explosion drives waves, and a hydrophone reads them, through their dilatation alone. Both err
+/// by a share of the whole strain, which in a solid is up to this many times (vp / vs)² as large.
+const DILATATION_GAIN: f64 = 4.0;
 
 /// The extents from a source within which even the stronger penalty misses the accuracy.
 fn unresolved(spot: &Spot, accuracy: f64) -> f64 {
@@ -54,19 +54,26 @@ pub fn allowed_extent(
     (wanted, order): (f64, usize),
     (accuracy, speeds): (f64, Speeds),
 ) -> f64 {
-    let Some(spot) = acquisition.nearest_spot(simplex.centre()) else { return wanted };
+    let finer_by = |gain: f64| match speeds.is_fluid() {
+        true => wanted,
+        false => wanted / gain.powf(1.0 / order as f64),
+    };
+    let for_dilatation = || finer_by(DILATATION_GAIN * (speeds.fast / speeds.slow).powi(2));
+    let most = if acquisition.has_buried_hydrophone(simplex) { for_dilatation() } else { wanted };
+
+    let Some(spot) = acquisition.nearest_spot(simplex.centre()) else { return most };
     let gap = (spot.position - simplex.centre()).norm() - 0.5 * simplex.diameter();
     if gap > wanted || is_smooth(spot, wanted, order) {
-        return wanted;
+        return most;
     }
     let reach = unresolved(spot, accuracy);
     let nearest = acquisition.receiver_distance(spot.position, reach * wanted / MOST_SHRINKING);
-    let gain = match (spot.has_moment && !speeds.is_fluid(), spot.is_explosion) {
-        (true, true) => EXPLOSION_GAIN * (speeds.fast / speeds.slow).powi(2),
-        (true, false) => MOMENT_GAIN,
-        (false, _) => 1.0,
+    let for_source = match (spot.has_moment, spot.is_explosion) {
+        (true, true) => for_dilatation(),
+        (true, false) => finer_by(MOMENT_GAIN),
+        (false, _) => wanted,
     };
-    (nearest / reach).min(wanted / gain.powf(1.0 / order as f64)).max(gap)
+    (nearest / reach).min(for_source).max(gap).min(most)
 }
 
 /// Raises the penalty around each point source that has a receiver in range, unless the survey
