@@ -38,6 +38,14 @@ impl Flux {
 
     /// The paper's flux with no penalty.
     pub const CENTRAL: Self = Self::ScaledPenalty { penalty: 0.0 };
+
+    /// γ, or what the penalties amount to.
+    pub(crate) fn penalty(self) -> f64 {
+        match self {
+            Self::Impedance { penalty } | Self::ScaledPenalty { penalty } => penalty,
+            Self::Penalty { tau } => (tau.velocity * tau.stress).sqrt(),
+        }
+    }
 }
 
 /// A boundary's rule: the state outside is v⁺ = R v, t⁺ = −R t. It is free for R = 1, rigid for
@@ -138,20 +146,17 @@ impl Flux {
         outside: FaceSide,
     ) -> PerField<FaceFlux> {
         let [z_in, z_out] = [inside, outside].map(|side| n.dot(&(side.impedance * n)));
-        let (gamma, tau) = match self {
-            Self::Impedance { penalty } => (penalty, None),
-            Self::Penalty { tau } => ((tau.velocity * tau.stress).sqrt(), Some(tau)),
-            Self::ScaledPenalty { penalty } => {
-                let tau = PerField {
-                    velocity: penalty * z_in.min(z_out),
-                    stress: penalty / z_in.max(z_out),
-                };
-                (penalty, Some(tau))
-            }
+        let tau = match self {
+            Self::Impedance { .. } => None,
+            Self::Penalty { tau } => Some(tau),
+            Self::ScaledPenalty { penalty } => Some(PerField {
+                velocity: penalty * z_in.min(z_out),
+                stress: penalty / z_in.max(z_out),
+            }),
         };
         match tau {
             Some(tau) if !inside.is_fluid && !outside.is_fluid => penalty_flux(dimension, n, tau),
-            _ => impedance_flux(dimension, n, inside, outside, gamma),
+            _ => impedance_flux(dimension, n, inside, outside, self.penalty()),
         }
     }
 }

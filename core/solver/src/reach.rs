@@ -23,6 +23,10 @@ const DETOUR: f64 = 1.03;
 /// on. So an element is stepped for the time that a wave takes to go this many diameters more.
 const MARGIN: f64 = 1.5;
 
+/// An element that stops with a wave in it excites modes that are no real waves. Those outrun the
+/// real ones, and only the penalty γ damps them, over 400-fold in this many diameters over γ.
+const STOPPING_MARGIN: f64 = 1.0;
+
 /// How a path got to an element.
 #[derive(Clone, Copy)]
 struct Arrival {
@@ -51,11 +55,14 @@ impl Problem {
             || self.travel_times(sources.collect(), &slownesses),
             || (!to_the_end).then(|| self.travel_times(probes.collect(), &slownesses)),
         );
+        let at_the_end = MARGIN + STOPPING_MARGIN / self.flux.penalty();
         let span = |element: usize| {
-            let margin = MARGIN * self.mesh.simplex(element).diameter() * slownesses[element];
-            let steps = |time: f64| ((time - margin) / clock.step).min(clock.steps as f64) as usize;
-            steps(first[element])
-                ..clock.steps - last.as_ref().map_or(0, |last| steps(last[element]))
+            let crossing = self.mesh.simplex(element).diameter() * slownesses[element];
+            let steps = |time: f64, margin: f64| {
+                ((time - margin * crossing) / clock.step).min(clock.steps as f64) as usize
+            };
+            let spared = last.as_ref().map_or(0, |last| steps(last[element], at_the_end));
+            steps(first[element], MARGIN)..clock.steps - spared
         };
         elements.into_par_iter().map(span).collect()
     }
