@@ -1,7 +1,5 @@
 //! What each command does when all is well, and when it is cut short.
 
-use std::path::Path;
-
 use crate::*;
 
 const CPU: [&str; 2] = ["--backend", "cpu"];
@@ -178,30 +176,6 @@ fn bench_and_verify_print_their_tables() {
         "{}",
         csv.out
     );
-}
-
-/// Coarser than they are shipped, so that this stays quick.
-#[test]
-fn every_shipped_survey_passes_its_check() {
-    let (project, configs) =
-        (Project::new(SURVEY), Path::new(env!("CARGO_MANIFEST_DIR")).join("../../configs"));
-    let plugins = format!("plugins=[{}]", rippled_library().display());
-    let surveys: Vec<_> = configs.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
-    assert!(surveys.len() >= 4);
-    for survey in surveys {
-        let coarse = if survey.ends_with("cube.yaml") { "mesh.size=0.2" } else { "solver.order=3" };
-        let arguments = [
-            "check",
-            survey.to_str().unwrap(),
-            "--backend",
-            "cpu",
-            "--set",
-            &plugins,
-            "--set",
-            coarse,
-        ];
-        project.call(&arguments).assert_says(0, &["time       about"]);
-    }
 }
 
 #[test]

@@ -39,7 +39,7 @@ fn every_survey_in_configs_passes_its_check() {
             // Its own mesh takes gigabytes.
             arguments.extend(["--set", &plugin, "--set", "mesh.size=0.25"]);
         }
-        project.call(&arguments).assert_says(0, &["elements"]);
+        project.call(&arguments).assert_says(0, &["time       about"]);
     }
 }
 

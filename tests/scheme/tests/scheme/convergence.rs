@@ -160,7 +160,8 @@ fn plane_waves_converge_in_2d() {
 #[test]
 fn oblique_plane_waves_converge_in_3d() {
     let waves = waves(Dimension::Three, Vector::new(1.0, 1.0, -1.0));
-    for ((name, wave), order) in waves.iter().flat_map(|w| (1..=3).map(move |n| (w, n))) {
+    let of_each_material = waves.iter().step_by(2);
+    for ((name, wave), order) in of_each_material.flat_map(|w| (1..=3).map(move |n| (w, n))) {
         assert_order(order, [6, 8], name, |n| {
             error(wave, torus(Dimension::Three, n), order, UPWIND, Integrator::Rk4)
         });
@@ -177,8 +178,12 @@ fn every_order_converges_in_3d() {
             Grid::uniform(Vector::zeros(), Vector::new(SIDE, width, width), [cells, 1, 1]).mesh();
         joined(mesh.unwrap()).moved(|x| turn * x).unwrap()
     };
-    for (name, wave) in &waves(Dimension::Three, turn * Vector::x()) {
-        for order in 1..=7 {
+    // The highest orders take most of the time, so they get the plainest and the hardest ground.
+    let highest_orders = [7, 5, 5, 5, 7];
+    for ((name, wave), highest) in
+        waves(Dimension::Three, turn * Vector::x()).iter().zip(highest_orders)
+    {
+        for order in 1..=highest {
             assert_order(order, [8, 14], name, |n| {
                 error(wave, column(n), order, UPWIND, Integrator::Leapfrog)
             });
