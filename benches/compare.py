@@ -6,6 +6,7 @@ import argparse
 import re
 import subprocess
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +14,12 @@ from curve import draw
 from trial import HERE, Case, Trial, devito, lithowave
 
 BY_HAND, LEVELS, SLAB = (HERE / "surveys" / f"{n}.yaml" for n in ("lamb2d", "levels", "slab"))
+
+# Settings by hand, as Devito has, for a misfit like its own.
+COARSE_LAYER = (
+    "solver.accuracy=0.5",
+    "boundaries={sides: {type: pml, reflection: 0.02}, bottom: {type: pml, reflection: 0.02}}",
+)
 
 # Ten times the slab's area, with receivers as close together.
 WIDE_SLAB = (
@@ -33,6 +40,17 @@ def against(what: str, ours: Trial, seconds: float, peer: Trial, most: float = 0
     """Print our whole process's time over some seconds of a peer's."""
     detail = f"{ours.seconds:.2f} s at {ours.misfit:.2%} / {seconds:.2f} s at {peer.misfit:.2%}"
     report(what, ours.seconds / seconds, detail, most=most)
+
+
+def speed_up(what: str, slow: float, fast: float, least: float = 0) -> None:
+    """Print the ratio of two of our own times."""
+    report(what, slow / fast, f"{slow:.2f} s / {fast:.2f} s", least=least)
+
+
+def side_by_side(run: Callable[[], Trial]) -> Trial:
+    """The slower of two copies at once. It shows what the machine leaves of a second core."""
+    with ThreadPoolExecutor(2) as pool:
+        return max(pool.map(lambda _: run(), range(2)), key=lambda trial: trial.seconds)
 
 
 @dataclass(frozen=True)
@@ -75,7 +93,7 @@ class Bench:
         plain, peer, coarser, finer_peer = self.in_turn(
             lambda: lithowave(self.program, case.survey, case=case),
             lambda: devito("devito_layer.py", case),
-            lambda: lithowave(self.program, case.survey, "solver.accuracy=0.2", case=case),
+            lambda: lithowave(self.program, case.survey, *COARSE_LAYER, case=case),
             lambda: devito("devito_layer.py", case, "--spacing=250", "--refine=6", "--cells=25"),
             rounds=1,
         )
@@ -97,14 +115,19 @@ class Bench:
             lambda: lithowave(self.program, LEVELS),
             lambda: lithowave(self.program, LEVELS, "solver.local_stepping=false"),
         )
-        detail = f"{single.seconds:.2f} s / {local.seconds:.2f} s, {local.numerics['levels']}"
-        report("global step / local steps", single.seconds / local.seconds, detail, least=4)
+        speed_up(
+            f"global step / local {local.numerics['levels']}", single.seconds, local.seconds, 4
+        )
 
     def scaling(self) -> None:
-        small, large, on_two = self.in_turn(
+        def wide(threads: int = 1) -> Trial:
+            return lithowave(self.program, SLAB, *WIDE_SLAB, threads=threads)
+
+        small, large, on_two, as_pair = self.in_turn(
             lambda: lithowave(self.program, SLAB),
-            lambda: lithowave(self.program, SLAB, *WIDE_SLAB),
-            lambda: lithowave(self.program, SLAB, *WIDE_SLAB, threads=2),
+            wide,
+            lambda: wide(threads=2),
+            lambda: side_by_side(wide),
             rounds=1,
         )
         few, many = small.numerics["elements"], large.numerics["elements"]
@@ -115,8 +138,17 @@ class Bench:
             detail = f"{many} / {few} elements"
             report(f"{what} an element, ten times as many", ratio * few / many, detail, most=1.2)
         report("kB a tetrahedron of order 4", large.memory / many / 1e3, "", most=6)
-        detail = f"{large.seconds:.2f} s / {on_two.seconds:.2f} s"
-        report("one thread / two", large.seconds / on_two.seconds, detail, least=1.8)
+        speed_up("one thread / two, in 3D", large.seconds, on_two.seconds, 1.8)
+        speed_up("two processes in turn / side by side", 2 * large.seconds, as_pair.seconds)
+
+    def threads(self) -> None:
+        survey = self.case("marmousi2d").survey
+        on_one, on_two = self.in_turn(
+            lambda: lithowave(self.program, survey),
+            lambda: lithowave(self.program, survey, threads=2),
+            rounds=1,
+        )
+        speed_up("one thread / two, marmousi2d", on_one.seconds, on_two.seconds, 1.8)
 
     def curve(self, path: Path) -> None:
         """Draw misfit against time for lamb2d."""
@@ -133,7 +165,7 @@ class Bench:
 
 def main() -> None:
     """Run the comparisons that are named, or all."""
-    names = ["lamb", "marmousi", "layer", "kernels", "levels", "scaling"]
+    names = ["lamb", "marmousi", "layer", "threads", "kernels", "levels", "scaling"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(names)}; all if absent")
     parser.add_argument("--program", type=Path, required=True)
@@ -148,7 +180,7 @@ def main() -> None:
     args = parser.parse_args()
     if unknown := set(args.names) - set(names):
         parser.error(f"there is no comparison {', '.join(unknown)}")
-    needs_cases = args.plot or set(args.names or names) & set(names[:3])
+    needs_cases = args.plot or set(args.names or names) & set(names[:4])
     if needs_cases and not (args.shared / "acceptance").is_dir():
         parser.error(f"{args.shared} has no acceptance cases; give --shared, or other names")
     bench = Bench(args.program, args.shared, args.rounds)
