@@ -87,16 +87,26 @@ pub struct FaceFlux {
 /// What a flux needs to know of the material on one side of a face.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FaceSide {
-    pub impedance: Matrix3<f64>,
+    /// The symmetric impedance in Voigt order. A problem keeps one for every face.
+    impedance: [f64; 6],
     pub is_fluid: bool,
 }
 
 impl FaceSide {
+    pub fn new(z: Matrix3<f64>, is_fluid: bool) -> Self {
+        Self { impedance: [z.m11, z.m22, z.m33, z.m23, z.m13, z.m12], is_fluid }
+    }
+
+    pub fn impedance(self) -> Matrix3<f64> {
+        let [xx, yy, zz, yz, xz, xy] = self.impedance;
+        Matrix3::new(xx, xy, xz, xy, yy, yz, xz, yz, zz)
+    }
+
     /// Without the anisotropic terms that couple motion across the face to motion along it. A
     /// boundary that treats the two differently loses energy only if they are apart.
     fn decoupled(self, dimension: Dimension, n: Vector) -> Self {
         let parts = [(1.0, 0.0), (0.0, 1.0)].map(|(a, b)| across_and_along(dimension, n, a, b));
-        Self { impedance: parts.iter().map(|part| part * self.impedance * part).sum(), ..self }
+        Self::new(parts.iter().map(|part| part * self.impedance() * part).sum(), self.is_fluid)
     }
 }
 
@@ -145,7 +155,7 @@ impl Flux {
         inside: FaceSide,
         outside: FaceSide,
     ) -> PerField<FaceFlux> {
-        let [z_in, z_out] = [inside, outside].map(|side| n.dot(&(side.impedance * n)));
+        let [z_in, z_out] = [inside, outside].map(|side| n.dot(&(side.impedance() * n)));
         let tau = match self {
             Self::Impedance { .. } => None,
             Self::Penalty { tau } => Some(tau),
@@ -179,7 +189,7 @@ fn impedance_flux(
     outside: FaceSide,
     gamma: f64,
 ) -> PerField<FaceFlux> {
-    let (z_in, z_out) = (inside.impedance, outside.impedance);
+    let (z_in, z_out) = (inside.impedance(), outside.impedance());
     let in_fluid = inside.is_fluid && outside.is_fluid;
     let inverse = invert(dimension, n, z_in + z_out, in_fluid);
     // Only in an absorbing layer does a fluid's traction have a part along the face.

@@ -51,7 +51,7 @@ impl Problem {
                 |point: usize| rule.weights[point] * (1.0 - rule.points[point][face]).powi(8);
             let material = media[element].mean((0..reference.points()).map(nearness));
             let n = mesh.simplex(element).normal(face).normalize();
-            FaceSide { impedance: material.impedance(dimension, n), is_fluid: material.is_fluid() }
+            FaceSide::new(material.impedance(dimension, n), material.is_fluid())
         };
         let faces = mesh.elements() * dimension.faces();
         let sides = (0..faces).into_par_iter().map(side).collect();
@@ -135,7 +135,7 @@ impl Problem {
 
     /// The impedance just inside a face.
     pub fn impedance(&self, id: FaceId) -> Matrix3<f64> {
-        self.sides[self.index(id)].impedance
+        self.sides[self.index(id)].impedance()
     }
 
     /// Both fields' fluxes on a face.
@@ -185,7 +185,7 @@ impl Problem {
 
     /// The geometric mean of the P impedances: the usual ratio of stress to velocity.
     pub fn typical_impedance(&self) -> f64 {
-        let logarithms = self.sides.iter().map(|side| side.impedance.norm().ln());
+        let logarithms = self.sides.iter().map(|side| side.impedance().norm().ln());
         (logarithms.sum::<f64>() / self.sides.len() as f64).exp()
     }
 
