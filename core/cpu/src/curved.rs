@@ -1,12 +1,12 @@
 //! The parts of a stage that differ in curved elements, whose geometry is given point by point.
 
 use lithowave_solver::Field;
-use lithowave_solver::packing::{CurvedOperators, Real};
+use lithowave_solver::packing::Real;
 
 use crate::kernel::Kernel;
 use crate::lanes::Lanes;
-use crate::pointwise::{add_strain, add_traction, traction, turned, turned_back};
-use crate::product::multiply;
+use crate::pointwise::{add, add_strain, add_traction, traction, turned, turned_back};
+use crate::products::CurvedProducts;
 
 /// A block's geometry: Mₖ as `[k][point]`, and N then the rows of Q for each face point.
 struct Geometry<'a, V, const D: usize> {
@@ -22,12 +22,16 @@ impl<'a, V: Lanes, const D: usize> Geometry<'a, V, D> {
 }
 
 impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
-    /// Leaves the velocity's residual in `output`.
+    /// Turns the fluxes in `faces` into the velocity's residual in `output`.
     #[inline(always)]
-    pub fn curved_velocity_residual(&mut self, operators: &CurvedOperators<V::Scalar>) {
+    pub fn curved_velocity_residual(&mut self, products: &CurvedProducts<V::Scalar>) {
         let (isa, points, geometry) = (self.isa, self.sizes.points, self.geometry());
-        self.fluxes(Field::Velocity, 0);
-        multiply::<V, D, D>(isa, &operators.face_interpolation, self.input, self.output);
+        products.face_interpolation.apply::<V, D, D>(
+            isa,
+            self.faces,
+            self.output,
+            &mut self.upcoming,
+        );
         let on_faces = V::view_mut::<D>(isa, self.input)[points..]
             .iter_mut()
             .zip(V::view::<D>(isa, self.output));
@@ -35,7 +39,12 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
             *integrand = turned(turn, flux);
         }
 
-        multiply::<V, S, 3>(isa, &operators.slopes, self.other(Field::Stress), self.output);
+        products.slopes.apply::<V, S, 3>(
+            isa,
+            self.other(Field::Stress),
+            self.output,
+            &mut self.upcoming,
+        );
         let slopes = V::view::<S>(isa, self.output);
         for (point, divergence) in
             V::view_mut::<D>(isa, self.input)[..points].iter_mut().enumerate()
@@ -46,22 +55,34 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
                 *divergence = add_traction(*divergence, &slopes[row], &geometry.metric[row]);
             }
         }
-        multiply::<V, D, D>(isa, &operators.residual.velocity, self.input, self.output);
+        products.residual.velocity.apply::<V, D, D>(
+            isa,
+            self.input,
+            self.output,
+            &mut self.upcoming,
+        );
     }
 
-    /// Leaves the stress's residual in `output`.
+    /// The same for the stress.
     #[inline(always)]
-    pub fn curved_stress_residual(&mut self, operators: &CurvedOperators<V::Scalar>) {
+    pub fn curved_stress_residual(&mut self, products: &CurvedProducts<V::Scalar>) {
         let (isa, points, geometry) = (self.isa, self.sizes.points, self.geometry());
         let zero = [V::splat(isa, Real::of(0.0)); S];
         // Integration by parts puts the whole velocity on the face, not just its correction.
-        self.fluxes(Field::Stress, 0);
-        self.fetch(0.0, 1.0);
-        let inside = &V::view::<1>(isa, self.output)[..self.sizes.traces()];
-        for ([flux], &[inside]) in V::view_mut(isa, self.input).iter_mut().zip(inside) {
-            *flux = *flux + inside;
+        for face in 0..=D {
+            self.fetch(face, 0.0, 1.0);
+            let (inside, length) = (V::view::<D>(isa, self.output), self.sizes.face_modes);
+            let fluxes = &mut V::view_mut::<D>(isa, self.faces)[face * length..][..length];
+            for (flux, inside) in fluxes.iter_mut().zip(inside) {
+                *flux = add(*flux, inside);
+            }
         }
-        multiply::<V, D, D>(isa, &operators.face_interpolation, self.input, self.output);
+        products.face_interpolation.apply::<V, D, D>(
+            isa,
+            self.faces,
+            self.output,
+            &mut self.upcoming,
+        );
         let on_faces = V::view_mut::<S>(isa, self.input)[D * points..]
             .iter_mut()
             .zip(V::view::<D>(isa, self.output));
@@ -69,11 +90,11 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
             *integrand = add_strain(zero, &turned(turn, flux), normal);
         }
 
-        multiply::<V, D, D>(
+        products.interpolation.apply::<V, D, D>(
             isa,
-            &self.pass.problem.operators.interpolation,
             self.other(Field::Velocity),
             self.output,
+            &mut self.upcoming,
         );
         let velocities = V::view::<D>(isa, self.output)[..points].iter().cycle();
         for ((integrand, metric), velocity) in
@@ -81,18 +102,29 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
         {
             *integrand = add_strain(zero, velocity, metric);
         }
-        multiply::<V, S, 3>(isa, &operators.residual.stress, self.input, self.output);
+        products.residual.stress.apply::<V, S, 3>(isa, self.input, self.output, &mut self.upcoming);
     }
 
+    /// Writes a field's traces to `faces`.
     #[inline(always)]
-    pub fn take_curved_traces(&mut self, field: Field, operators: &CurvedOperators<V::Scalar>) {
+    pub fn take_curved_traces(&mut self, field: Field, products: &CurvedProducts<V::Scalar>) {
         let (isa, geometry) = (self.isa, self.geometry());
         match field {
             Field::Velocity => {
-                multiply::<V, D, D>(isa, &operators.face_values, self.block.state, self.output)
+                products.face_values.apply::<V, D, D>(
+                    isa,
+                    self.block.state,
+                    self.output,
+                    &mut self.upcoming,
+                );
             }
             Field::Stress => {
-                multiply::<V, S, 3>(isa, &operators.face_values, self.block.state, self.output)
+                products.face_values.apply::<V, S, 3>(
+                    isa,
+                    self.block.state,
+                    self.output,
+                    &mut self.upcoming,
+                );
             }
         }
         let (velocities, stresses) =
@@ -104,7 +136,7 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
                 Field::Stress => turned_back(turn, &traction(&stresses[point], normal)),
             };
         }
-        multiply::<V, D, D>(isa, &operators.face_projection, self.input, self.output);
+        products.face_projection.apply::<V, D, D>(isa, self.input, self.faces, &mut self.upcoming);
     }
 
     #[inline(always)]

@@ -10,34 +10,32 @@ use pulp::Simd;
 
 use crate::kernel::Kernel;
 use crate::lanes::Lanes;
-use crate::pointwise::dot;
-use crate::prefetch::prefetch_all;
-use crate::transpose::{MOST_LANES, transpose};
+use crate::pass::Pass;
+use crate::pointwise::{dot, fold};
+use crate::prefetch::{Upcoming, prefetch_item};
+use crate::seams::Seam;
+use crate::transpose::transposed;
 
-/// The vectors that hold one face of one element.
-pub fn face_vectors(sizes: Sizes, lanes: usize) -> usize {
-    sizes.trace().div_ceil(lanes)
+/// The numbers in one face's trace, with their padding.
+pub fn face_length(sizes: Sizes, lanes: usize) -> usize {
+    sizes.trace().next_multiple_of(lanes)
 }
 
 impl<V: Lanes, const D: usize, const S: usize> Kernel<'_, V, D, S> {
-    /// Writes the field's fluxes to `input` from row `start`, and stores the other field's jumps.
+    /// Writes the field's fluxes to `faces`, and stores the other field's jumps.
     #[inline(always)]
-    pub fn fluxes(&mut self, field: Field, start: usize) {
+    pub fn fluxes(&mut self, field: Field) {
         let (isa, face_modes) = (self.isa, self.sizes.face_modes);
         let matrices =
             V::view::<D>(isa, self.part(&self.pass.problem.fields[field].flux, self.sizes.flux()));
-        self.fetch_jumps(field.other());
-        if self.pass.is_large {
-            self.prefetch_far_neighbours();
-        }
-        let fresh = V::view::<D>(isa, self.output);
-        let jumps = V::view_mut::<D>(isa, self.block.jumps);
-        let fluxes = &mut V::view_mut::<D>(isa, self.input)[start..];
         for face in 0..=D {
-            let (central, penalty) = matrices[2 * D * face..][..2 * D].split_at(D);
+            self.fetch_jumps(field.other(), face);
+            let [central, penalty] = matrices.as_chunks::<D>().0.as_chunks().0[face];
             let on_face = face * face_modes..(face + 1) * face_modes;
-            let results = jumps[on_face.clone()].iter_mut().zip(&mut fluxes[on_face.clone()]);
-            for (&fresh, (jump, flux)) in fresh[on_face].iter().zip(results) {
+            let jumps = &mut V::view_mut::<D>(isa, self.block.jumps)[on_face.clone()];
+            let fluxes = &mut V::view_mut::<D>(isa, self.faces)[on_face];
+            let results = jumps.iter_mut().zip(fluxes);
+            for (&fresh, (jump, flux)) in V::view::<D>(isa, self.output).iter().zip(results) {
                 let own = std::mem::replace(jump, fresh);
                 for i in 0..D {
                     flux[i] = dot(&central[i], &fresh) + dot(&penalty[i], &own);
@@ -46,109 +44,129 @@ impl<V: Lanes, const D: usize, const S: usize> Kernel<'_, V, D, S> {
         }
     }
 
-    /// Asks for the traces across the next block's faces, unless they lie in the blocks around this
-    /// one. Waiting for them would take a sixth of a large mesh's time.
+    /// Folds the first two faces of `faces`.
     #[inline(always)]
-    fn prefetch_far_neighbours(&self) {
-        let (pass, faces) = (self.pass, (D + 1) * V::COUNT);
-        let (next, length) = ((self.block.index + 1) * faces, self.block.traces.len() / faces);
-        let near = next.saturating_sub(4 * faces)..next + faces;
-        for &across in pass.problem.neighbours.get(next..next + faces).unwrap_or_default() {
-            if !near.contains(&(across as usize)) {
-                prefetch_all(&pass.other_traces[across as usize * length..][..length]);
-            }
+    pub fn fold_faces(&mut self) {
+        let rows = V::view_mut::<D>(self.isa, self.faces);
+        let (first, rest) = rows.split_at_mut(self.sizes.face_modes);
+        for (first, second) in first.iter_mut().zip(rest) {
+            [*first, *second] = fold([*first, *second]);
         }
     }
 
     #[inline(always)]
     pub fn store_jumps(&mut self, field: Field) {
-        self.fetch_jumps(field);
-        self.block.jumps.copy_from_slice(&self.output[..self.block.jumps.len()]);
+        let length = self.sizes.trace() * V::COUNT;
+        for face in 0..=D {
+            self.fetch_jumps(field, face);
+            self.block.jumps[face * length..][..length].copy_from_slice(&self.output[..length]);
+        }
     }
 
-    /// Writes the jumps of the field that is read to `output`.
+    /// Writes one face's jumps of the field that is read to `output`.
     #[inline(always)]
-    fn fetch_jumps(&mut self, field: Field) {
+    fn fetch_jumps(&mut self, field: Field, face: usize) {
         // A neighbour's σ N was taken with the opposite normal.
-        self.fetch(if field == Field::Stress { -1.0 } else { 1.0 }, -1.0);
+        self.fetch(face, if field == Field::Stress { -1.0 } else { 1.0 }, -1.0);
     }
 
-    /// Writes a sum of the traces outside and inside to `output`, as `[face][face mode]`.
+    /// Writes a sum of the traces outside and inside one face to `output`.
     #[inline(always)]
-    pub fn fetch(&mut self, outside: f64, inside: f64) {
-        let (pass, first) = (self.pass, self.block.index * (D + 1) * V::COUNT);
-        let neighbours = &pass.problem.neighbours[first..][..(D + 1) * V::COUNT];
-        let length = self.sizes.face_modes * D;
-        combine_sides::<V>(
-            self.isa,
-            pass.other_traces,
-            (neighbours, first),
-            [outside, inside],
-            length,
-            self.output,
-        );
+    pub fn fetch(&mut self, face: usize, outside: f64, inside: f64) {
+        let output = &mut self.output[..self.block.traces.len() / (D + 1)];
+        let first = |block: usize| (block * (D + 1) + face) * V::COUNT;
+        let (first, later) = (first(self.block.index), first(self.next));
+        let faces = Faces { first, later, seams: self.pass.seams.list(self.block.index) };
+        combine_sides::<V>(self.isa, self.pass, faces, [outside, inside], output);
     }
 
-    /// Stores the traces that `output` holds as `[face][face mode]`.
+    /// Stores the traces that `faces` holds.
     #[inline(always)]
     pub fn publish_traces(&mut self) {
-        publish::<V>(self.isa, self.output, self.sizes.face_modes * D, self.block.traces);
+        let (length, traces) = (self.sizes.face_modes * D, &mut *self.block.traces);
+        publish::<V>(self.isa, (self.faces, length, D + 1), traces, &mut self.upcoming);
     }
 }
 
-/// `neighbours` are those of the faces from number `first` on, which have `length` numbers each.
+/// One face of each element of a block.
+struct Faces<'a> {
+    /// The first one's number, and that in the next block.
+    first: usize,
+    later: usize,
+    /// Those on any of the block's faces.
+    seams: &'a [Seam],
+}
+
 #[inline(never)]
 fn combine_sides<V: Lanes>(
     isa: V::Isa,
-    traces: &[V::Scalar],
-    (neighbours, first): (&[u32], usize),
+    pass: &Pass<V::Scalar>,
+    Faces { first, later, seams }: Faces,
     [outside, inside]: [f64; 2],
-    length: usize,
     output: &mut [V::Scalar],
 ) {
     isa.vectorize(
         #[inline(always)]
         || {
-            let (lanes, vectors) = (V::COUNT, length.div_ceil(V::COUNT));
-            let (outside, inside) =
-                (V::splat(isa, Real::of(outside)), V::splat(isa, Real::of(inside)));
-            let all = V::view::<1>(isa, traces).as_flattened();
-            let own = all[first * vectors..].chunks_exact(lanes * vectors);
-            let output = V::view_mut::<1>(isa, output).as_flattened_mut();
-            for (face, (neighbours, own)) in neighbours.chunks_exact(lanes).zip(own).enumerate() {
-                for vector in 0..vectors {
-                    let mut square = [inside; MOST_LANES];
-                    for lane in 0..lanes {
-                        let across = all[neighbours[lane] as usize * vectors + vector];
-                        square[lane] =
-                            outside.mul_add(across, inside * own[lane * vectors + vector]);
-                    }
-                    transpose(isa, &mut square);
-                    // The padding lands on the next face's rows, which are written after it.
-                    output[face * length + vector * lanes..][..lanes]
-                        .copy_from_slice(&square[..lanes]);
+            let (lanes, output) = (V::COUNT, V::view_mut::<1>(isa, output).as_flattened_mut());
+            let (traces, vectors) =
+                (V::view::<1>(isa, pass.other_traces).as_flattened(), output.len() / lanes);
+            let weights = [V::splat(isa, Real::of(outside)), V::splat(isa, Real::of(inside))];
+            let [neighbours, later] =
+                [first, later].map(|at| &pass.problem.neighbours[at..][..lanes]);
+            let own = &traces[first * vectors..][..lanes * vectors];
+            for (vector, square) in output.chunks_exact_mut(lanes).enumerate() {
+                for lane in 0..lanes {
+                    prefetch_item(traces, later[lane] as usize * vectors + vector);
+                    let across = traces[neighbours[lane] as usize * vectors + vector];
+                    let own = weights[1] * own[lane * vectors + vector];
+                    square[lane] = weights[0].mul_add(across, own);
                 }
+            }
+            let kept = V::view::<1>(isa, pass.other_kept).as_flattened();
+            for seam in seams {
+                let lane = (seam.inside as usize).wrapping_sub(first);
+                if lane < lanes {
+                    let ahead = outside * pass.ahead[usize::from(seam.is_coarser)];
+                    let ahead = V::splat(isa, Real::of(ahead));
+                    let newest = &traces[neighbours[lane] as usize * vectors..][..vectors];
+                    let before = &kept[seam.twin as usize * vectors..][..vectors];
+                    for vector in 0..vectors {
+                        let sum = &mut output[vector * lanes + lane];
+                        *sum = ahead.mul_add(newest[vector] - before[vector], *sum);
+                    }
+                }
+            }
+            for rows in output.chunks_exact_mut(lanes) {
+                let square = transposed(isa, rows);
+                rows.copy_from_slice(&square[..lanes]);
             }
         },
     );
 }
 
+/// `input` has `length` rows for each of so many `faces`.
 #[inline(never)]
-fn publish<V: Lanes>(isa: V::Isa, input: &[V::Scalar], length: usize, traces: &mut [V::Scalar]) {
+fn publish<V: Lanes>(
+    isa: V::Isa,
+    (input, length, faces): (&[V::Scalar], usize, usize),
+    traces: &mut [V::Scalar],
+    upcoming: &mut Upcoming,
+) {
     isa.vectorize(
         #[inline(always)]
         || {
             let (lanes, vectors) = (V::COUNT, length.div_ceil(V::COUNT));
             let input = V::view::<1>(isa, input).as_flattened();
-            let faces = V::view_mut::<1>(isa, traces).as_flattened_mut();
-            for (face, traces) in faces.chunks_exact_mut(lanes * vectors).enumerate() {
+            let all = V::view_mut::<1>(isa, traces).as_flattened_mut();
+            for face in 0..faces {
                 for vector in 0..vectors {
-                    let rows = &input[face * length + vector * lanes..][..lanes];
-                    let mut square = [rows[0]; MOST_LANES];
-                    square[..lanes].copy_from_slice(rows);
-                    transpose(isa, &mut square);
+                    upcoming.fetch(lanes / 2);
+                    // The padding takes the next face's first rows, and is never used.
+                    let square = transposed(isa, &input[face * length + vector * lanes..]);
+                    let traces = &mut all[face * lanes * vectors + vector..];
                     for lane in 0..lanes {
-                        traces[lane * vectors + vector] = square[lane];
+                        traces[lane * vectors] = square[lane];
                     }
                 }
             }

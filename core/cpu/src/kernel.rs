@@ -3,90 +3,44 @@
 //! `D` is the dimension and `S` the number of stress components. Everything here is inlined into
 //! [`run`], which is where the instruction set is enabled.
 
-use lithowave_solver::packing::{
-    Buffer, CurvedOperators, PackedLevel, PackedProblem, PackedShot, Real, Sizes,
-};
+use lithowave_solver::packing::{Buffer, Real, Sizes};
 use lithowave_solver::{ElementKind, Entry, Field, Stage};
 use pulp::Simd;
 
+use crate::block::Block;
 use crate::lanes::Lanes;
-use crate::pointwise::{strains, tractions};
+use crate::modes::Left;
+use crate::pass::Pass;
 use crate::prefetch::Upcoming;
-use crate::product::multiply_fetching;
+use crate::products::CurvedProducts;
 
-/// What all blocks read during a stage.
-pub struct Pass<'a, T> {
-    pub problem: &'a PackedProblem<T>,
-    pub shot: &'a PackedShot<T>,
-    pub stage: Stage,
-    /// That of the blocks, if they leap.
-    pub level: &'a PackedLevel<T>,
-    pub step: usize,
-    /// The whole of the field that is not written, and of its traces.
-    pub other: &'a [T],
-    pub other_traces: &'a [T],
-    /// That field's memory, and where each block's starts.
-    pub other_memory: (&'a [T], &'a [usize]),
-    /// Whether the arrays are too large to stay in the caches from one stage to the next.
-    pub is_large: bool,
-}
-
-impl<T: Real> Pass<'_, T> {
-    /// What it takes to step a memory variable.
-    #[inline(always)]
-    pub fn clock(&self) -> (Stage, T) {
-        (self.stage, self.level.step)
-    }
-}
-
-/// What one block may write during a stage.
-pub struct Block<'a, T> {
-    pub index: usize,
-    pub state: &'a mut [T],
-    pub sums: &'a mut [T],
-    pub traces: &'a mut [T],
-    pub jumps: &'a mut [T],
-    pub memory: &'a mut [T],
-    /// Empty under leapfrog.
-    pub memory_sums: &'a mut [T],
-}
-
-/// One thread's working space. Stages pass their results back and forth between the two arrays.
-pub struct Scratch<T> {
-    input: Buffer<T>,
-    output: Buffer<T>,
-}
+/// One thread's working space: three arrays that a stage passes its results around in.
+pub struct Scratch<T>(Buffer<T>);
 
 impl<T: Real> Scratch<T> {
     pub fn new(sizes: Sizes, lanes: usize) -> Self {
-        let operand = sizes.normals() * sizes.modes + sizes.traces();
-        let length = lanes * (operand.max(sizes.integrands()) + lanes);
-        Self { input: Buffer::zeros(length), output: Buffer::zeros(length) }
+        let directed = sizes.modes * sizes.dimension.count().pow(2);
+        Self(Buffer::zeros(3 * lanes * (directed.max(sizes.integrands()) + lanes)))
     }
 }
 
-/// Runs a stage on a block.
+/// Runs a stage on a block. `next` is the one that this thread will probably take after it.
 pub fn run<V: Lanes, const D: usize, const S: usize>(
     isa: V::Isa,
     pass: &Pass<V::Scalar>,
-    block: Block<V::Scalar>,
-    scratch: &mut Scratch<V::Scalar>,
+    (block, next): (Block<V::Scalar>, Option<usize>),
+    Scratch(scratch): &mut Scratch<V::Scalar>,
 ) {
+    let (sizes, length) = (pass.problem.layout.sizes, scratch.len() / 3);
+    let (faces, rest) = scratch.split_at_mut(length);
+    let (output, input) = rest.split_at_mut(length);
+    let upcoming = next.map_or_else(Upcoming::default, |next| pass.upcoming(&block, next));
+    let next = next.unwrap_or(block.index);
     isa.vectorize(
         #[inline(always)]
         || {
-            let (input, output) = (&mut scratch.input[..], &mut scratch.output[..]);
-            let sizes = pass.problem.layout.sizes;
-            Kernel::<V, D, S> {
-                isa,
-                pass,
-                sizes,
-                block,
-                input,
-                output,
-                upcoming: Upcoming::default(),
-            }
-            .run();
+            Kernel::<V, D, S> { isa, pass, sizes, block, next, input, output, faces, upcoming }
+                .run()
         },
     );
 }
@@ -96,188 +50,136 @@ pub struct Kernel<'a, V: Lanes, const D: usize, const S: usize> {
     pub pass: &'a Pass<'a, V::Scalar>,
     pub sizes: Sizes,
     pub block: Block<'a, V::Scalar>,
+    pub next: usize,
     pub input: &'a mut [V::Scalar],
     pub output: &'a mut [V::Scalar],
+    /// Fluxes and traces, as `[face][face mode]`.
+    pub faces: &'a mut [V::Scalar],
     pub upcoming: Upcoming,
+}
+
+/// Calls a method with the number of directions in which the block is stretched.
+macro_rules! by_stretches {
+    ($kernel:ident.$method:ident($($argument:expr)?)) => {
+        match $kernel.kind().stretches {
+            0 => $kernel.$method::<0>($($argument)?),
+            1 => $kernel.$method::<1>($($argument)?),
+            _ => $kernel.$method::<D>($($argument)?),
+        }
+    };
 }
 
 impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
     #[inline(always)]
     fn run(mut self) {
         let (isa, stage) = (self.isa, self.pass.stage);
-        let step = V::splat(isa, self.pass.level.step);
-        let one = V::splat(isa, Real::of(1.0));
-        if let Some((field, evaluation)) = stage.rate() {
-            self.rate(field, evaluation);
+        if let Some((field, _)) = stage.rate() {
+            self.fluxes(field);
+            match field {
+                Field::Velocity => self.advance_velocity(),
+                Field::Stress => self.advance_stress(),
+            }
+        }
+        if let Stage::Update { weight, .. } = stage {
+            let weight = V::splat(isa, Real::of(weight));
+            add_multiple(isa, self.block.state, weight, self.block.sums);
+            add_multiple(isa, self.block.memory, weight, self.block.memory_sums);
         }
         match stage {
-            Stage::Trace(_) | Stage::Exchange { .. } => {}
             Stage::Jump(field) => self.store_jumps(field),
-            Stage::Leap { .. } => combine(isa, self.block.state, one, step, self.output),
-            Stage::Accumulate { keep, .. } => {
-                combine(isa, self.block.sums, V::splat(isa, Real::of(keep)), step, self.output);
+            Stage::Trace(field) | Stage::Leap { field, .. } | Stage::Update { field, .. } => {
+                self.take_traces(field);
             }
-            Stage::Update { weight, .. } => {
-                let weight = V::splat(isa, Real::of(weight));
-                combine(isa, self.block.state, one, weight, self.block.sums);
-                combine(isa, self.block.memory, one, weight, self.block.memory_sums);
-            }
+            Stage::Accumulate { .. } | Stage::Exchange { .. } => {}
         }
-        if let Stage::Trace(field) | Stage::Leap { field, .. } | Stage::Update { field, .. } = stage
-        {
-            self.take_traces(field);
+        if let Stage::Trace(_) = stage {
+            // Fields that have just been set stand for their own past.
+            self.block.keep_traces(self.pass);
         }
+        self.upcoming.finish();
     }
 
-    /// Leaves the field's rate in `output`.
+    /// Goes on from the fluxes in `faces`.
     #[inline(always)]
-    fn rate(&mut self, field: Field, evaluation: usize) {
-        if self.pass.is_large {
-            self.list_upcoming(field);
-        }
-        match (field, self.curved_operators()) {
-            (Field::Velocity, None) => self.velocity_residual(),
-            (Field::Stress, None) => self.stress_residual(),
-            (Field::Velocity, Some(operators)) => self.curved_velocity_residual(operators),
-            (Field::Stress, Some(operators)) => self.curved_stress_residual(operators),
-        }
-        self.add_loads(field, Entry::Residual, evaluation);
-        match field {
-            Field::Velocity => self.weigh::<D, D>(field),
-            Field::Stress => self.weigh::<S, 3>(field),
-        }
-        match (field, self.kind().stretches) {
-            (_, 0) => {}
-            (Field::Velocity, 1) => self.absorb::<D, 1>(field),
-            (Field::Velocity, _) => self.absorb::<D, D>(field),
-            (Field::Stress, 1) => self.absorb::<S, 1>(field),
-            (Field::Stress, _) => self.absorb::<S, D>(field),
-        }
-        self.add_loads(field, Entry::Rate, evaluation);
-        if let (Field::Velocity, Some(tuner)) = (field, self.pass.level.tuner) {
-            self.tune(tuner);
-        }
-    }
-
-    /// Blocks follow one another in every array, and mostly on one thread.
-    #[inline(always)]
-    fn list_upcoming(&mut self, field: Field) {
-        let (pass, block) = (self.pass, &self.block);
-        let history = self.sizes.memory_ends(field.other(), self.kind())[0];
-        let mut upcoming = Upcoming::default();
-        upcoming.add_after(block.traces);
-        upcoming.add_after(block.memory);
-        upcoming.add_after(block.state);
-        upcoming.add_after(if field == Field::Velocity && history > 0 {
-            self.other_memory()
+    fn advance_velocity(&mut self) {
+        let (pass, field) = (self.pass, Field::Velocity);
+        if let Some(products) = self.curved_products() {
+            self.curved_velocity_residual(products);
         } else {
-            &[]
-        });
-        upcoming.add_after(pass.problem.fields[field].weights.block(block.index));
-        upcoming.add_after(self.other(field.other()));
-        upcoming.add_after(block.jumps);
-        upcoming.add_after(
-            &pass.other_traces[block.index * block.traces.len()..][..block.traces.len()],
-        );
-        self.upcoming = upcoming;
-    }
-
-    #[inline(always)]
-    fn add_loads(&mut self, field: Field, entry: Entry, evaluation: usize) {
-        let shot = self.pass.shot;
-        let amplitudes = &shot.amplitudes[shot.amplitude_start(self.pass.step, evaluation)..];
-        for entry in shot.loads[field].list(2 * self.block.index + entry as usize) {
-            self.output[entry.offset as usize] += entry.value * amplitudes[entry.load as usize];
+            self.fold_faces();
+            let inputs = [&*self.faces, self.part(pass.other_divergence, self.sizes.divergence())];
+            pass.products.residual.velocity.apply_to_two::<V, D, D>(
+                self.isa,
+                inputs,
+                self.output,
+                &mut self.upcoming,
+            );
         }
+        pass.add_loads(field, self.block.index, Entry::Residual, self.output);
+        let varies = self.kind().varies.velocity;
+        if varies {
+            self.weigh::<D, D>(field);
+        }
+        by_stretches!(self.step_velocity(varies));
     }
 
+    /// Goes on from the fluxes in `faces`.
     #[inline(always)]
-    fn velocity_residual(&mut self) {
-        let (isa, operators) = (self.isa, &self.pass.problem.operators);
-        self.fluxes(Field::Velocity, (D + 1) * self.sizes.modes);
-        self.tractions(false);
-        multiply_fetching::<V, D, D>(
-            isa,
-            &operators.residual.velocity,
-            self.input,
-            self.output,
-            &mut self.upcoming,
-        );
-    }
-
-    #[inline(always)]
-    fn stress_residual(&mut self) {
-        let (isa, operators) = (self.isa, &self.pass.problem.operators);
-        let (velocity, normals) = (self.other(Field::Velocity), self.normals());
-        self.fluxes(Field::Stress, self.sizes.modes);
-        self.input[..velocity.len()].copy_from_slice(velocity);
-        multiply_fetching::<V, D, D>(
-            isa,
-            &operators.residual.stress,
-            self.input,
-            self.output,
-            &mut self.upcoming,
-        );
-        match self.kind().stretches {
-            0 => {
-                let strain = &mut V::view_mut::<S>(isa, self.input)[..self.sizes.modes];
-                strains(isa, normals, V::view(isa, self.output), strain);
+    fn advance_stress(&mut self) {
+        let (pass, field, kind) = (self.pass, Field::Stress, self.kind());
+        let left = match kind.varies.stress || kind.mechanisms > 0 {
+            true => Left::Nothing,
+            false if pass.has_loads(field, self.block.index, Entry::Residual) => Left::Hooke,
+            false => Left::Strain,
+        };
+        if let Some(products) = self.curved_products() {
+            self.curved_stress_residual(products);
+        } else {
+            self.fold_faces();
+            let inputs = [&*self.faces, self.other(Field::Velocity)];
+            pass.products.residual.stress.apply_to_two::<V, D, D>(
+                self.isa,
+                inputs,
+                self.input,
+                &mut self.upcoming,
+            );
+            if left != Left::Strain {
+                by_stretches!(self.strains());
             }
-            1 => self.stretched_strains::<1>(),
-            _ => self.stretched_strains::<D>(),
         }
-        std::mem::swap(&mut self.input, &mut self.output);
+        pass.add_loads(field, self.block.index, Entry::Residual, self.output);
+        if left == Left::Nothing {
+            self.weigh::<S, 3>(field);
+        }
+        by_stretches!(self.step_stress(left));
     }
 
-    /// Writes σ N_f to `input` as `[face][mode]`, from the stress that this stage writes or else
-    /// from the one that it reads.
-    #[inline(always)]
-    fn tractions(&mut self, is_written: bool) {
-        match self.kind().stretches {
-            0 => {}
-            1 => return self.stretched_tractions::<1>(is_written),
-            _ => return self.stretched_tractions::<D>(is_written),
-        }
-        let stress = if is_written { &*self.block.state } else { self.other(Field::Stress) };
-        tractions(
-            self.normals(),
-            V::view::<S>(self.isa, stress),
-            V::view_mut(self.isa, self.input),
-        );
-    }
-
+    /// The stress's traces go with its divergence, since both start from its tractions. That
+    /// spares the velocity's stage the stress and its history.
     #[inline(always)]
     fn take_traces(&mut self, field: Field) {
-        match self.curved_operators() {
-            Some(operators) => self.take_curved_traces(field, operators),
-            None => self.take_straight_traces(field),
+        let (isa, products) = (self.isa, self.pass.products);
+        if let Some(products) = self.curved_products() {
+            self.take_curved_traces(field, products);
+            return self.publish_traces();
         }
+        if field == Field::Stress && !matches!(self.pass.stage, Stage::Leap { .. }) {
+            by_stretches!(self.tractions());
+        }
+        let input = if field == Field::Stress { &*self.input } else { &*self.block.state };
+        let upcoming = &mut self.upcoming;
+        if field == Field::Stress {
+            products.divergence.apply::<V, D, D>(isa, input, self.block.divergence, upcoming);
+        }
+        products.trace[field].apply::<V, D, D>(isa, input, self.faces, upcoming);
+        self.fold_faces();
         self.publish_traces();
-    }
-
-    #[inline(always)]
-    fn take_straight_traces(&mut self, field: Field) {
-        let (isa, problem) = (self.isa, self.pass.problem);
-        let input = match field {
-            Field::Velocity => &*self.block.state,
-            Field::Stress => {
-                self.tractions(true);
-                &*self.input
-            }
-        };
-        multiply_fetching::<V, D, D>(
-            isa,
-            &problem.operators.trace[field],
-            input,
-            self.output,
-            &mut self.upcoming,
-        );
     }
 
     /// The matrices for this block, if it is curved.
     #[inline(always)]
-    fn curved_operators(&self) -> Option<&'a CurvedOperators<V::Scalar>> {
-        self.pass.problem.curved_operators.as_ref().filter(|_| self.kind().curved)
+    fn curved_products(&self) -> Option<&'a CurvedProducts<V::Scalar>> {
+        self.pass.curved_products.filter(|_| self.kind().curved)
     }
 
     #[inline(always)]
@@ -285,22 +187,10 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
         self.pass.problem.layout.kinds[self.block.index]
     }
 
-    #[inline(always)]
-    fn normals(&self) -> &'a [[V; D]] {
-        V::view(self.isa, self.part(&self.pass.problem.normals, self.sizes.normals()))
-    }
-
     /// This block's part of the field that is not written, which is `field`.
     #[inline(always)]
     pub fn other(&self, field: Field) -> &'a [V::Scalar] {
         self.part(self.pass.other, self.sizes.field(field))
-    }
-
-    /// This block's part of that field's memory.
-    #[inline(always)]
-    pub fn other_memory(&self) -> &'a [V::Scalar] {
-        let ((values, starts), index) = (self.pass.other_memory, self.block.index);
-        &values[starts[index]..starts[index + 1]]
     }
 
     /// This block's part of an array that has `length` items for each element.
@@ -310,16 +200,10 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
     }
 }
 
-/// `target = keep · target + weight · source`.
+/// `target += weight · source`.
 #[inline(always)]
-fn combine<V: Lanes>(
-    isa: V::Isa,
-    target: &mut [V::Scalar],
-    keep: V,
-    weight: V,
-    source: &[V::Scalar],
-) {
+fn add_multiple<V: Lanes>(isa: V::Isa, target: &mut [V::Scalar], weight: V, source: &[V::Scalar]) {
     for ([target], &[source]) in V::view_mut(isa, target).iter_mut().zip(V::view(isa, source)) {
-        *target = weight.mul_add(source, keep * *target);
+        *target = weight.mul_add(source, *target);
     }
 }

@@ -7,17 +7,22 @@
 //! Blocks are shared out over the current rayon pool. No sum depends on how they are shared, so
 //! results are the same to the last bit for any number of threads.
 
+mod block;
 mod curved;
 mod denormals;
 mod faces;
+mod frame;
 mod kernel;
 mod lanes;
 mod material;
 mod memory;
+mod modes;
+mod pass;
 mod peak;
 mod pointwise;
 mod prefetch;
 mod product;
+mod products;
 mod seams;
 mod stepper;
 mod transpose;
@@ -142,14 +147,15 @@ mod tests {
             problem: &'p Problem,
             _: Precision,
         ) -> Result<Box<dyn Stepper + 'p>, BackendError> {
-            let kernel = |pass: &kernel::Pass<f32>, block: kernel::Block<f32>, scratch: &mut _| {
-                kernel::run::<Singles<pulp::Scalar512b>, 2, 3>(
-                    pulp::Scalar512b,
-                    pass,
-                    block,
-                    scratch,
-                );
-            };
+            let kernel =
+                |pass: &pass::Pass<f32>, block: (block::Block<f32>, _), scratch: &mut _| {
+                    kernel::run::<Singles<pulp::Scalar512b>, 2, 3>(
+                        pulp::Scalar512b,
+                        pass,
+                        block,
+                        scratch,
+                    );
+                };
             Ok(Box::new(CpuStepper::new(problem, 16, Box::new(kernel))))
         }
     }

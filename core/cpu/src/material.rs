@@ -1,69 +1,101 @@
-//! The part of a stage in which the material acts.
+//! The part of a stage in which a material acts that varies or is lossy.
 
-use lithowave_solver::Field;
+use lithowave_solver::{ElementKind, Field};
 
 use crate::kernel::Kernel;
 use crate::lanes::Lanes;
-use crate::memory::memory;
-use crate::pointwise::{butterfly, hooke, scale};
-use crate::product::multiply_fetching;
+use crate::memory::Stepped;
+use crate::pointwise::{fold, hooke, scale};
 
-impl<V: Lanes, const D: usize, const S: usize> Kernel<'_, V, D, S> {
+/// A block's material at each place, which is a point if it varies and else a mode.
+struct Weights<'a, V: Lanes, const N: usize> {
+    isa: V::Isa,
+    kind: ElementKind,
+    all: &'a [V],
+    /// The numbers for one place, and the step from each to the next.
+    length: usize,
+    stride: usize,
+    relaxed: Stepped<'a, V, N>,
+    /// The mechanisms' rates, and the lag.
+    mechanisms: (&'a [V::Scalar], V),
+}
+
+impl<V: Lanes, const N: usize> Weights<'_, V, N> {
+    #[inline(always)]
+    fn apply<const D: usize>(&mut self, field: Field, place: usize, mut value: [V; N]) -> [V; N] {
+        let (weights, kind) = (&self.all[place * self.stride..], self.kind);
+        match field {
+            Field::Velocity => scale(weights[0], &mut value),
+            Field::Stress if kind.mechanisms == 0 => {
+                hooke::<V, D, N>(kind.anisotropic, weights, &mut value);
+            }
+            Field::Stress => {
+                let (moduli, defects) =
+                    weights[..self.length].split_at(self.length - 2 * kind.mechanisms);
+                let pressure;
+                (value, pressure) = self.relaxed.relax::<D>(
+                    self.isa,
+                    place,
+                    value,
+                    defects.as_chunks().0,
+                    self.mechanisms,
+                );
+                hooke::<V, D, N>(kind.anisotropic, moduli, &mut value);
+                for i in 0..D {
+                    value[i] = value[i] - pressure;
+                }
+            }
+        }
+        value
+    }
+}
+
+impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
     /// Applies W(1/ρ) or W(C) to the `N` components in `output`, `GROUP` of them at a time.
     #[inline(always)]
     pub fn weigh<const N: usize, const GROUP: usize>(&mut self, field: Field) {
-        let (isa, problem, index) = (self.isa, self.pass.problem, self.block.index);
-        let (kind, packed, folded) =
-            (self.kind(), &problem.fields[field], &problem.operators.folded);
-        let weights = V::view::<1>(isa, packed.weights.block(index)).as_flattened();
-        let (values, stride) = if kind.varies[field] {
-            multiply_fetching::<V, N, GROUP>(
-                isa,
-                &folded.interpolation,
-                self.output,
-                self.input,
-                &mut self.upcoming,
-            );
-            butterfly(&folded.pairs, V::view_mut::<N>(isa, self.input));
-            let stride = kind.weights_per_point(field, self.sizes.dimension);
-            (&mut V::view_mut::<N>(isa, self.input)[..self.sizes.points], stride)
-        } else {
-            (&mut V::view_mut::<N>(isa, self.output)[..self.sizes.modes], 0)
+        let (isa, pass, kind, sizes) = (self.isa, self.pass, self.kind(), self.sizes);
+        let (all, length) = (self.weights(field), kind.weights_per_point(field, sizes.dimension));
+        let [_, start, end] = sizes.memory_ends(field, kind);
+        let mut memory = [&mut *self.block.memory, &mut *self.block.memory_sums];
+        Stepped::<V, 1>::take(isa, pass, &mut memory, start);
+        let mut weights = Weights::<V, N> {
+            isa,
+            kind,
+            all,
+            length,
+            stride: if kind.varies[field] { length } else { 0 },
+            relaxed: Stepped::take(isa, pass, &mut memory, (end - start) / N),
+            mechanisms: (&pass.level.relaxation_rates, V::splat(isa, pass.level.lag)),
         };
-        if field == Field::Stress && kind.mechanisms > 0 {
-            let (level, start) = (self.pass.level, self.sizes.memory_ends(field, kind)[1]);
-            let parts = (&mut *self.block.memory, &mut *self.block.memory_sums);
-            let mut relaxed = memory::<V, N>(isa, parts, start, self.pass.clock());
-            let mechanisms = (&level.relaxation_rates[..], V::splat(isa, level.lag));
-            let length = kind.weights_per_point(field, self.sizes.dimension);
-            for (place, value) in values.iter_mut().enumerate() {
-                let (moduli, defects) =
-                    weights[place * stride..][..length].split_at(length - 2 * kind.mechanisms);
-                let (mut stress, pressure) =
-                    relaxed.relax::<D>(isa, place, *value, defects.as_chunks().0, mechanisms);
-                hooke::<V, D, N>(kind.anisotropic, moduli, &mut stress);
-                for i in 0..N {
-                    value[i] = if i < D { stress[i] - pressure } else { stress[i] };
-                }
+        if !kind.varies[field] {
+            let values = &mut V::view_mut::<N>(isa, self.output)[..sizes.modes];
+            for (mode, value) in values.iter_mut().enumerate() {
+                *value = weights.apply::<D>(field, mode, *value);
             }
-        } else {
-            for (place, value) in values.iter_mut().enumerate() {
-                let weight = &weights[place * stride..];
-                match field {
-                    Field::Velocity => scale(weight[0], value),
-                    Field::Stress => hooke::<V, D, N>(kind.anisotropic, weight, value),
+            return;
+        }
+        let (products, upcoming) = (pass.products, &mut self.upcoming);
+        products.interpolation.apply::<V, N, GROUP>(isa, self.output, self.input, upcoming);
+        let values = V::view_mut::<N>(isa, self.input);
+        for &(point, image) in &products.images {
+            match image {
+                None => values[point] = weights.apply::<D>(field, point, values[point]),
+                Some(image) => {
+                    let [here, there] = fold([values[point], values[image]]);
+                    let here = weights.apply::<D>(field, point, here);
+                    let there = weights.apply::<D>(field, image, there);
+                    [values[point], values[image]] = fold([here, there]);
                 }
             }
         }
-        if kind.varies[field] {
-            butterfly(&folded.pairs, V::view_mut::<N>(isa, self.input));
-            multiply_fetching::<V, N, GROUP>(
-                isa,
-                &folded.projection,
-                self.input,
-                self.output,
-                &mut self.upcoming,
-            );
-        }
+        products.projection.apply::<V, N, GROUP>(isa, self.input, self.output, upcoming);
+    }
+
+    /// The block's weights for a field.
+    #[inline(always)]
+    pub fn weights(&self, field: Field) -> &'a [V] {
+        let weights = self.pass.problem.fields[field].weights.block(self.block.index);
+        V::view::<1>(self.isa, weights).as_flattened()
     }
 }

@@ -1,7 +1,5 @@
 //! The algebra at one mode or one point. `D` is the dimension, `S` the number of stress components.
 
-use lithowave_solver::packing::Real;
-
 use crate::lanes::Lanes;
 
 /// Where σᵢⱼ lies among (xx, zz, xz) or (xx, yy, zz, yz, xz, xy).
@@ -35,15 +33,30 @@ pub fn add_scaled<V: Lanes, const N: usize>(mut sum: [V; N], factor: V, value: &
     sum
 }
 
-/// Puts the sum of each pair of rows in the first, and their difference in the second.
 #[inline(always)]
-pub fn butterfly<V: Lanes, const N: usize>(pairs: &[[usize; 2]], rows: &mut [[V; N]]) {
-    for &[p, q] in pairs {
-        let (first, second) = (rows[p], rows[q]);
-        for i in 0..N {
-            (rows[p][i], rows[q][i]) = (first[i] + second[i], first[i] - second[i]);
-        }
+pub fn add<V: Lanes, const N: usize>(mut sum: [V; N], value: &[V; N]) -> [V; N] {
+    for i in 0..N {
+        sum[i] = sum[i] + value[i];
     }
+    sum
+}
+
+/// The sum and the difference of two.
+#[inline(always)]
+pub fn fold<V: Lanes, const N: usize>([first, mut second]: [[V; N]; 2]) -> [[V; N]; 2] {
+    let sum = add(first, &second);
+    for i in 0..N {
+        second[i] = first[i] - second[i];
+    }
+    [sum, second]
+}
+
+/// The directions of [`Folded`](lithowave_solver::packing::Folded), from the faces' normals.
+#[inline(always)]
+pub fn directions<V: Lanes, const D: usize>(normals: &[[V; D]]) -> [[V; D]; D] {
+    let mut directions = [normals[D - 1]; D];
+    [directions[1], directions[0]] = fold([normals[0], normals[1]]);
+    directions
 }
 
 /// A strain's trace.
@@ -137,38 +150,6 @@ pub fn turned_back<V: Lanes, const D: usize>(rows: &[[V; D]], u: &[V; D]) -> [V;
         }
     }
     result
-}
-
-/// σ N_f, from `[mode]` to `[face][mode]`.
-#[inline(always)]
-pub fn tractions<V: Lanes, const D: usize, const S: usize>(
-    normals: &[[V; D]],
-    stress: &[[V; S]],
-    tractions: &mut [[V; D]],
-) {
-    for (&normal, tractions) in normals.iter().zip(tractions.chunks_exact_mut(stress.len())) {
-        for (result, &stress) in tractions.iter_mut().zip(stress) {
-            *result = traction(&stress, &normal);
-        }
-    }
-}
-
-/// The engineering strain Σ_f sym(u_f ⊗ N_f), from `[face][mode]` to `[mode]`.
-#[inline(always)]
-pub fn strains<V: Lanes, const D: usize, const S: usize>(
-    isa: V::Isa,
-    normals: &[[V; D]],
-    slopes: &[[V; D]],
-    strains: &mut [[V; S]],
-) {
-    let (modes, normals) = (strains.len(), &normals[..=D]);
-    for (mode, strain) in strains.iter_mut().enumerate() {
-        let mut sum = [V::splat(isa, Real::of(0.0)); S];
-        for face in 0..D + 1 {
-            sum = add_strain(sum, &slopes[face * modes + mode], &normals[face]);
-        }
-        *strain = sum;
-    }
 }
 
 /// Turns a strain into a stress.

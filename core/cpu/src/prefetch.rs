@@ -1,11 +1,16 @@
-//! Fetching the next block's arrays from memory while this block's products keep the adders busy.
+//! Fetching the next block's arrays from memory while this block's work keeps the adders busy.
+//!
+//! Without it a large mesh takes twice as long. Memory keeps up only if the requests are spread over
+//! the whole stage, so every loop asks for a few lines.
 
 #![allow(unsafe_code)]
+
+use std::ops::Range;
 
 const LINE: usize = 64;
 
 /// The most arrays that a stage reads.
-const ARRAYS: usize = 8;
+const ARRAYS: usize = 12;
 
 /// Some ranges of addresses, which are handed out in turn. They are never read through.
 #[derive(Default)]
@@ -15,12 +20,13 @@ pub struct Upcoming {
 }
 
 impl Upcoming {
-    /// Adds what follows `part` in its array, taken to be as long. The last to be added goes first.
+    /// Adds a range of the array that goes on from the start of `part`. The last to be added goes
+    /// first.
     #[inline(always)]
-    pub fn add_after<T>(&mut self, part: &[T]) {
-        if !part.is_empty() {
-            let end = part.as_ptr_range().end.addr();
-            self.ranges[self.count] = (end, end + size_of_val(part));
+    pub fn add<T>(&mut self, part: &[T], range: Range<usize>) {
+        if !range.is_empty() {
+            let address = |index: usize| part.as_ptr().wrapping_add(index).addr();
+            self.ranges[self.count] = (address(range.start), address(range.end));
             self.count += 1;
         }
     }
@@ -37,6 +43,25 @@ impl Upcoming {
         self.count -= usize::from(*next >= *end);
         (first, LINE)
     }
+
+    /// Asks for all that is left.
+    #[inline(always)]
+    pub fn finish(&mut self) {
+        for &(next, end) in self.ranges[..self.count].iter().rev() {
+            (next..end).step_by(LINE).for_each(prefetch);
+        }
+    }
+
+    /// Asks for some more lines.
+    #[inline(always)]
+    pub fn fetch(&mut self, lines: usize) {
+        if self.count > 0 {
+            let (first, _) = self.take(lines);
+            for line in 0..lines {
+                prefetch(first + line * LINE);
+            }
+        }
+    }
 }
 
 /// Asks for all of some numbers.
@@ -44,6 +69,12 @@ impl Upcoming {
 pub fn prefetch_all<T>(values: &[T]) {
     let range = values.as_ptr_range();
     (range.start.addr()..range.end.addr()).step_by(LINE).for_each(prefetch);
+}
+
+/// Asks for one item of an array.
+#[inline(always)]
+pub fn prefetch_item<T>(array: &[T], index: usize) {
+    prefetch(array.as_ptr().wrapping_add(index).addr());
 }
 
 /// Asks for the line at an address to be brought to the second cache.

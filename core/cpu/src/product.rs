@@ -1,79 +1,123 @@
 //! The sparse matrix product, in which a step spends most of its time.
 
+// Checking each column's bounds would make a step 5% slower.
+#![allow(unsafe_code)]
+
 use lithowave_solver::packing::{Operator, Real, TILE_ROWS};
 use pulp::Simd;
 
 use crate::lanes::Lanes;
+use crate::pointwise::add_scaled;
 use crate::prefetch::{Upcoming, prefetch};
 
-/// `output = operator · input` for `N` components, `C` of them at a time: the sums for six would
-/// not fit in registers.
-#[inline(always)]
-pub fn multiply<V: Lanes, const N: usize, const C: usize>(
-    isa: V::Isa,
-    operator: &Operator<V::Scalar>,
-    input: &[V::Scalar],
-    output: &mut [V::Scalar],
-) {
-    multiply_fetching::<V, N, C>(isa, operator, input, output, &mut Upcoming::default());
+/// A matrix whose columns stand for the rows of two arrays, one after the other.
+pub struct Product<T> {
+    tiles: Vec<Tile>,
+    terms: Vec<Term<T>>,
+    /// How many rows of each array it reads, and how many it writes.
+    reads: [usize; 2],
+    writes: usize,
 }
 
-/// The same, asking for a cache line of what is `upcoming` with each column of each tile.
-#[inline(never)]
-pub fn multiply_fetching<V: Lanes, const N: usize, const C: usize>(
-    isa: V::Isa,
-    operator: &Operator<V::Scalar>,
-    input: &[V::Scalar],
-    output: &mut [V::Scalar],
-    upcoming: &mut Upcoming,
-) {
-    isa.vectorize(
-        #[inline(always)]
-        || {
-            let (input, output) = (V::view::<C>(isa, input), V::view_mut::<C>(isa, output));
-            for group in 0..N / C {
-                multiply_group::<V, N, C>(
-                    isa,
-                    operator,
-                    &input[group..],
-                    &mut output[group..],
-                    upcoming,
-                );
+struct Tile {
+    rows: [u16; TILE_ROWS],
+    /// How many of the terms it has for each array.
+    widths: [u16; 2],
+}
+
+/// One column of a tile.
+struct Term<T> {
+    entries: [T; TILE_ROWS],
+    /// The row of its array.
+    row: u32,
+}
+
+impl<T: Real> Product<T> {
+    /// One that reads a single array.
+    pub fn new(operator: &Operator<T>) -> Self {
+        Self::split(operator, usize::MAX)
+    }
+
+    /// One whose second array starts at column `split`.
+    pub fn split(operator: &Operator<T>, split: usize) -> Self {
+        let (mut tiles, mut terms, mut reads) = (Vec::new(), Vec::new(), [0; 2]);
+        for tile in &operator.tiles {
+            let mut widths = [0; 2];
+            for index in terms.len()..terms.len() + usize::from(tile.width) {
+                let column = usize::from(operator.columns[index]);
+                let (array, row) = if column < split { (0, column) } else { (1, column - split) };
+                assert!(array == 1 || widths[1] == 0, "a tile's columns ascend");
+                (widths[array], reads[array]) = (widths[array] + 1, reads[array].max(row + 1));
+                terms.push(Term { entries: operator.entries[index], row: row as u32 });
             }
-        },
-    );
-}
+            tiles.push(Tile { rows: tile.rows, widths });
+        }
+        let writes = tiles.iter().flat_map(|tile| tile.rows).max().map_or(0, usize::from) + 1;
+        Self { tiles, terms, reads, writes }
+    }
 
-#[inline(always)]
-fn multiply_group<V: Lanes, const N: usize, const C: usize>(
-    isa: V::Isa,
-    operator: &Operator<V::Scalar>,
-    input: &[[V; C]],
-    output: &mut [[V; C]],
-    upcoming: &mut Upcoming,
-) {
-    let stride = N / C;
-    let (mut columns, mut entries) = (&operator.columns[..], &operator.entries[..]);
-    for tile in &operator.tiles {
-        let (tile_columns, tile_entries);
-        (tile_columns, columns) = columns.split_at(tile.width.into());
-        (tile_entries, entries) = entries.split_at(tile.width.into());
+    /// `output = self · input` for rows of `N` components, `C` of them at a time: the sums for six
+    /// would not fit in registers. Each term asks for a cache line of what is `upcoming`.
+    #[inline(always)]
+    pub fn apply<V: Lanes<Scalar = T>, const N: usize, const C: usize>(
+        &self,
+        isa: V::Isa,
+        input: &[T],
+        output: &mut [T],
+        upcoming: &mut Upcoming,
+    ) {
+        self.apply_to_two::<V, N, C>(isa, [input, &[]], output, upcoming);
+    }
 
-        let mut sums = [[V::splat(isa, Real::of(0.0)); C]; TILE_ROWS];
-        let (mut line, step) = upcoming.take(tile.width.into());
-        for (&column, entry) in tile_columns.iter().zip(tile_entries) {
-            prefetch(line);
-            line += step;
-            let x = input[usize::from(column) * stride];
-            for row in 0..TILE_ROWS {
-                let a = V::splat(isa, entry[row]);
-                for c in 0..C {
-                    sums[row][c] = a.mul_add(x[c], sums[row][c]);
+    /// The same for two arrays.
+    #[inline(never)]
+    pub fn apply_to_two<V: Lanes<Scalar = T>, const N: usize, const C: usize>(
+        &self,
+        isa: V::Isa,
+        [first, second]: [&[T]; 2],
+        output: &mut [T],
+        upcoming: &mut Upcoming,
+    ) {
+        isa.vectorize(
+            #[inline(always)]
+            || {
+                let first = &V::view::<N>(isa, first)[..self.reads[0]];
+                let second = &V::view::<N>(isa, second)[..self.reads[1]];
+                let output = &mut V::view_mut::<N>(isa, output)[..self.writes];
+                for group in 0..N / C {
+                    let mut terms = &self.terms[..];
+                    for tile in &self.tiles {
+                        let mut sums = [[V::splat(isa, Real::of(0.0)); C]; TILE_ROWS];
+                        let (mut line, step) =
+                            upcoming.take((tile.widths[0] + tile.widths[1]).into());
+                        for (array, width) in [(first, tile.widths[0]), (second, tile.widths[1])] {
+                            for term in terms.split_off(..width.into()).unwrap_or_default() {
+                                prefetch(line);
+                                line += step;
+                                // SAFETY: the array has `reads` rows, more than any term names.
+                                let row = unsafe { array.get_unchecked(term.row as usize) };
+                                add_term(isa, &mut sums, term, &row.as_chunks().0[group]);
+                            }
+                        }
+                        for row in 0..TILE_ROWS {
+                            output[usize::from(tile.rows[row])].as_chunks_mut().0[group] =
+                                sums[row];
+                        }
+                    }
                 }
-            }
-        }
-        for row in 0..TILE_ROWS {
-            output[usize::from(tile.rows[row]) * stride] = sums[row];
-        }
+            },
+        );
+    }
+}
+
+#[inline(always)]
+fn add_term<V: Lanes, const C: usize>(
+    isa: V::Isa,
+    sums: &mut [[V; C]; TILE_ROWS],
+    term: &Term<V::Scalar>,
+    &values: &[V; C],
+) {
+    for row in 0..TILE_ROWS {
+        sums[row] = add_scaled(sums[row], V::splat(isa, term.entries[row]), &values);
     }
 }

@@ -1,48 +1,50 @@
-//! The exchange of traces between levels.
+//! The faces between levels, block by block.
+//!
+//! No trace is stored for the outside of a seam. A leap reads the newest one across it, as at any
+//! face, and moves that on by its difference from the one that was kept. Each block keeps its own
+//! just before it leaps, so an exchange takes no pass over the mesh.
 
-use lithowave_solver::packing::{Real, Seam, Seams};
-use rayon::prelude::*;
+use lithowave_solver::packing::{Layout, PackedProblem, Ragged, Real};
 
-use crate::denormals::FlushDenormals;
-use crate::prefetch::prefetch_all;
-use crate::stepper::GRAIN;
+use crate::block::Block;
+use crate::faces::face_length;
+use crate::pass::Pass;
 
-/// The traces lie all over memory, so they are asked for this many seams early.
-const LOOK_AHEAD: usize = 4;
+/// One side of a face between two levels.
+#[derive(Clone, Copy)]
+pub struct Seam {
+    /// The face's number.
+    pub inside: u32,
+    /// The number of the seam across it.
+    pub twin: u32,
+    pub is_coarser: bool,
+}
 
-/// [`Stage::Exchange`](lithowave_solver::Stage::Exchange), given all traces of its field and of the
-/// other, with `length` numbers for each face.
-pub fn exchange<T: Real>(
-    (seams, level): (&Seams, usize),
-    ahead: [f64; 2],
-    (own, other): (&mut [T], &mut [T]),
-    length: usize,
-) {
-    let (range, list) = (seams.of_level(level), &seams.list[seams.of_level(level)]);
-    let (own, kept) = own.split_at_mut((seams.first_kept + range.start) * length);
-    let (other, rest) = other.split_at_mut((seams.first_outside + range.start) * length);
-    let (outside, other_kept) =
-        rest.split_at_mut((seams.first_kept - seams.first_outside - range.start) * length);
-    let (own, other, other_kept) = (&*own, &*other, &*other_kept);
+/// Each block's seams, in the order of their faces. This points them at their true neighbours.
+pub fn by_block<T>(packed: &mut PackedProblem<T>) -> Ragged<Seam> {
+    let mut list = packed.seams.list.clone();
+    list.sort_by_key(|seam| seam.inside);
+    let number = |face: usize| list.partition_point(|seam| (seam.inside as usize) < face);
+    let mut items = Vec::new();
+    for seam in &list {
+        packed.neighbours[seam.inside as usize] = seam.across;
+        let twin = number(seam.across as usize) as u32;
+        items.push(Seam { inside: seam.inside, twin, is_coarser: seam.is_coarser != 0 });
+    }
+    let (layout, faces) = (&packed.layout, packed.layout.sizes.dimension.faces());
+    let starts = (0..=layout.blocks()).map(|block| number(block * faces * layout.lanes));
+    Ragged { items, starts: starts.collect() }
+}
 
-    let traces_of = |seam: &Seam| {
-        let kept_across = seam.kept_across as usize - seams.first_kept;
-        [(own, seam.inside as usize), (other, seam.across as usize), (other_kept, kept_across)]
-            .map(|(traces, face)| &traces[face * length..][..length])
-    };
-    let work = |(number, (kept, outside)): (usize, (&mut [T], &mut [T]))| {
-        if let Some(later) = list.get(number + LOOK_AHEAD) {
-            traces_of(later).into_iter().for_each(prefetch_all);
+impl<T: Real> Block<'_, T> {
+    /// Copies the traces inside its seams to `kept`.
+    pub fn keep_traces(&mut self, pass: &Pass<T>) {
+        let Layout { lanes, sizes, .. } = pass.problem.layout;
+        let (length, first) =
+            (face_length(sizes, lanes), self.index * sizes.dimension.faces() * lanes);
+        for (number, seam) in pass.seams.list(self.index).iter().enumerate() {
+            let inside = &self.traces[(seam.inside as usize - first) * length..][..length];
+            self.kept[number * length..][..length].copy_from_slice(inside);
         }
-        let seam = &list[number];
-        let [inside, newest, before] = traces_of(seam);
-        let (kept, outside) = (&mut kept[..length], &mut outside[..length]);
-        let ahead = T::of(ahead[seam.is_coarser as usize]);
-        for k in 0..length {
-            (kept[k], outside[k]) = (inside[k], newest[k] + ahead * (newest[k] - before[k]));
-        }
-    };
-    let faces = kept.par_chunks_mut(length).zip(outside.par_chunks_mut(length));
-    let faces = faces.take(list.len()).enumerate();
-    faces.with_min_len(GRAIN / length).for_each_init(FlushDenormals::new, |_, faces| work(faces));
+    }
 }

@@ -1,26 +1,27 @@
-//! The wavefield in memory, and the sharing of its blocks among threads.
+//! The wavefield in memory, and the stages that are run on it.
 
 use std::io::{Read, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use lithowave_solver::packing::{
-    Buffer, Layout, Order, PackedProblem, PackedShot, Real, read_numbers, write_numbers,
+    Layout, Order, PackedProblem, PackedShot, Ragged, Real, read_numbers, write_numbers,
 };
 use lithowave_solver::{
     BackendError, Coefficients, Field, Part, PerField, Problem, Shot, Stage, Stepper,
 };
 use rayon::prelude::*;
 
+use crate::block::{Arrays, Block, Extents, GRAIN};
 use crate::denormals::FlushDenormals;
-use crate::faces::face_vectors;
-use crate::kernel::{Block, Pass, Scratch};
-use crate::seams::exchange;
+use crate::faces::face_length;
+use crate::kernel::Scratch;
+use crate::pass::Pass;
+use crate::products::{CurvedProducts, Products};
+use crate::seams::{self, Seam};
 
 /// [`kernel::run`](crate::kernel::run) for one dimension and instruction set.
-pub type BlockKernel<T> = Box<dyn Fn(&Pass<T>, Block<T>, &mut Scratch<T>) + Send + Sync>;
-
-/// The least that is worth handing to another thread, in numbers touched.
-pub const GRAIN: usize = 16_384;
+pub type BlockKernel<T> =
+    Box<dyn Fn(&Pass<T>, (Block<T>, Option<usize>), &mut Scratch<T>) + Send + Sync>;
 
 /// A wavefield of more bytes than this, with its traces, overflows a core's own cache. The shared
 /// one is not to be counted on, since others may fill it.
@@ -30,8 +31,10 @@ const CACHED_BYTES: usize = 1 << 19;
 struct Shared<'p, T> {
     problem: &'p Problem,
     packed: PackedProblem<T>,
-    /// Where each block's memory starts. Most have none.
-    memory_starts: PerField<Vec<usize>>,
+    products: Products<T>,
+    curved_products: Option<CurvedProducts<T>>,
+    seams: Ragged<Seam>,
+    extents: PerField<Extents>,
     kernel: BlockKernel<T>,
 }
 
@@ -45,24 +48,26 @@ pub struct CpuStepper<'p, T> {
 /// All that belongs to one shot.
 struct Run<T> {
     shot: PackedShot<T>,
-    state: PerField<Buffer<T>>,
-    /// Leapfrog never writes these, so they take no memory under it.
-    sums: PerField<Buffer<T>>,
-    traces: PerField<Buffer<T>>,
-    jumps: Buffer<T>,
-    memory: PerField<Buffer<T>>,
-    /// Empty under leapfrog.
-    memory_sums: PerField<Buffer<T>>,
+    arrays: Arrays<T>,
+    /// `[step][probe]`.
     recordings: Vec<f64>,
+    /// As in the last [`Stage::Exchange`].
+    ahead: [f64; 2],
 }
 
 impl<'p, T: Real> CpuStepper<'p, T> {
     pub fn new(problem: &'p Problem, lanes: usize, kernel: BlockKernel<T>) -> Self {
-        let packed = PackedProblem::new(problem, lanes);
-        let layout = &packed.layout;
-        let memory_starts =
-            PerField::new(|field| layout.starts(|kind| layout.sizes.memory(field, kind)));
-        Self::sharing(Arc::new(Shared { problem, packed, memory_starts, kernel }))
+        let mut packed = PackedProblem::new(problem, lanes);
+        let seams = seams::by_block(&mut packed);
+        Self::sharing(Arc::new(Shared {
+            products: Products::new(&problem.reference),
+            curved_products: CurvedProducts::new(&packed),
+            extents: PerField::new(|field| Extents::new(&packed.layout, field, &seams.starts)),
+            problem,
+            packed,
+            seams,
+            kernel,
+        }))
     }
 
     fn sharing(shared: Arc<Shared<'p, T>>) -> Self {
@@ -74,9 +79,9 @@ impl<'p, T: Real> CpuStepper<'p, T> {
     /// The array that holds a part of a checkpoint, unless that is the recordings.
     fn array(run: &mut Run<T>, part: Part) -> Option<&mut [T]> {
         match part {
-            Part::Field(field) => Some(&mut run.state[field]),
-            Part::Memory(field) => Some(&mut run.memory[field]),
-            Part::Seams => Some(&mut run.traces.stress),
+            Part::Field(field) => Some(&mut run.arrays.state[field]),
+            Part::Memory(field) => Some(&mut run.arrays.memory[field]),
+            Part::Seams => Some(&mut run.arrays.kept.stress),
             Part::Recordings => None,
         }
     }
@@ -84,51 +89,36 @@ impl<'p, T: Real> CpuStepper<'p, T> {
 
 impl<T: Real> Shared<'_, T> {
     fn order(&self, part: Part, recordings: usize) -> Order<'_> {
-        let length = face_length(&self.packed.layout);
-        self.packed.order(part, recordings, move |face, number| face * length + number)
-    }
-}
-
-/// A [`Block`] also serves for a run of them, which starts at its index.
-impl<T> Block<'_, T> {
-    fn count(&self, state_length: usize) -> usize {
-        self.state.len() / state_length
+        let (layout, seams) = (&self.packed.layout, &self.packed.seams);
+        let length = face_length(layout.sizes, layout.lanes);
+        self.packed.order(part, recordings, move |face, number| {
+            let inside = seams.list[face - seams.first_kept].inside;
+            self.seams.items.partition_point(|seam| seam.inside < inside) * length + number
+        })
     }
 
-    /// Takes the first `count` blocks, given one's lengths of state, traces and jumps, and where
-    /// each one's memory starts.
-    fn split_off_front(&mut self, count: usize, lengths: [usize; 3], starts: &[usize]) -> Self {
-        let ([state, traces, jumps], index) = (lengths.map(|length| count * length), self.index);
-        let memory = starts[index + count] - starts[index];
-        self.index += count;
-        Self {
-            index,
-            state: self.state.split_off_mut(..state).unwrap_or_default(),
-            sums: self.sums.split_off_mut(..state).unwrap_or_default(),
-            traces: self.traces.split_off_mut(..traces).unwrap_or_default(),
-            jumps: self.jumps.split_off_mut(..jumps).unwrap_or_default(),
-            memory: self.memory.split_off_mut(..memory).unwrap_or_default(),
-            memory_sums: self.memory_sums.split_off_mut(..memory).unwrap_or_default(),
-        }
-    }
-}
-
-/// The numbers in one face's trace, with their padding.
-fn face_length(layout: &Layout) -> usize {
-    face_vectors(layout.sizes, layout.lanes) * layout.lanes
-}
-
-/// Halves a job as far as it goes. Rayon's iterators would stop at a few parts for each thread, but
-/// all the blocks that are due may lie in one of those.
-fn share_out<J: Send>(
-    mut job: J,
-    front_half: &(impl Fn(&mut J) -> Option<J> + Sync),
-    work: &(impl Fn(J) + Sync),
-) {
-    match front_half(&mut job) {
-        None => work(job),
-        Some(front) => {
-            rayon::join(|| share_out(front, front_half, work), || share_out(job, front_half, work));
+    /// Runs a pass on some blocks, of a stage that goes on to block `last`.
+    fn run_blocks(
+        &self,
+        pass: &Pass<T>,
+        (mut blocks, end, last): (Block<T>, usize, usize),
+        scratch: &mut Scratch<T>,
+    ) {
+        let (layout, stage) = (&self.packed.layout, pass.stage);
+        let is_due =
+            |&block: &usize| !stage.keeps_to_spans() || pass.shot.spans[block].contains(&pass.step);
+        let fields = self.extents.velocity.state + self.extents.stress.state;
+        let is_large = layout.blocks() * fields * size_of::<T>() > CACHED_BYTES;
+        let _flushing = FlushDenormals::new();
+        for index in blocks.index..end {
+            let mut block = blocks.take(index..index + 1, pass.extents);
+            if matches!(stage, Stage::Leap { .. }) {
+                block.keep_traces(pass);
+            }
+            if is_due(&index) {
+                let next = (index + 1..last).take_while(|_| is_large).find(is_due);
+                (self.kernel)(pass, (block, next), scratch);
+            }
         }
     }
 }
@@ -140,86 +130,62 @@ fn started<T>(run: &mut Option<Run<T>>) -> Result<&mut Run<T>, BackendError> {
 impl<T: Real> Stepper for CpuStepper<'_, T> {
     fn start(&mut self, shot: &Shot) -> Result<(), BackendError> {
         self.run = None; // frees the last shot's fields first
-        let Shared { problem, packed, memory_starts, .. } = &*self.shared;
-        let layout = &packed.layout;
-        let slots = layout.elements.len();
-        let fields = || PerField::new(|field| Buffer::zeros(slots * layout.sizes.field(field)));
-        let traces = PerField::new(|_| Buffer::zeros(packed.seams.faces() * face_length(layout)));
-        let memory = |is_used: bool| {
-            PerField::new(|field| {
-                Buffer::zeros(usize::from(is_used) * memory_starts[field][layout.blocks()])
-            })
-        };
-        let (memory, memory_sums) = (memory(true), memory(shot.clock.integrator.has_sums()));
+        let Shared { problem, packed, extents, .. } = &*self.shared;
+        let has_sums = shot.clock.integrator.has_sums();
+        let arrays = Arrays::at_rest(extents, packed.layout.blocks(), has_sums);
         let shot = PackedShot::new(problem, packed, shot);
         let recordings = vec![0.0; shot.recording_length()];
-        self.run = Some(Run {
-            shot,
-            state: fields(),
-            sums: fields(),
-            traces,
-            jumps: Buffer::zeros(slots * layout.sizes.traces()),
-            memory,
-            memory_sums,
-            recordings,
-        });
+        self.run = Some(Run { shot, arrays, recordings, ahead: [0.0; 2] });
         Ok(())
     }
 
     fn run(&mut self, stage: Stage, step: usize) -> Result<(), BackendError> {
-        let (run, field) = (started(&mut self.run)?, stage.writable());
-        let Shared { packed: problem, memory_starts, kernel, .. } = &*self.shared;
-        let (shot, layout) = (&run.shot, &problem.layout);
-        if let Stage::Exchange { level, ahead, .. } = stage {
-            let (own, other) = run.traces.split_mut(field);
-            exchange((&problem.seams, level), ahead, (own, other), face_length(layout));
+        let Run { shot, arrays, ahead, .. } = started(&mut self.run)?;
+        if let Stage::Exchange { ahead: now, .. } = stage {
+            *ahead = now;
             return Ok(());
         }
+        let (shared, field) = (&*self.shared, stage.writable());
         let ((state, other), (traces, other_traces)) =
-            (run.state.split(field), run.traces.split(field));
-        let (memory, other_memory) = run.memory.split(field);
-        let other_memory = (&other_memory[..], &memory_starts[field.other()][..]);
-        let is_large = size_of_val(&state[..]) + size_of_val(&other[..]) > CACHED_BYTES;
-        let level = &shot.levels[stage.level().unwrap_or(0)];
-        let pass =
-            Pass { problem, shot, stage, level, step, other, other_traces, other_memory, is_large };
-
-        let (sums, jumps, memory_sums) =
-            (&mut run.sums[field], &mut run.jumps, &mut run.memory_sums[field]);
-        let mut all = Block { index: 0, state, sums, traces, jumps, memory, memory_sums };
-        let (inside, starts) = (layout.lanes * layout.sizes.field(field), &memory_starts[field]);
-        let faces = layout.lanes * layout.sizes.dimension.faces();
-        let lengths = [inside, faces * face_length(layout), layout.lanes * layout.sizes.traces()];
-        let is_due = |block: usize| !stage.keeps_to_spans() || shot.spans[block].contains(&step);
-        let range = layout.blocks_of(stage.level());
-        all.split_off_front(range.start, lengths, starts);
-        let all = all.split_off_front(range.len(), lengths, starts);
-        let front_half = |blocks: &mut _| {
-            let count = Block::count(blocks, inside);
-            let is_worth_it = count > 1 && count * inside >= GRAIN;
-            is_worth_it.then(|| blocks.split_off_front(count / 2, lengths, starts))
+            (arrays.state.split(field), arrays.traces.split(field));
+        let ((kept, other_kept), (divergence, other_divergence)) =
+            (arrays.kept.split(field), arrays.divergence.split(field));
+        let pass = Pass {
+            problem: &shared.packed,
+            products: &shared.products,
+            curved_products: shared.curved_products.as_ref(),
+            seams: &shared.seams,
+            shot,
+            stage,
+            level: &shot.levels[stage.level().unwrap_or(0)],
+            ahead: *ahead,
+            step,
+            other,
+            other_traces,
+            other_kept,
+            other_divergence,
+            extents: &shared.extents[field],
         };
-        share_out(all, &front_half, &|mut blocks| {
+        let (sums, jumps) = (&mut arrays.sums[field], &mut arrays.jumps);
+        let (memory, memory_sums) = (&mut arrays.memory[field], &mut arrays.memory_sums[field]);
+        let mut all =
+            Block { index: 0, state, sums, traces, kept, divergence, jumps, memory, memory_sums };
+        let range = shared.packed.layout.blocks_of(stage.level());
+        all.take(range.clone(), pass.extents).share_out(range.end, pass.extents, &|blocks, end| {
             let thread = rayon::current_thread_index().unwrap_or(0) % self.scratch.len();
             let mut scratch = self.scratch[thread].lock().unwrap_or_else(PoisonError::into_inner);
-            let _flushing = FlushDenormals::new();
-            for _ in 0..blocks.count(inside) {
-                let block = blocks.split_off_front(1, lengths, starts);
-                if is_due(block.index) {
-                    kernel(&pass, block, &mut scratch);
-                }
-            }
+            shared.run_blocks(&pass, (blocks, end, range.end), &mut scratch);
         });
         Ok(())
     }
 
     fn record(&mut self, step: usize) -> Result<(), BackendError> {
-        let Run { shot, state, recordings, .. } = started(&mut self.run)?;
+        let Run { shot, arrays, recordings, .. } = started(&mut self.run)?;
         let probes = shot.probe_fields.len();
         let samples = recordings[step * probes..][..probes].par_iter_mut().enumerate();
         samples.with_min_len(GRAIN / self.shared.packed.layout.sizes.modes).for_each(
             |(probe, sample)| {
-                let field = &state[shot.probe_fields[probe]];
+                let field = &arrays.state[shot.probe_fields[probe]][..];
                 *sample =
                     shot.probes.list(probe).iter().map(|e| e.weight * field[e.index].into()).sum();
             },
@@ -229,8 +195,11 @@ impl<T: Real> Stepper for CpuStepper<'_, T> {
 
     fn peak(&mut self) -> Result<(usize, f64), BackendError> {
         let (run, layout) = (started(&mut self.run)?, &self.shared.packed.layout);
-        let blocks =
-            run.state.velocity.par_chunks_exact(layout.lanes * layout.sizes.field(Field::Velocity));
+        let blocks = run
+            .arrays
+            .state
+            .velocity
+            .par_chunks_exact(layout.lanes * layout.sizes.field(Field::Velocity));
         // As integers, magnitudes keep their order and NaN ranks above infinity.
         let rank = |value: &T| (*value).into().abs().to_bits();
         let ranked = blocks
@@ -252,12 +221,12 @@ impl<T: Real> Stepper for CpuStepper<'_, T> {
 
     fn field(&mut self, field: Field) -> Result<Vec<Coefficients>, BackendError> {
         let run = started(&mut self.run)?;
-        Ok(self.shared.packed.layout.unpack(field, run.shot.units[field], &run.state[field]))
+        Ok(self.shared.packed.layout.unpack(field, run.shot.units[field], &run.arrays.state[field]))
     }
 
     fn set_field(&mut self, field: Field, values: &[Coefficients]) -> Result<(), BackendError> {
         let run = started(&mut self.run)?;
-        self.shared.packed.layout.pack(values, run.shot.units[field], &mut run.state[field]);
+        self.shared.packed.layout.pack(values, run.shot.units[field], &mut run.arrays.state[field]);
         Ok(())
     }
 

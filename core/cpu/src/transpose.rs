@@ -3,22 +3,25 @@
 use crate::lanes::Lanes;
 
 /// The most lanes that any vector has.
-pub const MOST_LANES: usize = 16;
+const MOST_LANES: usize = 16;
 
-/// Swaps the rows and the lanes of the first `V::COUNT` vectors.
+/// The first `V::COUNT` vectors, with their rows and lanes swapped.
 #[inline(always)]
-pub fn transpose<V: Lanes>(isa: V::Isa, rows: &mut [V; MOST_LANES]) {
+pub fn transposed<V: Lanes>(isa: V::Isa, vectors: &[V]) -> [V; MOST_LANES] {
+    let mut rows = [vectors[0]; MOST_LANES];
+    rows[..V::COUNT].copy_from_slice(&vectors[..V::COUNT]);
     #[cfg(target_arch = "x86_64")]
-    if x86::transpose(isa, rows) {
-        return;
+    if x86::transpose(isa, &mut rows) {
+        return rows;
     }
     let _ = isa;
-    let numbers = V::scalars_mut(rows);
+    let numbers = V::scalars_mut(&mut rows);
     for row in 1..V::COUNT {
         for lane in 0..row {
             numbers.swap(row * V::COUNT + lane, lane * V::COUNT + row);
         }
     }
+    rows
 }
 
 #[cfg(target_arch = "x86_64")]

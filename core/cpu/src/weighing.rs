@@ -4,12 +4,13 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use lithowave_element::{Dimension, ReferenceElement};
-use lithowave_solver::packing::{Buffer, Operators};
+use lithowave_solver::packing::Buffer;
 use pulp::{Simd, WithSimd};
 
 use crate::lanes::{Lanes, Singles};
-use crate::pointwise::{butterfly, scale};
-use crate::product::multiply;
+use crate::pointwise::{fold, scale};
+use crate::prefetch::Upcoming;
+use crate::products::Products;
 
 /// The seconds that it takes to apply one element's density to its velocity, in `f32`.
 #[derive(Clone, Copy, Debug)]
@@ -41,8 +42,9 @@ fn time<V: Lanes<Scalar = f32>, const D: usize>(
     reference: &ReferenceElement,
     elements: usize,
 ) -> WeighingTimes {
-    let (modes, points, operators) =
-        (reference.modes(), reference.points(), Operators::new(reference).folded);
+    let (modes, points, products) =
+        (reference.modes(), reference.points(), Products::new(reference));
+    let nothing = &mut Upcoming::default();
     let slots = elements.next_multiple_of(V::COUNT);
     let [fields, weights, matrices] = [modes * D, points, modes * modes].map(|length| {
         let mut buffer = Buffer::zeros(slots * length);
@@ -56,14 +58,20 @@ fn time<V: Lanes<Scalar = f32>, const D: usize>(
     for _ in 0..10 {
         let start = Instant::now();
         for (field, weights) in blocks().zip(V::view::<1>(isa, &weights).chunks_exact(points)) {
-            multiply::<V, D, D>(isa, &operators.interpolation, field, &mut at_points);
-            butterfly(&operators.pairs, V::view_mut::<D>(isa, &mut at_points));
-            for (value, &[weight]) in V::view_mut::<D>(isa, &mut at_points).iter_mut().zip(weights)
-            {
-                scale(weight, value);
+            products.interpolation.apply::<V, D, D>(isa, field, &mut at_points, nothing);
+            let values = V::view_mut::<D>(isa, &mut at_points);
+            for &(point, image) in &products.images {
+                match image {
+                    None => scale(weights[point][0], &mut values[point]),
+                    Some(image) => {
+                        let [mut here, mut there] = fold([values[point], values[image]]);
+                        scale(weights[point][0], &mut here);
+                        scale(weights[image][0], &mut there);
+                        [values[point], values[image]] = fold([here, there]);
+                    }
+                }
             }
-            butterfly(&operators.pairs, V::view_mut::<D>(isa, &mut at_points));
-            multiply::<V, D, D>(isa, &operators.projection, &at_points, black_box(&mut result));
+            products.projection.apply::<V, D, D>(isa, &at_points, black_box(&mut result), nothing);
         }
         best.weight_adjusted =
             best.weight_adjusted.min(start.elapsed().as_secs_f64() / slots as f64);

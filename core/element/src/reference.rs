@@ -50,27 +50,15 @@ impl ReferenceElement {
         let interpolation = basis.values(&quadrature.points);
         let projection = quadrature.projection(&interpolation);
 
-        // G_f is −1/d times the derivative from any one point towards vertex f. The midpoint of
-        // the first edge gives the sparsest matrices: every mode is even or odd about it.
-        let derivative = (0..=d).map(|vertex| {
-            let mut direction = [-0.5, -0.5, 0.0, 0.0];
-            direction[vertex] += 1.0;
-            let slopes = basis.derivatives(&quadrature.points, direction);
-            without_round_off(&projection * slopes / -(d as f64))
-        });
+        let (derivative, trace) =
+            (derivatives(&basis, d, order), traces(&basis, &face_basis, d, order));
 
         // No penalty controls the jump in stress along a curved face, so an error of degree 2N + 1
         // there would cost a whole order.
         let face_quadrature = Quadrature::new(d - 1, degree.max(2 * order + 1));
         let face_interpolation = face_basis.values(&face_quadrature.points);
         let face_projection = face_quadrature.projection(&face_interpolation);
-        let trace = (0..=d).map(|face| {
-            let points: Vec<_> =
-                face_quadrature.points.iter().map(|&p| face_to_volume(face, p)).collect();
-            without_round_off(&face_projection * basis.values(&points))
-        });
 
-        let (derivative, trace) = (derivative.collect(), trace.collect());
         Self {
             dimension,
             order,
@@ -101,6 +89,30 @@ impl ReferenceElement {
     pub fn points(&self) -> usize {
         self.quadrature.points.len()
     }
+}
+
+/// G_f is −1/d times the derivative from any one point towards vertex f. The midpoint of the first
+/// edge gives the sparsest matrices: every mode is even or odd about it.
+fn derivatives(basis: &Basis, d: usize, order: usize) -> Vec<DMatrix<f64>> {
+    // Gauss rules hold to more digits than the short ones, so what should cancel does.
+    let rule = Quadrature::gauss_product(d, 2 * order);
+    let projection = rule.projection(&basis.values(&rule.points));
+    let towards = |vertex: usize| {
+        let mut direction = [-0.5, -0.5, 0.0, 0.0];
+        direction[vertex] += 1.0;
+        without_round_off(&projection * basis.derivatives(&rule.points, direction) / -(d as f64))
+    };
+    (0..=d).map(towards).collect()
+}
+
+fn traces(basis: &Basis, face_basis: &Basis, d: usize, order: usize) -> Vec<DMatrix<f64>> {
+    let rule = Quadrature::gauss_product(d - 1, 2 * order);
+    let projection = rule.projection(&face_basis.values(&rule.points));
+    let on = |face: usize| {
+        let points: Vec<_> = rule.points.iter().map(|&p| face_to_volume(face, p)).collect();
+        without_round_off(&projection * basis.values(&points))
+    };
+    (0..=d).map(on).collect()
 }
 
 /// The points of an element whose coordinates are multiples of 1 / `order`.

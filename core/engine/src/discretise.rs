@@ -132,5 +132,6 @@ pub fn element_bytes(options: &Options, reference: &ReferenceElement, kind: Elem
         0
     };
     let medium = size_of::<f64>() * both(&|field| sizes.weights(field, kind));
-    (options.precision.bytes() * (sizes.total(kind) + sums) + medium + MESH_AND_FACES) as f64
+    let numbers = sizes.total(kind) + sizes.divergence() + sums;
+    (options.precision.bytes() * numbers + medium + MESH_AND_FACES) as f64
 }

@@ -1,6 +1,10 @@
 //! Numbers, and aligned arrays of them.
 
-use std::ops::{Add, AddAssign, Deref, DerefMut, Mul, Sub};
+use std::alloc;
+use std::marker::PhantomData;
+use std::ops::{Add, AddAssign, Deref, DerefMut, Mul, Range, Sub};
+
+use memmap2::MmapMut;
 
 /// `f32` or `f64`.
 pub trait Real:
@@ -31,55 +35,44 @@ impl Real for f64 {
     }
 }
 
-const CACHE_LINE: usize = 64;
+const HUGE_PAGE: usize = 2 << 20;
 
-/// An array that starts on a cache line, so that no vector straddles two.
+/// An array that starts on a page, so that no vector straddles two cache lines.
 pub struct Buffer<T> {
-    storage: Vec<T>,
-    start: usize,
+    map: MmapMut,
+    bytes: Range<usize>,
+    numbers: PhantomData<T>,
 }
 
 impl<T: Real> Buffer<T> {
     /// `length` zeros. The system backs them with memory only once they are written.
     pub fn zeros(length: usize) -> Self {
-        let mut storage: Vec<T> = bytemuck::zeroed_vec(length + CACHE_LINE);
-        let start = storage.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
-        storage.truncate(start + length);
-        ask_for_huge_pages(&mut storage);
-        Self { storage, start }
+        let layout = alloc::Layout::array::<T>(length).expect("plans are held to the memory");
+        // A step walks through a dozen arrays at once, far more small pages than the processor
+        // keeps track of. So each huge page that would be half full is asked for.
+        let huge = (layout.size() + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE;
+        let room = layout.size().max(huge) + huge.min(HUGE_PAGE);
+        let map = MmapMut::map_anon(room).unwrap_or_else(|_| alloc::handle_alloc_error(layout));
+        let start = if huge > 0 { map.as_ptr().align_offset(HUGE_PAGE) } else { 0 };
+        // If that is refused, nothing is lost but speed.
+        #[cfg(target_os = "linux")]
+        map.advise_range(memmap2::Advice::HugePage, start, huge).ok();
+        Self { map, bytes: start..start + layout.size(), numbers: PhantomData }
     }
 }
 
-/// A step walks through a dozen arrays at once, far more pages than the processor keeps track of.
-#[cfg(target_os = "linux")]
-#[allow(unsafe_code)]
-fn ask_for_huge_pages<T>(array: &mut [T]) {
-    const HUGE_PAGE: usize = 2 << 20;
-    let skipped = array.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
-    let length = size_of_val(array).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
-    if length > 0 {
-        let first = array.as_mut_ptr().wrapping_byte_add(skipped).cast();
-        // SAFETY: the range lies inside the array, and this advice changes none of its contents.
-        // If it is refused, nothing is lost but speed.
-        unsafe { libc::madvise(first, length, libc::MADV_HUGEPAGE) };
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn ask_for_huge_pages<T>(_: &mut [T]) {}
-
-impl<T> Deref for Buffer<T> {
+impl<T: Real> Deref for Buffer<T> {
     type Target = [T];
 
     #[inline]
     fn deref(&self) -> &[T] {
-        &self.storage[self.start..]
+        bytemuck::cast_slice(&self.map[self.bytes.clone()])
     }
 }
 
-impl<T> DerefMut for Buffer<T> {
+impl<T: Real> DerefMut for Buffer<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
-        &mut self.storage[self.start..]
+        bytemuck::cast_slice_mut(&mut self.map[self.bytes.clone()])
     }
 }

@@ -3,6 +3,7 @@
 use lithowave_element::ReferenceElement;
 use nalgebra::DMatrix;
 
+use super::operator::stacked;
 use super::{Operator, Real};
 use crate::{Field, PerField};
 
@@ -48,10 +49,4 @@ impl<T: Real> CurvedOperators<T> {
             face_projection: Operator::new(&face_projection),
         }
     }
-}
-
-/// Matrices of equal width, one above another.
-fn stacked(matrices: impl Iterator<Item = DMatrix<f64>>) -> DMatrix<f64> {
-    let rows = matrices.flat_map(|m| m.row_iter().map(|row| row.into_owned()).collect::<Vec<_>>());
-    DMatrix::from_rows(&rows.collect::<Vec<_>>())
 }

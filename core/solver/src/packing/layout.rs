@@ -51,6 +51,11 @@ impl Sizes {
         self.dimension.faces() * self.trace()
     }
 
+    /// Numbers in div σ, which lacks the modes of the highest degree: `[mode][axis]`.
+    pub fn divergence(&self) -> usize {
+        (self.modes - self.face_modes) * self.dimension.count()
+    }
+
     /// Numbers in the normals: `[face][axis]`.
     pub fn normals(&self) -> usize {
         self.dimension.faces() * self.dimension.count()

@@ -3,7 +3,7 @@
 use lithowave_element::ReferenceElement;
 use nalgebra::DMatrix;
 
-use super::{Folded, Real};
+use super::Real;
 use crate::{Field, PerField};
 
 /// Rows that are worked out together. Three rows of three components keep a processor's adders
@@ -67,7 +67,8 @@ impl<T: Real> Operator<T> {
     }
 }
 
-/// Every matrix that a step applies. Each acts on all components of a vector field alike.
+/// Every matrix that a step applies. Each acts on all components of a vector field alike. The
+/// [`Folded`](super::Folded) ones take fewer operations, but more passes over their results.
 #[derive(Clone, Debug)]
 pub struct Operators<T> {
     /// The volume and face terms in one product. The input is the other field as `[face][mode]`
@@ -80,8 +81,6 @@ pub struct Operators<T> {
     pub interpolation: Operator<T>,
     /// From quadrature points to modes.
     pub projection: Operator<T>,
-    /// The same two for a backend that can afford a pass over the points between them.
-    pub folded: Folded<T>,
 }
 
 impl<T: Real> Operators<T> {
@@ -117,6 +116,12 @@ impl<T: Real> Operators<T> {
         });
         let interpolation = Operator::new(&reference.interpolation);
         let projection = Operator::new(&reference.projection);
-        Self { residual, trace, interpolation, projection, folded: Folded::new(reference) }
+        Self { residual, trace, interpolation, projection }
     }
+}
+
+/// Matrices of equal width, one above another.
+pub(super) fn stacked(matrices: impl Iterator<Item = DMatrix<f64>>) -> DMatrix<f64> {
+    let rows = matrices.flat_map(|m| m.row_iter().map(|row| row.into_owned()).collect::<Vec<_>>());
+    DMatrix::from_rows(&rows.collect::<Vec<_>>())
 }

@@ -13,7 +13,7 @@ pub struct ByBlock<T> {
     pub starts: Vec<usize>,
 }
 
-impl<T> ByBlock<T> {
+impl<T: Real> ByBlock<T> {
     /// One block.
     #[inline]
     pub fn block(&self, block: usize) -> &[T] {
