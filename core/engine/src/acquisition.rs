@@ -2,12 +2,12 @@
 
 use lithowave_element::Dimension;
 use lithowave_mesh::{Simplex, Vector};
-use lithowave_sdk::{AnyProfile, Place, Result, Sense};
+use lithowave_sdk::{AnyProfile, Place, Result, Sense, Side};
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use crate::Survey;
-use crate::sampling::{elastic, sample};
+use crate::sampling::{elastic, in_domain, sample};
 use crate::survey::{Group, ShotSpec};
 
 /// One emitter.
@@ -45,12 +45,15 @@ impl Acquisition {
             let inside = point.sup(&low).inf(&high);
             Some(around.map_or((inside, inside), |(a, b)| (a.inf(&inside), b.sup(&inside))))
         };
-        let fixed = receivers(survey, &survey.shots[0], |group| !survey.moves(group))?;
+        let Laid { points: fixed, mut buried } =
+            Laid::out(survey, &survey.shots[0], |group| !survey.moves(group))?;
         let mut around_receivers = fixed.iter().fold(None, widen);
         let (mut spots, mut ranges) = (Vec::new(), Vec::new());
         for shot in survey.shots.iter() {
-            let moving = receivers(survey, shot, |group| survey.moves(group))?;
+            let Laid { points: moving, buried: more } =
+                Laid::out(survey, shot, |group| survey.moves(group))?;
             around_receivers = moving.iter().fold(around_receivers, widen);
+            buried.extend(more);
             for emitter in shot.emitters()? {
                 let position = Vector::from(emitter.position);
                 ranges.push(thinned(moving.iter().map(|at| (at - position).norm()).collect()));
@@ -70,7 +73,7 @@ impl Acquisition {
             spots.iter().enumerate().map(|(k, spot)| GeomWithData::new(spot.position.into(), k));
         let by_position = RTree::bulk_load(indexed.collect());
         let fixed = RTree::bulk_load(fixed.into_iter().map(Into::into).collect());
-        let buried_hydrophones = RTree::bulk_load(buried_hydrophones(survey)?);
+        let buried_hydrophones = RTree::bulk_load(buried.into_iter().map(Into::into).collect());
         let survey = survey.clone();
         Ok(Self { spots, by_position, fixed, ranges, buried_hydrophones, survey, boxes })
     }
@@ -78,8 +81,10 @@ impl Acquisition {
     /// The positions of all emitters and receivers.
     pub fn points(&self) -> impl Iterator<Item = Vector> {
         // `new` has laid out every shot's receivers, so that cannot fail now.
-        let moves = |group: &Group| self.survey.moves(group);
-        let of_shot = move |shot| receivers(&self.survey, shot, moves).unwrap_or_default();
+        let of_shot = move |shot| {
+            let groups = self.survey.groups.iter().filter(|group| self.survey.moves(group));
+            groups.flat_map(move |group| live(&self.survey, group, shot).unwrap_or_default())
+        };
         let still = self.by_position.iter().map(|spot| spot.geom()).chain(&self.fixed);
         still.map(|&point| point.into()).chain(self.survey.shots.iter().flat_map(of_shot))
     }
@@ -108,38 +113,43 @@ impl Acquisition {
     }
 }
 
-/// A shot's live receivers, of some of the groups.
-fn receivers(
-    survey: &Survey,
-    shot: &ShotSpec,
-    is_wanted: impl Fn(&Group) -> bool,
-) -> Result<Vec<Vector>> {
-    let mut points = Vec::new();
-    for group in survey.groups.iter().filter(|group| is_wanted(group)) {
-        let live = survey.deploy(group, shot)?.stations.into_iter().filter(|s| s.is_live);
-        points.extend(live.map(|station| Vector::from(station.position)));
-    }
-    // What is not finite is refused when it is placed.
-    points.retain(|point| point.iter().all(|c| c.is_finite()));
-    Ok(points)
+/// Some of a shot's live receivers.
+#[derive(Default)]
+struct Laid {
+    points: Vec<Vector>,
+    /// Those of them that read the pressure in a solid.
+    buried: Vec<Vector>,
 }
 
-fn buried_hydrophones(survey: &Survey) -> Result<Vec<[f64; 3]>> {
-    // One on the sea floor takes the water above it. One outside the model is refused later.
-    let hair = Vector::z() * 1e-6 * (survey.setting.domain.high[2] - survey.setting.domain.low[2]);
-    let is_in_solid = |point: &Vector| {
-        sample(survey, [point + hair].into_iter(), 0).is_ok_and(|at| !elastic(&at[0]).is_fluid())
-    };
-    let mut points = Vec::new();
-    for (index, shot) in survey.shots.iter().enumerate() {
-        let is_new = |group: &Group| {
-            let reads_pressure = group.components.iter().any(|c| c.sense == Sense::Pressure);
-            reads_pressure && (index == 0 || survey.moves(group))
-        };
-        let buried = receivers(survey, shot, is_new)?.into_iter().filter(is_in_solid);
-        points.extend(buried.map(<[f64; 3]>::from));
+impl Laid {
+    fn out(survey: &Survey, shot: &ShotSpec, is_wanted: impl Fn(&Group) -> bool) -> Result<Self> {
+        let mut laid = Self::default();
+        for group in survey.groups.iter().filter(|group| is_wanted(group)) {
+            let points = live(survey, group, shot)?;
+            for hydrophone in group.components.iter().filter(|c| c.sense == Sense::Pressure) {
+                laid.buried.extend(in_solid(survey, &points, hydrophone.side));
+            }
+            laid.points.extend(points);
+        }
+        Ok(laid)
     }
-    Ok(points)
+}
+
+fn live(survey: &Survey, group: &Group, shot: &ShotSpec) -> Result<Vec<Vector>> {
+    let live = survey.deploy(group, shot)?.stations.into_iter().filter(|station| station.is_live);
+    // What is not finite is refused when it is placed.
+    let points = live.map(|station| Vector::from(station.position));
+    Ok(points.filter(|point| point.iter().all(|c| c.is_finite())).collect())
+}
+
+/// The points that lie in a solid, if those on the sea floor take one side of it.
+fn in_solid(survey: &Survey, points: &[Vector], side: Side) -> Vec<Vector> {
+    let hair = 1e-6 * (survey.setting.domain.high[2] - survey.setting.domain.low[2]);
+    let aside = Vector::z() * if side == Side::Fluid { hair } else { -hair };
+    // A faulty model is refused when it is meshed.
+    let samples = sample(survey, points.iter().map(|point| in_domain(survey, point + aside)), 0);
+    let both = points.iter().zip(samples.unwrap_or_default());
+    both.filter(|(_, sample)| !elastic(sample).is_fluid()).map(|(&point, _)| point).collect()
 }
 
 /// Ascending distances, without those within a tenth of the one before. Their number grows with

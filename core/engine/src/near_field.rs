@@ -47,33 +47,52 @@ fn is_smooth(spot: &Spot, extent: f64, order: usize) -> bool {
     spot.width > extent / order as f64
 }
 
-/// The extent that a simplex may have, if the waves alone would allow `wanted`.
-pub fn allowed_extent(
-    acquisition: &Acquisition,
-    simplex: &Simplex,
-    (wanted, order): (f64, usize),
-    (accuracy, speeds): (f64, Speeds),
-) -> f64 {
-    let finer_by = |gain: f64| match speeds.is_fluid() {
-        true => wanted,
-        false => wanted / gain.powf(1.0 / order as f64),
-    };
-    let for_dilatation = || finer_by(DILATATION_GAIN * (speeds.fast / speeds.slow).powi(2));
-    let most = if acquisition.has_buried_hydrophone(simplex) { for_dilatation() } else { wanted };
+/// What the waves alone ask of a simplex.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub extent: f64,
+    pub order: usize,
+    pub accuracy: f64,
+    pub speeds: Speeds,
+}
 
-    let Some(spot) = acquisition.nearest_spot(simplex.centre()) else { return most };
-    let gap = (spot.position - simplex.centre()).norm() - 0.5 * simplex.diameter();
-    if gap > wanted || is_smooth(spot, wanted, order) {
-        return most;
+impl Wanted {
+    /// The extent that a simplex may have, given the sources and the receivers around it.
+    pub fn near(self, acquisition: &Acquisition, simplex: &Simplex) -> f64 {
+        let has_hydrophone = acquisition.has_buried_hydrophone(simplex);
+        let for_receivers = if has_hydrophone { self.for_dilatation() } else { self.extent };
+        self.for_source(acquisition, simplex).unwrap_or(self.extent).min(for_receivers)
     }
-    let reach = unresolved(spot, accuracy);
-    let nearest = acquisition.receiver_distance(spot.position, reach * wanted / MOST_SHRINKING);
-    let for_source = match (spot.has_moment, spot.is_explosion) {
-        (true, true) => for_dilatation(),
-        (true, false) => finer_by(MOMENT_GAIN),
-        (false, _) => wanted,
-    };
-    (nearest / reach).min(for_source).max(gap).min(most)
+
+    /// There is none unless a point source is close.
+    fn for_source(self, acquisition: &Acquisition, simplex: &Simplex) -> Option<f64> {
+        let spot = acquisition.nearest_spot(simplex.centre())?;
+        let gap = (spot.position - simplex.centre()).norm() - 0.5 * simplex.diameter();
+        if gap > self.extent || is_smooth(spot, self.extent, self.order) {
+            return None;
+        }
+        let reach = unresolved(spot, self.accuracy);
+        let nearest =
+            acquisition.receiver_distance(spot.position, reach * self.extent / MOST_SHRINKING);
+        let radiating = match (spot.has_moment, spot.is_explosion) {
+            (true, true) => self.for_dilatation(),
+            (true, false) => self.finer_by(MOMENT_GAIN),
+            (false, _) => self.extent,
+        };
+        Some((nearest / reach).min(radiating).max(gap))
+    }
+
+    fn for_dilatation(self) -> f64 {
+        self.finer_by(DILATATION_GAIN * (self.speeds.fast / self.speeds.slow).powi(2))
+    }
+
+    /// The extent at which a solid's strain errs so many times less.
+    fn finer_by(self, gain: f64) -> f64 {
+        match self.speeds.is_fluid() {
+            true => self.extent,
+            false => self.extent / gain.powf(1.0 / self.order as f64),
+        }
+    }
 }
 
 /// Raises the penalty around each point source that has a receiver in range, unless the survey

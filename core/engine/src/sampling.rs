@@ -47,7 +47,7 @@ pub fn at_centres(survey: &Survey, mesh: &Mesh) -> Result<Vec<Properties>> {
 }
 
 /// The nearest point that lies just inside the domain's box.
-fn in_domain(survey: &Survey, point: Vector) -> Vector {
+pub fn in_domain(survey: &Survey, point: Vector) -> Vector {
     let (low, high) =
         (Vector::from(survey.setting.domain.low), Vector::from(survey.setting.domain.high));
     let hair = (high - low) * 1e-9;

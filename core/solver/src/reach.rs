@@ -51,11 +51,12 @@ impl Problem {
             load.terms.iter().filter_map(move |term| Some((term.0, start? as f64 * clock.step)))
         });
         let probes = shot.probes.iter().flat_map(|probe| &probe.weights).map(|term| (term.0, 0.0));
+        let at_the_end = MARGIN + STOPPING_MARGIN / self.flux.penalty();
+        let may_stop = !to_the_end && at_the_end.is_finite();
         let (first, last) = rayon::join(
             || self.travel_times(sources.collect(), &slownesses),
-            || (!to_the_end).then(|| self.travel_times(probes.collect(), &slownesses)),
+            || may_stop.then(|| self.travel_times(probes.collect(), &slownesses)),
         );
-        let at_the_end = MARGIN + STOPPING_MARGIN / self.flux.penalty();
         let span = |element: usize| {
             let crossing = self.mesh.simplex(element).diameter() * slownesses[element];
             let steps = |time: f64, margin: f64| {

@@ -10,7 +10,7 @@ use super::scan::Speeds;
 use super::strata::interpolate;
 use super::{Mesher, relief};
 use crate::layers::{Cells, SideLayer};
-use crate::near_field;
+use crate::near_field::Wanted;
 use crate::resolution::extent;
 use crate::survey::Grading;
 
@@ -172,12 +172,9 @@ impl<'m> Draft<'m> {
         let wanted =
             wanted * self.layers.iter().map(|layer| layer.coarsening(nominal)).fold(1.0, f64::max);
         let (demand, floor) = (mesher.demand, wanted / MOST_SHRINKING);
-        let near_source = near_field::allowed_extent(
-            mesher.acquisition,
-            &simplex,
-            (wanted, self.order),
-            (demand.accuracy, speeds),
-        );
+        let for_waves =
+            Wanted { extent: wanted, order: self.order, accuracy: demand.accuracy, speeds };
+        let near_source = for_waves.near(mesher.acquisition, &simplex);
         let is_rough = || {
             // Its error gathers along a wave's way, so a small rough patch counts for little.
             let reach = Vector::repeat(ROUGH_REACH * speeds.slow * demand.duration);
