@@ -9,6 +9,7 @@
 
 mod basis;
 mod dimension;
+mod mirrored_rules;
 mod quadrature;
 mod reference;
 

@@ -4,6 +4,7 @@ use nalgebra::DMatrix;
 use quadraturerules::{Domain, QuadratureRule, single_integral_quadrature};
 
 use crate::Barycentric;
+use crate::mirrored_rules::MIRRORED_RULES;
 
 /// A rule for the mean over a simplex. Its points are inside, and its weights positive with sum 1.
 #[derive(Clone, Debug)]
@@ -16,11 +17,14 @@ pub struct Quadrature {
 
 impl Quadrature {
     /// A rule with few points that is exact to `degree` on a simplex of `dimension` 1, 2 or 3:
-    /// Xiao and Gimbutas's where they give one, and a product of Gauss rules beyond.
+    /// Xiao and Gimbutas's where they give one, and a product of Gauss rules beyond. Those that
+    /// elements use are their own mirror images when the first two vertices change places. On
+    /// tetrahedra that takes rules of our own.
     pub fn new(dimension: usize, degree: usize) -> Self {
-        let domain = match dimension {
-            2 => Domain::Triangle,
-            3 => Domain::Tetrahedron,
+        let domain = match (dimension, MIRRORED_RULES.iter().find(|rule| rule.0 == degree)) {
+            (2, _) => Domain::Triangle,
+            (3, Some((_, rows))) => return Self::mirrored(rows),
+            (3, None) => Domain::Tetrahedron,
             _ => return Self::gauss_product(dimension, degree),
         };
         Self::tabulated(QuadratureRule::XiaoGimbutas, domain, degree.max(1))
@@ -44,6 +48,18 @@ impl Quadrature {
             weights: piece.weights.repeat(pieces).iter().map(|weight| weight * share).collect(),
         };
         Self::cone(dimension, |_| segment.clone())
+    }
+
+    fn mirrored(rows: &[(bool, [f64; 4])]) -> Self {
+        let of_row = |&(is_on_mirror, [weight, b, c, d]): &(bool, [f64; 4])| {
+            let a = 1.0 - b - c - d;
+            match is_on_mirror {
+                true => vec![([b, b, c, d], weight)],
+                false => vec![([a, b, c, d], weight / 2.0), ([b, a, c, d], weight / 2.0)],
+            }
+        };
+        let (points, weights) = rows.iter().flat_map(of_row).unzip();
+        Self { points, weights }
     }
 
     fn gauss(count: usize) -> Self {

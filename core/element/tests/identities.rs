@@ -65,3 +65,17 @@ fn no_true_entry_is_near_the_round_off_threshold() {
         assert!(least > 1e-5, "{} order {}: {least}", element.dimension, element.order);
     }
 }
+
+#[test]
+fn every_point_of_an_element_has_a_mirror_image_of_the_same_weight() {
+    for element in elements().filter(|element| element.order > 1) {
+        let Quadrature { points, weights } = &element.quadrature;
+        for (&[a, b, c, d], weight) in points.iter().zip(weights) {
+            let is_image = |(point, other): (&[f64; 4], &f64)| {
+                let gaps = point.iter().zip([b, a, c, d]).map(|(x, y)| x - y);
+                gaps.chain([weight - other]).all(|gap| gap.abs() < 1e-14)
+            };
+            assert!(points.iter().zip(weights).any(is_image), "order {}", element.order);
+        }
+    }
+}

@@ -42,7 +42,7 @@ impl Tally {
         let modes = (1..=d).map(|k| (order + k) as f64 / k as f64).product::<f64>();
         // The time of one component, as `lithowave bench` measures it for any order.
         let plain = 8.0 + d as f64 * modes * (0.45 + 0.009 * modes);
-        let weighing = if varies { [0.03, 0.05][d - 2] * modes * modes } else { 0.0 };
+        let weighing = if varies { [0.06, 0.08][d - 2] * modes * modes } else { 0.0 };
         // Any mesh that takes long waits for memory too, and its layers move half as much again.
         let moving = 30.0 + 1.2 * modes;
         let work = |[outside, inside]: [usize; 2]| {

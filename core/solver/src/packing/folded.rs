@@ -1,8 +1,8 @@
 //! The reference element's matrices in the form that takes the fewest operations.
 //!
 //! Every mode is even or odd when the first two vertices change places, which mirrors the first
-//! two faces into each other, and on triangles the quadrature points too. So the sum of two such
-//! images comes from the even modes alone, and their difference from the odd ones. To *fold* is to
+//! two faces into each other, and the quadrature points too. So the sum of two such images
+//! comes from the even modes alone, and their difference from the odd ones. To *fold* is to
 //! put the sum of two images in the first one's place, and their difference in the second's.
 //!
 //! The normals add up to zero, so d *directions* nₖ stand for them all: N₀ − N₁, N₀ + N₁ and, on
@@ -120,11 +120,8 @@ mod tests {
                 let reference = ReferenceElement::new(dimension, order);
                 let Folded::<f64> { residual, trace, divergence, interpolation, .. } =
                     Folded::new(&reference);
-                if dimension == Dimension::Two && order > 3 {
-                    let share =
-                        interpolation.non_zeros as f64 / reference.interpolation.len() as f64;
-                    assert!(share < 0.55, "{order}: {share}");
-                }
+                let share = interpolation.non_zeros as f64 / reference.interpolation.len() as f64;
+                assert!(order < 4 || share < 0.56, "{dimension} {order}: {share}");
                 for matrix in [residual.velocity, residual.stress, trace.stress, divergence] {
                     let mut entries = matrix.entries.as_flattened().iter();
                     assert!(entries.all(|x| *x == 0.0 || x.abs() > 1e-8), "{dimension} {order}");
