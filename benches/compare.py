@@ -15,11 +15,13 @@ from trial import HERE, Case, Trial, devito, lithowave
 
 BY_HAND, LEVELS, SLAB = (HERE / "surveys" / f"{n}.yaml" for n in ("lamb2d", "levels", "slab"))
 
-# Settings by hand, as Devito has, for a misfit like its own.
-COARSE_LAYER = (
-    "solver.accuracy=0.5",
-    "boundaries={sides: {type: pml, reflection: 0.02}, bottom: {type: pml, reflection: 0.02}}",
-)
+# For each misfit on layer3d: our accuracy and reflection by hand, and Devito's settings. No grid
+# that was tried reaches the misfit of the survey as it stands, so that meets the closest one.
+LAYER_SETTINGS = {
+    "as it stands": (None, "--spacing=200 --refine=12 --cells=46 --growth=2.5"),
+    "by hand to 0.9%": ((0.5, 0.01), "--spacing=250 --refine=6 --cells=25"),
+    "by hand to 1.7%": ((0.9, 0.02), ""),
+}
 
 # Ten times the slab's area, with receivers as close together.
 WIDE_SLAB = (
@@ -45,6 +47,13 @@ def against(what: str, ours: Trial, seconds: float, peer: Trial, most: float = 0
 def speed_up(what: str, slow: float, fast: float, least: float = 0) -> None:
     """Print the ratio of two of our own times."""
     report(what, slow / fast, f"{slow:.2f} s / {fast:.2f} s", least=least)
+
+
+def coarser(accuracy: float, reflection: float) -> tuple[str, ...]:
+    """The changes that loosen a 3D survey."""
+    layer = f"{{type: pml, reflection: {reflection}}}"
+    boundaries = f"boundaries={{sides: {layer}, bottom: {layer}}}"
+    return "solver.order=4", f"solver.accuracy={accuracy}", boundaries
 
 
 def side_by_side(run: Callable[[], Trial]) -> Trial:
@@ -90,16 +99,11 @@ class Bench:
 
     def layer(self) -> None:
         case = self.case("layer3d", "line_vx", "line_vy", "line_vz")
-        plain, peer, coarser, finer_peer = self.in_turn(
-            lambda: lithowave(self.program, case.survey, case=case),
-            lambda: devito("devito_layer.py", case),
-            lambda: lithowave(self.program, case.survey, *COARSE_LAYER, case=case),
-            lambda: devito("devito_layer.py", case, "--spacing=250", "--refine=6", "--cells=25"),
-            rounds=1,
-        )
-        against("layer3d / Devito's kernel, both within 2%", plain, peer.loop_seconds, peer)
-        what = "layer3d / Devito's kernel, at a like misfit"
-        against(what, coarser, finer_peer.loop_seconds, finer_peer, 1)
+        for name, (by_hand, options) in LAYER_SETTINGS.items():
+            changes = coarser(*by_hand) if by_hand else ()
+            ours = lithowave(self.program, case.survey, *changes, case=case)
+            peer = devito("devito_layer.py", case, *options.split())
+            against(f"layer3d {name} / Devito's kernel", ours, peer.loop_seconds, peer, 1)
 
     def kernels(self) -> None:
         command = [str(self.program), "bench", "--order=4,5,6,7"]
