@@ -84,6 +84,20 @@ fn hydrophones_in_a_solid_do_not_hear_the_shear_wave() {
 }
 
 #[test]
+fn a_hydrophone_on_the_sea_floor_gets_smaller_elements_only_if_it_reads_the_solid() {
+    let sea = "model={type: layered, layers: [{type: isotropic, vp: 1500, vs: 0, rho: 1030},
+        {top: 200, type: isotropic, vp: 3900, vs: 1300, rho: 2150}]}";
+    let [geophone, in_water, in_rock] =
+        ["geophone", "hydrophone", "hydrophone, side: solid"].map(|kind| {
+            let group =
+                format!("receivers=[{{name: a, type: {kind}, position: {{x: 930, z: 200}}}}]");
+            summary(FULL_SPACE, &[sea, &group, "solver.order=4"]).elements
+        });
+    assert_eq!(in_water, geophone);
+    assert!(in_rock > geophone);
+}
+
+#[test]
 fn the_estimated_error_is_close_to_the_true_one() {
     let survey = load(FULL_SPACE, &["mesh.size=110", "solver.order=5"]).unwrap();
     let plan = Plan::new(&survey).unwrap();

@@ -7,8 +7,9 @@ use lithowave_solver::{Field, PerField};
 
 use crate::faces::face_length;
 
-/// The least that is worth handing to another thread, in numbers of a field.
-pub const GRAIN: usize = 16_384;
+/// Runs of blocks are halved down to this many numbers of a field, which take some microseconds. A
+/// thread that had to wait longer for the last run would fall asleep, and be late for the next stage.
+const GRAIN: usize = 2048;
 
 /// What one block may write during a stage. It also serves for all blocks from its index on.
 pub struct Block<'a, T> {

@@ -11,7 +11,7 @@ use lithowave_solver::{
 };
 use rayon::prelude::*;
 
-use crate::block::{Arrays, Block, Extents, GRAIN};
+use crate::block::{Arrays, Block, Extents};
 use crate::denormals::FlushDenormals;
 use crate::faces::face_length;
 use crate::kernel::Scratch;
@@ -22,6 +22,9 @@ use crate::seams::{self, Seam};
 /// [`kernel::run`](crate::kernel::run) for one dimension and instruction set.
 pub type BlockKernel<T> =
     Box<dyn Fn(&Pass<T>, (Block<T>, Option<usize>), &mut Scratch<T>) + Send + Sync>;
+
+/// The fewest terms of probes that are worth handing to another thread.
+const PROBE_GRAIN: usize = 8192;
 
 /// A wavefield of more bytes than this, with its traces, overflows a core's own cache. The shared
 /// one is not to be counted on, since others may fill it.
@@ -183,7 +186,7 @@ impl<T: Real> Stepper for CpuStepper<'_, T> {
         let Run { shot, arrays, recordings, .. } = started(&mut self.run)?;
         let probes = shot.probe_fields.len();
         let samples = recordings[step * probes..][..probes].par_iter_mut().enumerate();
-        samples.with_min_len(GRAIN / self.shared.packed.layout.sizes.modes).for_each(
+        samples.with_min_len(PROBE_GRAIN / self.shared.packed.layout.sizes.modes).for_each(
             |(probe, sample)| {
                 let field = &arrays.state[shot.probe_fields[probe]][..];
                 *sample =

@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 use lithowave_element::{Quadrature, ReferenceElement};
 use lithowave_mesh::{Mesh, Sampler};
 use lithowave_sdk::{Dimension, Properties, Stiffness};
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 
 use crate::sampling::elastic;
 
@@ -68,11 +68,14 @@ impl Average {
         if samples.iter().any(|sample| is_fluid(sample) != is_fluid(&first)) {
             return None;
         }
-        // Clamping stops the overshoot at a jump, and keeps what is constant exactly so.
+        // Clamping stops the overshoot at a jump.
         let projected = |part: &dyn Fn(&Properties) -> f64| {
-            let values = nalgebra::DVector::from_iterator(samples.len(), samples.iter().map(part));
+            let values = DVector::from_iterator(samples.len(), samples.iter().map(part));
             let (least, most) = (values.min(), values.max());
-            (&self.to_points * values).map(|value| value.clamp(least, most))
+            match least < most {
+                true => (&self.to_points * values).map(|value| value.clamp(least, most)),
+                false => DVector::repeat(self.to_points.nrows(), least),
+            }
         };
         let mut result = vec![first; self.to_points.nrows()];
         let (density, loss_p, loss_s) =

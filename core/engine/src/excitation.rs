@@ -205,10 +205,8 @@ impl Plan<'_> {
         };
         // The data end with the domain; over its layers the boundary is passive.
         let faces = problem.mesh.boundary_faces(rule.number);
-        let shapes: Vec<_> = faces
-            .filter(|id| problem.stretch(id.element).is_none())
-            .map(shape_on)
-            .collect::<Result<_>>()?;
+        let driven: Vec<_> = faces.filter(|id| problem.stretch(id.element).is_none()).collect();
+        let shapes = in_order(driven.into_par_iter().map(shape_on))?;
         let data = [
             (Field::Velocity, Vector::from(drive.velocity)),
             (Field::Stress, drive.traction.into()),
@@ -223,7 +221,7 @@ impl Plan<'_> {
             Ok(Load {
                 field,
                 entry: Entry::Residual,
-                terms: shapes.iter().map(term).collect(),
+                terms: shapes.par_iter().map(term).collect(),
                 amplitudes,
             })
         };

@@ -68,6 +68,8 @@ pub fn media(
         losses::relaxation(demand, centres.iter().map(|c| c.qp.min(c.qs)).fold(1e3, f64::min))
     });
     let medium = |samples: &[Properties]| {
+        let is_uniform = samples.iter().all(|sample| *sample == samples[0]);
+        let samples = if is_uniform { &samples[..1] } else { samples };
         if samples.iter().all(|sample| sample.qp.min(sample.qs).is_infinite()) {
             return Medium::new(dimension, &samples.iter().map(elastic).collect::<Vec<_>>());
         }

@@ -87,7 +87,7 @@ pub struct FaceFlux {
 /// What a flux needs to know of the material on one side of a face.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FaceSide {
-    /// The symmetric impedance in Voigt order. A problem keeps one for every face.
+    /// The symmetric impedance in Voigt order. A problem may keep one for every face.
     impedance: [f64; 6],
     pub is_fluid: bool,
 }

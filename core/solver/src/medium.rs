@@ -113,6 +113,9 @@ impl Medium {
 
     /// The mean of the weights, given each quadrature point's share. The shares need not add up to 1.
     pub fn mean(&self, shares: impl Iterator<Item = f64> + Clone) -> Material {
+        if !self.kind.varies.velocity && !self.kind.varies.stress {
+            return self.at(0);
+        }
         let mean = PerField::new(|field| {
             let mut sum = self.weight(field, 0).to_vec();
             if self.kind.varies[field] {

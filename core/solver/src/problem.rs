@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use lithowave_element::{Dimension, ReferenceElement};
-use lithowave_mesh::{FaceId, Link, Mesh};
+use lithowave_mesh::{FaceId, Link, Mesh, Vector};
 use nalgebra::Matrix3;
 use rayon::prelude::*;
 
@@ -29,7 +29,9 @@ pub struct Problem {
     /// The rates ωₗ of the mechanisms that lossy media have, 1/s.
     pub relaxation_rates: Vec<f64>,
     pub(crate) samplers: Samplers,
-    sides: Vec<FaceSide>,
+    /// Each element's faces. Uniform isotropic ground is as quick to work out again as to keep.
+    sides: Vec<Box<[FaceSide]>>,
+    typical_impedance: f64,
     /// Of the outer faces that have been given a rule.
     reflections: BTreeMap<FaceId, Reflection>,
     /// Zero but where an element has been given more than the flux's own.
@@ -43,24 +45,25 @@ pub struct Problem {
 impl Problem {
     /// A problem whose boundaries are all free.
     pub fn new(reference: ReferenceElement, mesh: Mesh, media: Vec<Medium>, flux: Flux) -> Self {
-        let (dimension, rule) = (mesh.dimension(), &reference.quadrature);
-        let side = |index: usize| {
-            let (element, face) = (index / dimension.faces(), index % dimension.faces());
-            // Any impedance is stable. One from close to the face makes boundaries absorb best.
-            let nearness =
-                |point: usize| rule.weights[point] * (1.0 - rule.points[point][face]).powi(8);
-            let material = media[element].mean((0..reference.points()).map(nearness));
-            let n = mesh.simplex(element).normal(face).normalize();
-            FaceSide::new(material.impedance(dimension, n), material.is_fluid())
+        let of_element = |element: usize| {
+            let (medium, simplex) = (&media[element], mesh.simplex(element));
+            let side = |face| face_side(&reference, medium, face, simplex.normal(face));
+            let sides: Box<[_]> = (0..mesh.dimension().faces()).map(side).collect();
+            let logarithms: f64 = sides.iter().map(|side| side.impedance().norm().ln()).sum();
+            let ElementKind { varies, anisotropic, .. } = medium.kind();
+            let is_kept = varies.velocity || varies.stress || anisotropic;
+            (if is_kept { sides } else { Box::default() }, logarithms)
         };
-        let faces = mesh.elements() * dimension.faces();
-        let sides = (0..faces).into_par_iter().map(side).collect();
+        let (sides, logarithms): (Vec<_>, Vec<_>) =
+            (0..mesh.elements()).into_par_iter().map(of_element).unzip();
+        let faces = mesh.elements() * mesh.dimension().faces();
         let (samplers, penalties) = (Samplers::new(&mesh, &reference), vec![0.0; mesh.elements()]);
         Self {
             relaxation_rates: Vec::new(),
             stretches: vec![None; mesh.elements()],
             levels: vec![0; mesh.elements()],
             ladder: Ladder::SINGLE,
+            typical_impedance: (logarithms.iter().sum::<f64>() / faces as f64).exp(),
             reference,
             mesh,
             media,
@@ -135,13 +138,14 @@ impl Problem {
 
     /// The impedance just inside a face.
     pub fn impedance(&self, id: FaceId) -> Matrix3<f64> {
-        self.sides[self.index(id)].impedance()
+        self.side(id, self.normal(id)).impedance()
     }
 
     /// Both fields' fluxes on a face.
     pub fn face_flux(&self, id: FaceId) -> PerField<FaceFlux> {
+        let normal = self.normal(id);
         let (beyond, across) = match self.mesh.link(id) {
-            Link::Neighbour(twin) => (Beyond::Element(self.sides[self.index(twin)]), twin),
+            Link::Neighbour(twin) => (Beyond::Element(self.side(twin, -normal)), twin),
             Link::Boundary(_) => (Beyond::Boundary(self.reflection(id)), id),
         };
         let penalty = self.penalties[id.element].max(self.penalties[across.element]);
@@ -150,8 +154,7 @@ impl Problem {
             Some(_) => SEAM_FLUX,
             None => self.flux,
         };
-        let normal = self.mesh.simplex(id.element).normal(id.face);
-        flux.on_face(self.dimension(), normal, self.sides[self.index(id)], beyond)
+        flux.on_face(self.dimension(), normal, self.side(id, normal), beyond)
     }
 
     /// What it takes to step an element.
@@ -168,7 +171,7 @@ impl Problem {
     /// Whether a face's flux is right only for the normal that it was made for. Between solids,
     /// any flux matrices keep the exact solution.
     pub(crate) fn flux_depends_on_normal(&self, id: FaceId) -> bool {
-        let is_fluid = |id| self.sides[self.index(id)].is_fluid;
+        let is_fluid = |id| self.side(id, self.normal(id)).is_fluid;
         is_fluid(id)
             || match self.mesh.link(id) {
                 Link::Neighbour(twin) => is_fluid(twin),
@@ -185,11 +188,28 @@ impl Problem {
 
     /// The geometric mean of the P impedances: the usual ratio of stress to velocity.
     pub fn typical_impedance(&self) -> f64 {
-        let logarithms = self.sides.iter().map(|side| side.impedance().norm().ln());
-        (logarithms.sum::<f64>() / self.sides.len() as f64).exp()
+        self.typical_impedance
     }
 
-    fn index(&self, id: FaceId) -> usize {
-        id.element * self.dimension().faces() + id.face
+    fn normal(&self, id: FaceId) -> Vector {
+        self.mesh.simplex(id.element).normal(id.face)
     }
+
+    fn side(&self, FaceId { element, face }: FaceId, normal: Vector) -> FaceSide {
+        let anew = || face_side(&self.reference, &self.media[element], face, normal);
+        self.sides[element].get(face).copied().unwrap_or_else(anew)
+    }
+}
+
+/// Any impedance is stable. One from close to the face makes boundaries absorb best.
+fn face_side(
+    reference: &ReferenceElement,
+    medium: &Medium,
+    face: usize,
+    normal: Vector,
+) -> FaceSide {
+    let rule = &reference.quadrature;
+    let nearness = |point: usize| rule.weights[point] * (1.0 - rule.points[point][face]).powi(8);
+    let material = medium.mean((0..reference.points()).map(nearness));
+    FaceSide::new(material.impedance(reference.dimension, normal.normalize()), material.is_fluid())
 }

@@ -95,8 +95,10 @@ impl Problem {
             front.push(Reverse((time.to_bits(), element)));
         }
         let to_face = |id: FaceId| {
-            let simplex = self.mesh.simplex(id.element);
-            simplex.face_centre(id.face) - simplex.centre()
+            let (vertices, corners) = (self.mesh.vertices(), self.mesh.origin(id.element).1);
+            let sum: Vector = corners.iter().map(|&vertex| vertices[vertex as usize]).sum();
+            let count = corners.len() as f64;
+            (sum / count - vertices[corners[id.face] as usize]) / (count - 1.0)
         };
         let mut is_settled = vec![false; slownesses.len()];
         while let Some(Reverse((_, element))) = front.pop() {

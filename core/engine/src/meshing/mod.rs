@@ -7,16 +7,19 @@ mod cost;
 mod draft;
 mod relief;
 mod scan;
+mod search;
 mod strata;
 
 use lithowave_element::Dimension;
 use lithowave_mesh::{BoxSide, Grid, Mesh, Piece, Vector};
 use lithowave_sdk::{Place, Result};
+use rayon::prelude::*;
 
 use draft::Draft;
 pub use relief::Relief;
 use scan::Scan;
 pub use scan::Speeds;
+use search::{Attempt, Search};
 pub use strata::{Strata, interpolate};
 
 use crate::acquisition::{Acquisition, Spot};
@@ -27,12 +30,6 @@ use crate::{Survey, limits};
 
 /// The sizes that are tried, in eighths of an octave below the largest.
 const SHRINKS: [f64; 8] = [0.0, 4.0, 2.0, 6.0, 1.0, 3.0, 5.0, 7.0];
-
-/// An order stays in the running while its best draft costs at most this times the best of all.
-const CLOSE: f64 = 1.25;
-
-/// Drafts stop once they have had this many elements in all, so that the time stays in proportion.
-const DRAFTING_BUDGET: usize = 6_000_000;
 
 /// A mesh, with all that was chosen along with it.
 pub struct Meshed {
@@ -110,39 +107,27 @@ impl Mesher<'_> {
             orders.iter().map(|&n| (n, self.demand.crossing_time(n, burial))).collect();
         limits::require_mesh(self.fewest_elements(choices[0].1), bytes_each, self.place())?;
 
-        let mut best: Option<(f64, Draft, Vec<Piece>)> = None;
-        let (mut most, mut drafted) = (limits::most_elements(bytes_each), 0);
-        let mut least_costs = vec![f64::MAX; choices.len()];
-        let trials =
-            SHRINKS.iter().enumerate().flat_map(|at| (0..choices.len()).map(move |k| (at, k)));
-        for ((round, eighths), choice) in trials {
+        let mut search = Search::new(choices.len(), limits::most_elements(bytes_each));
+        for (round, eighths) in SHRINKS.into_iter().enumerate() {
             // After two sizes, only the orders that came close go on.
-            if round > 1
-                && best.as_ref().is_some_and(|(least, ..)| least_costs[choice] > CLOSE * least)
-            {
-                continue;
-            }
-            let draft = Draft::new(self, choices[choice], (-eighths / 8.0).exp2());
-            let Some(pieces) = draft.lattice().refine(&|piece| draft.is_coarse(piece), most) else {
-                match best {
-                    Some(_) => continue,
-                    None => break,
+            let goes_on = |&choice: &usize| round < 2 || search.came_close(choice);
+            let mut left: Vec<_> = (0..choices.len()).filter(goes_on).collect();
+            while !left.is_empty() {
+                let batch: Vec<_> = left.drain(..search.batch().min(left.len())).collect();
+                let attempt = |&choice: &usize| {
+                    let draft = Draft::new(self, choices[choice], (-eighths / 8.0).exp2());
+                    let pieces =
+                        draft.lattice().refine(&|piece| draft.is_coarse(piece), search.most)?;
+                    Some(Attempt { choice, cost: draft.cost(&pieces), draft, pieces })
+                };
+                let attempts: Vec<_> = batch.par_iter().filter_map(attempt).collect();
+                attempts.into_iter().for_each(|attempt| search.add(attempt));
+                if search.is_over() || self.grading().is_some() {
+                    return search.finish(self.place());
                 }
-            };
-            drafted += pieces.len();
-            let cost = draft.cost(&pieces);
-            least_costs[choice] = least_costs[choice].min(cost);
-            // A near tie goes to the earlier draft, whatever round-off says.
-            if best.as_ref().is_none_or(|(least, ..)| cost < 0.999 * least) {
-                most = most.min(8 * pieces.len());
-                best = Some((cost, draft, pieces));
-            }
-            if drafted > DRAFTING_BUDGET || self.grading().is_some() {
-                break;
             }
         }
-        let best = best.map(|(_, draft, pieces)| (draft, pieces));
-        best.ok_or_else(|| limits::too_many_elements(most, self.place()))
+        search.finish(self.place())
     }
 
     /// The least time from a source to where surface waves run: a side that has no layer, or what may

@@ -168,24 +168,36 @@ fn loads<T: Real>(
     field: Field,
     (units, peaks): (PerField<f64>, &[f64]),
 ) -> Ragged<LoadEntry<T>> {
-    let block_length = packed.layout.sizes.field(field) * packed.layout.lanes;
-    let mut listed = Vec::new();
+    let layout = &packed.layout;
+    let block_length = layout.sizes.field(field) * layout.lanes;
+    let mut terms = vec![Vec::new(); 2 * layout.blocks()];
     for (number, load) in shot.loads.iter().enumerate().filter(|(_, load)| load.field == field) {
-        let unit = match load.entry {
+        for term in &load.terms {
+            terms[2 * (layout.slots[term.0] / layout.lanes) + load.entry as usize]
+                .push((number, term));
+        }
+    }
+    let entries = |&(number, term): &(usize, _)| {
+        let unit = match shot.loads[number].entry {
             Entry::Residual => units[field.other()] * packed.area_unit,
             Entry::Rate => units[field],
         };
-        listed.extend(non_zeros(packed, &load.terms).map(|(index, term)| {
-            let (offset, value) =
-                ((index % block_length) as u32, T::of(term * peaks[number] / unit));
-            let list = 2 * (index / block_length) + load.entry as usize;
-            (list, LoadEntry { offset, load: number as u32, value })
-        }));
+        non_zeros(packed, std::slice::from_ref(term)).map(move |(index, term)| LoadEntry {
+            offset: (index % block_length) as u32,
+            load: number as u32,
+            value: T::of(term * peaks[number] / unit),
+        })
+    };
+    // A driven side has millions, and a list that grew would leave as many again behind it.
+    let count = terms.iter().flatten().flat_map(entries).count();
+    let mut lists = Ragged { items: Vec::with_capacity(count), starts: vec![0] };
+    for terms in &terms {
+        let start = lists.items.len();
+        lists.items.extend(terms.iter().flat_map(entries));
+        lists.items[start..].sort_by_key(|entry| entry.offset);
+        lists.starts.push(lists.items.len());
     }
-    listed.sort_by_key(|(list, entry)| (*list, entry.offset));
-    let start = |of: usize| listed.partition_point(|&(list, _)| list < of);
-    let starts = (0..=2 * packed.layout.blocks()).map(start).collect();
-    Ragged { items: listed.iter().map(|&(_, entry)| entry).collect(), starts }
+    lists
 }
 
 fn span(layout: &Layout, shot: &Shot, block: usize) -> Range<usize> {
