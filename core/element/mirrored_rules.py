@@ -24,6 +24,17 @@ STARTS = {4: 8, 6: 8, 8: 4, 10: 4, 12: 1, 14: 1}
 LEAST_COORDINATE = 2e-3  # keeps points off the faces, where the material may jump
 TRIES = 25  # of each kind of change, before the search ends
 
+HEADER = """\
+//! Mirrored rules on the tetrahedron. `mirrored_rules.py` writes this file.
+
+/// Whether a point is on the mirror, then its weight and its last three coordinates. Any
+/// other has an image, and they share the weight.
+pub type Row = (bool, [f64; 4]);
+
+/// Each degree with its rows.
+#[rustfmt::skip]
+pub const MIRRORED_RULES: &[(usize, &[Row])] = &["""
+
 
 def jacobi(most: int, alpha: int, x: Array, s: Array) -> list[Array]:
     """Tabulate s^n P_n^(alpha, 0)(x / s) up to some degree."""
@@ -154,10 +165,7 @@ def search(degree: int, start: int) -> Rule:
 
 def main() -> None:
     """Print the rules as Rust."""
-    print("//! Mirrored rules on the tetrahedron. `mirrored_rules.py` writes this file.\n")
-    print("/// Each degree, with its points as the weight and the last three coordinates. Unless")
-    print("/// `true` puts one on the mirror, it has an image, and they share the weight.")
-    print("#[rustfmt::skip]\npub const MIRRORED_RULES: &[(usize, &[(bool, [f64; 4])])] = &[")
+    print(HEADER)
     for degree, starts in STARTS.items():
         rule = min((search(degree, start) for start in range(starts)), key=Rule.price)
         print(f"    ({degree}, &[")

@@ -1,9 +1,12 @@
 //! Mirrored rules on the tetrahedron. `mirrored_rules.py` writes this file.
 
-/// Each degree, with its points as the weight and the last three coordinates. Unless
-/// `true` puts one on the mirror, it has an image, and they share the weight.
+/// Whether a point is on the mirror, then its weight and its last three coordinates. Any
+/// other has an image, and they share the weight.
+pub type Row = (bool, [f64; 4]);
+
+/// Each degree with its rows.
 #[rustfmt::skip]
-pub const MIRRORED_RULES: &[(usize, &[(bool, [f64; 4])])] = &[
+pub const MIRRORED_RULES: &[(usize, &[Row])] = &[
     (4, &[
         (true, [0.06233476026606267, 0.4250044189547967, 0.028801489921736458, 0.12118967216867034]),
         (true, [0.11080290677941577, 0.3535383857312788, 0.2272551573829964, 0.06566807115444588]),

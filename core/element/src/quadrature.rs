@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 use quadraturerules::{Domain, QuadratureRule, single_integral_quadrature};
 
 use crate::Barycentric;
-use crate::mirrored_rules::MIRRORED_RULES;
+use crate::mirrored_rules::{MIRRORED_RULES, Row};
 
 /// A rule for the mean over a simplex. Its points are inside, and its weights positive with sum 1.
 #[derive(Clone, Debug)]
@@ -50,8 +50,8 @@ impl Quadrature {
         Self::cone(dimension, |_| segment.clone())
     }
 
-    fn mirrored(rows: &[(bool, [f64; 4])]) -> Self {
-        let of_row = |&(is_on_mirror, [weight, b, c, d]): &(bool, [f64; 4])| {
+    fn mirrored(rows: &[Row]) -> Self {
+        let of_row = |&(is_on_mirror, [weight, b, c, d]): &Row| {
             let a = 1.0 - b - c - d;
             match is_on_mirror {
                 true => vec![([b, b, c, d], weight)],

@@ -49,8 +49,9 @@ impl<T: Real> Buffer<T> {
     pub fn zeros(length: usize) -> Self {
         let layout = alloc::Layout::array::<T>(length).expect("plans are held to the memory");
         // A step walks through a dozen arrays at once, far more small pages than the processor
-        // keeps track of. So each huge page that would be half full is asked for.
-        let huge = (layout.size() + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE;
+        // keeps track of. An array of just a few huge ones takes a last that is only half full.
+        let spare = if layout.size() < 4 * HUGE_PAGE { HUGE_PAGE / 2 } else { 0 };
+        let huge = (layout.size() + spare) / HUGE_PAGE * HUGE_PAGE;
         let room = layout.size().max(huge) + huge.min(HUGE_PAGE);
         let map = MmapMut::map_anon(room).unwrap_or_else(|_| alloc::handle_alloc_error(layout));
         let start = if huge > 0 { map.as_ptr().align_offset(HUGE_PAGE) } else { 0 };
