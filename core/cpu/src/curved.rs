@@ -26,12 +26,8 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
     #[inline(always)]
     pub fn curved_velocity_residual(&mut self, products: &CurvedProducts<V::Scalar>) {
         let (isa, points, geometry) = (self.isa, self.sizes.points, self.geometry());
-        products.face_interpolation.apply::<V, D, D>(
-            isa,
-            self.faces,
-            self.output,
-            &mut self.upcoming,
-        );
+        let (stress, upcoming) = (self.other(Field::Stress), &mut self.upcoming);
+        products.face_interpolation.apply::<V, D, D>(isa, self.faces, self.output, upcoming);
         let on_faces = V::view_mut::<D>(isa, self.input)[points..]
             .iter_mut()
             .zip(V::view::<D>(isa, self.output));
@@ -39,12 +35,7 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
             *integrand = turned(turn, flux);
         }
 
-        products.slopes.apply::<V, S, 3>(
-            isa,
-            self.other(Field::Stress),
-            self.output,
-            &mut self.upcoming,
-        );
+        products.slopes.apply::<V, S, 3>(isa, stress, self.output, upcoming);
         let slopes = V::view::<S>(isa, self.output);
         for (point, divergence) in
             V::view_mut::<D>(isa, self.input)[..points].iter_mut().enumerate()
@@ -55,12 +46,7 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
                 *divergence = add_traction(*divergence, &slopes[row], &geometry.metric[row]);
             }
         }
-        products.residual.velocity.apply::<V, D, D>(
-            isa,
-            self.input,
-            self.output,
-            &mut self.upcoming,
-        );
+        products.residual.velocity.apply::<V, D, D>(isa, self.input, self.output, upcoming);
     }
 
     /// The same for the stress.
@@ -77,12 +63,8 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
                 *flux = add(*flux, inside);
             }
         }
-        products.face_interpolation.apply::<V, D, D>(
-            isa,
-            self.faces,
-            self.output,
-            &mut self.upcoming,
-        );
+        let (velocity, upcoming) = (self.other(Field::Velocity), &mut self.upcoming);
+        products.face_interpolation.apply::<V, D, D>(isa, self.faces, self.output, upcoming);
         let on_faces = V::view_mut::<S>(isa, self.input)[D * points..]
             .iter_mut()
             .zip(V::view::<D>(isa, self.output));
@@ -90,42 +72,25 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
             *integrand = add_strain(zero, &turned(turn, flux), normal);
         }
 
-        products.interpolation.apply::<V, D, D>(
-            isa,
-            self.other(Field::Velocity),
-            self.output,
-            &mut self.upcoming,
-        );
+        products.interpolation.apply::<V, D, D>(isa, velocity, self.output, upcoming);
         let velocities = V::view::<D>(isa, self.output)[..points].iter().cycle();
         for ((integrand, metric), velocity) in
             V::view_mut(isa, self.input).iter_mut().zip(geometry.metric).zip(velocities)
         {
             *integrand = add_strain(zero, velocity, metric);
         }
-        products.residual.stress.apply::<V, S, 3>(isa, self.input, self.output, &mut self.upcoming);
+        products.residual.stress.apply::<V, S, 3>(isa, self.input, self.output, upcoming);
     }
 
     /// Writes a field's traces to `faces`.
     #[inline(always)]
     pub fn take_curved_traces(&mut self, field: Field, products: &CurvedProducts<V::Scalar>) {
         let (isa, geometry) = (self.isa, self.geometry());
+        let (values, state, upcoming) =
+            (&products.face_values, &*self.block.state, &mut self.upcoming);
         match field {
-            Field::Velocity => {
-                products.face_values.apply::<V, D, D>(
-                    isa,
-                    self.block.state,
-                    self.output,
-                    &mut self.upcoming,
-                );
-            }
-            Field::Stress => {
-                products.face_values.apply::<V, S, 3>(
-                    isa,
-                    self.block.state,
-                    self.output,
-                    &mut self.upcoming,
-                );
-            }
+            Field::Velocity => values.apply::<V, D, D>(isa, state, self.output, upcoming),
+            Field::Stress => values.apply::<V, S, 3>(isa, state, self.output, upcoming),
         }
         let (velocities, stresses) =
             (V::view::<D>(isa, self.output), V::view::<S>(isa, self.output));
@@ -136,7 +101,7 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
                 Field::Stress => turned_back(turn, &traction(&stresses[point], normal)),
             };
         }
-        products.face_projection.apply::<V, D, D>(isa, self.input, self.faces, &mut self.upcoming);
+        products.face_projection.apply::<V, D, D>(isa, self.input, self.faces, upcoming);
     }
 
     #[inline(always)]

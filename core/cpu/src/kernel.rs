@@ -108,12 +108,8 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
         } else {
             self.fold_faces();
             let inputs = [&*self.faces, self.part(pass.other_divergence, self.sizes.divergence())];
-            pass.products.residual.velocity.apply_to_two::<V, D, D>(
-                self.isa,
-                inputs,
-                self.output,
-                &mut self.upcoming,
-            );
+            let residual = &pass.products.residual.velocity;
+            residual.apply_to_two::<V, D, D>(self.isa, inputs, self.output, &mut self.upcoming);
         }
         pass.add_loads(field, self.block.index, Entry::Residual, self.output);
         let varies = self.kind().varies.velocity;
@@ -137,12 +133,8 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
         } else {
             self.fold_faces();
             let inputs = [&*self.faces, self.other(Field::Velocity)];
-            pass.products.residual.stress.apply_to_two::<V, D, D>(
-                self.isa,
-                inputs,
-                self.input,
-                &mut self.upcoming,
-            );
+            let residual = &pass.products.residual.stress;
+            residual.apply_to_two::<V, D, D>(self.isa, inputs, self.input, &mut self.upcoming);
             if left != Left::Strain {
                 by_stretches!(self.strains());
             }

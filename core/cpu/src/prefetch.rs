@@ -1,7 +1,7 @@
 //! Fetching the next block's arrays from memory while this block's work keeps the adders busy.
 //!
-//! Without it a large mesh takes twice as long. Memory keeps up only if the requests are spread over
-//! the whole stage, so every loop asks for a few lines.
+//! Without it a large mesh takes twice as long. Memory keeps up only if the requests are spread
+//! over the whole stage, so most loops ask for a few lines.
 
 #![allow(unsafe_code)]
 

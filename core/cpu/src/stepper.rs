@@ -198,11 +198,8 @@ impl<T: Real> Stepper for CpuStepper<'_, T> {
 
     fn peak(&mut self) -> Result<(usize, f64), BackendError> {
         let (run, layout) = (started(&mut self.run)?, &self.shared.packed.layout);
-        let blocks = run
-            .arrays
-            .state
-            .velocity
-            .par_chunks_exact(layout.lanes * layout.sizes.field(Field::Velocity));
+        let velocity = &run.arrays.state.velocity;
+        let blocks = velocity.par_chunks_exact(self.shared.extents.velocity.state);
         // As integers, magnitudes keep their order and NaN ranks above infinity.
         let rank = |value: &T| (*value).into().abs().to_bits();
         let ranked = blocks
