@@ -112,11 +112,10 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
             residual.apply_to_two::<V, D, D>(self.isa, inputs, self.output, &mut self.upcoming);
         }
         pass.add_loads(field, self.block.index, Entry::Residual, self.output);
-        let varies = self.kind().varies.velocity;
-        if varies {
+        if self.kind().varies.velocity {
             self.weigh::<D, D>(field);
         }
-        by_stretches!(self.step_velocity(varies));
+        by_stretches!(self.step_velocity());
     }
 
     /// Goes on from the fluxes in `faces`.

@@ -77,18 +77,12 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
         }
         let (products, upcoming) = (pass.products, &mut self.upcoming);
         products.interpolation.apply::<V, N, GROUP>(isa, self.output, self.input, upcoming);
-        let values = V::view_mut::<N>(isa, self.input);
-        for &(point, image) in &products.images {
-            match image {
-                None => values[point] = weights.apply::<D>(field, point, values[point]),
-                Some(image) => {
-                    let [here, there] = fold([values[point], values[image]]);
-                    let here = weights.apply::<D>(field, point, here);
-                    let there = weights.apply::<D>(field, image, there);
-                    [values[point], values[image]] = fold([here, there]);
-                }
-            }
-        }
+        at_points(
+            &products.images,
+            V::view_mut::<N>(isa, self.input),
+            #[inline(always)]
+            |point, value| weights.apply::<D>(field, point, value),
+        );
         products.projection.apply::<V, N, GROUP>(isa, self.input, self.output, upcoming);
     }
 
@@ -97,5 +91,24 @@ impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
     pub fn weights(&self, field: Field) -> &'a [V] {
         let weights = self.pass.problem.fields[field].weights.block(self.block.index);
         V::view::<1>(self.isa, weights).as_flattened()
+    }
+}
+
+/// Changes the value at each quadrature point, between an interpolation and a projection that
+/// leave the `images` to be folded.
+#[inline(always)]
+pub fn at_points<V: Lanes, const N: usize>(
+    images: &[(usize, Option<usize>)],
+    values: &mut [[V; N]],
+    mut change: impl FnMut(usize, [V; N]) -> [V; N],
+) {
+    for &(point, image) in images {
+        match image {
+            None => values[point] = change(point, values[point]),
+            Some(image) => {
+                let [here, there] = fold([values[point], values[image]]);
+                [values[point], values[image]] = fold([change(point, here), change(image, there)]);
+            }
+        }
     }
 }

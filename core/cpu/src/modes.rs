@@ -22,9 +22,10 @@ pub enum Left {
 }
 
 impl<'a, V: Lanes, const D: usize, const S: usize> Kernel<'a, V, D, S> {
-    /// Steps the velocity by the residual in `output`, or by the rate if it `is_weighed`.
+    /// Steps the velocity by the residual in `output`, or by the rate if the density varies.
     #[inline(always)]
-    pub fn step_velocity<const R: usize>(&mut self, is_weighed: bool) {
+    pub fn step_velocity<const R: usize>(&mut self) {
+        let is_weighed = self.kind().varies.velocity;
         let (isa, pass, modes) = (self.isa, self.pass, self.sizes.modes);
         let (frame, weight) = (self.frame::<R>(), self.weights(Field::Velocity)[0]);
         let loads = self.spread_loads(Field::Velocity);

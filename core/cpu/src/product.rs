@@ -14,9 +14,8 @@ use crate::prefetch::{Upcoming, prefetch};
 pub struct Product<T> {
     tiles: Vec<Tile>,
     terms: Vec<Term<T>>,
-    /// How many rows of each array it reads, and how many it writes.
+    /// How many rows of each array it reads.
     reads: [usize; 2],
-    writes: usize,
 }
 
 struct Tile {
@@ -52,8 +51,7 @@ impl<T: Real> Product<T> {
             }
             tiles.push(Tile { rows: tile.rows, widths });
         }
-        let writes = tiles.iter().flat_map(|tile| tile.rows).max().map_or(0, usize::from) + 1;
-        Self { tiles, terms, reads, writes }
+        Self { tiles, terms, reads }
     }
 
     /// `output = self · input` for rows of `N` components, `C` of them at a time: the sums for six
@@ -83,7 +81,7 @@ impl<T: Real> Product<T> {
             || {
                 let first = &V::view::<N>(isa, first)[..self.reads[0]];
                 let second = &V::view::<N>(isa, second)[..self.reads[1]];
-                let output = &mut V::view_mut::<N>(isa, output)[..self.writes];
+                let output = V::view_mut::<N>(isa, output);
                 for group in 0..N / C {
                     let mut terms = &self.terms[..];
                     for tile in &self.tiles {

@@ -8,7 +8,8 @@ use lithowave_solver::packing::Buffer;
 use pulp::{Simd, WithSimd};
 
 use crate::lanes::{Lanes, Singles};
-use crate::pointwise::{fold, scale};
+use crate::material;
+use crate::pointwise::scale;
 use crate::prefetch::Upcoming;
 use crate::products::Products;
 
@@ -59,18 +60,15 @@ fn time<V: Lanes<Scalar = f32>, const D: usize>(
         let start = Instant::now();
         for (field, weights) in blocks().zip(V::view::<1>(isa, &weights).chunks_exact(points)) {
             products.interpolation.apply::<V, D, D>(isa, field, &mut at_points, nothing);
-            let values = V::view_mut::<D>(isa, &mut at_points);
-            for &(point, image) in &products.images {
-                match image {
-                    None => scale(weights[point][0], &mut values[point]),
-                    Some(image) => {
-                        let [mut here, mut there] = fold([values[point], values[image]]);
-                        scale(weights[point][0], &mut here);
-                        scale(weights[image][0], &mut there);
-                        [values[point], values[image]] = fold([here, there]);
-                    }
-                }
-            }
+            material::at_points(
+                &products.images,
+                V::view_mut::<D>(isa, &mut at_points),
+                #[inline(always)]
+                |point, mut value| {
+                    scale(weights[point][0], &mut value);
+                    value
+                },
+            );
             products.projection.apply::<V, D, D>(isa, &at_points, black_box(&mut result), nothing);
         }
         best.weight_adjusted =
