@@ -2,7 +2,7 @@
 
 use lithowave_element::ReferenceElement;
 use lithowave_solver::PerField;
-use lithowave_solver::packing::{Folded, PackedProblem, Real};
+use lithowave_solver::packing::{Folded, Operators, PackedProblem, Real};
 
 use crate::product::Product;
 
@@ -45,14 +45,14 @@ pub struct CurvedProducts<T> {
 
 impl<T: Real> CurvedProducts<T> {
     /// Those of a problem that has curved elements.
-    pub fn new(packed: &PackedProblem<T>) -> Option<Self> {
+    pub fn new(reference: &ReferenceElement, packed: &PackedProblem<T>) -> Option<Self> {
         packed.curved_operators.as_ref().map(|curved| Self {
             slopes: Product::new(&curved.slopes),
             residual: PerField::new(|field| Product::new(&curved.residual[field])),
             face_values: Product::new(&curved.face_values),
             face_interpolation: Product::new(&curved.face_interpolation),
             face_projection: Product::new(&curved.face_projection),
-            interpolation: Product::new(&packed.operators.interpolation),
+            interpolation: Product::new(&Operators::new(reference).interpolation),
         })
     }
 }

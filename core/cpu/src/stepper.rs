@@ -64,7 +64,7 @@ impl<'p, T: Real> CpuStepper<'p, T> {
         let seams = seams::by_block(&mut packed);
         Self::sharing(Arc::new(Shared {
             products: Products::new(&problem.reference),
-            curved_products: CurvedProducts::new(&packed),
+            curved_products: CurvedProducts::new(&problem.reference, &packed),
             extents: PerField::new(|field| Extents::new(&packed.layout, field, &seams.starts)),
             problem,
             packed,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use bytemuck::Zeroable;
-use lithowave_solver::packing::{self, Layout, PackedProblem, Real, TILE_ROWS};
+use lithowave_solver::packing::{self, Layout, Operators, PackedProblem, Real, TILE_ROWS};
 use lithowave_solver::{BackendError, Field, PerField};
 
 use crate::arguments::{Address, Curved, Elements, Operator, Tile};
@@ -133,9 +133,10 @@ impl DeviceProblem {
         compiler: &Compiler,
         variant: Variant,
         packed: &PackedProblem<T>,
+        operators: &Operators<T>,
     ) -> Result<Self, BackendError> {
         let load = |program| compiler.load(&queue.device, variant, program);
-        let (mut uploader, operators) = (Uploader::new(queue), &packed.operators);
+        let mut uploader = Uploader::new(queue);
         let normals = uploader.upload(&packed.normals)?;
         let neighbours = uploader.upload(&packed.neighbours)?;
         let interpolation = uploader.operator(&operators.interpolation)?;

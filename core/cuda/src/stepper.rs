@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use bytemuck::Zeroable;
 use lithowave_solver::packing::{
-    Buffer, Order, PackedProblem, PackedShot, Real, Seam, read_numbers, write_numbers,
+    Buffer, Operators, Order, PackedProblem, PackedShot, Real, Seam, read_numbers, write_numbers,
 };
 use lithowave_solver::{
     BackendError, Coefficients, Field, Part, PerField, Problem, Shot, Stage, Stepper,
@@ -44,7 +44,13 @@ impl<'p, T: Real> CudaStepper<'p, T> {
             return Err(BackendError("the mesh has over 2³² faces; use fewer elements".into()));
         }
         let queue = Queue::new(&cuda.device)?;
-        let resident = DeviceProblem::new(&queue, &cuda.compiler, variant, &packed)?;
+        let resident = DeviceProblem::new(
+            &queue,
+            &cuda.compiler,
+            variant,
+            &packed,
+            &Operators::new(&problem.reference),
+        )?;
         // From here on the host needs only the layout and the units.
         for field in Field::BOTH {
             packed.fields[field].flux = Buffer::zeros(0);

@@ -2,7 +2,7 @@
 
 use lithowave_mesh::{FaceId, Link, Vector};
 
-use super::{Buffer, CurvedOperators, Layout, Operators, Real, Seams};
+use super::{Buffer, CurvedOperators, Layout, Real, Seams};
 use crate::{Field, PerField, Problem};
 
 /// An array whose blocks differ in length.
@@ -33,8 +33,6 @@ pub struct PackedField<T> {
 pub struct PackedProblem<T> {
     /// The elements' places.
     pub layout: Layout,
-    /// The reference element's matrices.
-    pub operators: Operators<T>,
     /// N_f as `[block][face][axis][lane]`.
     pub normals: Buffer<T>,
     /// For each `[block][face][lane]`, that same index of the face across. Boundaries and
@@ -65,13 +63,11 @@ impl<T: Real> PackedProblem<T> {
         let (normals, neighbours) = (packer.normals(), packer.neighbours(&seams));
         let (fields, impedance_unit) =
             (PerField::new(|field| packer.field(field)), packer.impedance);
-        let operators = Operators::new(&problem.reference);
         let curved_operators =
             problem.mesh.has_curves().then(|| CurvedOperators::new(&problem.reference));
         let geometry = packer.geometry();
         Self {
             layout,
-            operators,
             curved_operators,
             geometry,
             normals,
