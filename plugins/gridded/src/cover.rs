@@ -74,7 +74,7 @@ fn share(Placement { grid, frame, .. }: &Placement, domain: &Bounds, directions:
     (0..total).filter(is_inside).count() as f64 / total as f64
 }
 
-/// A common slip whose undoing would make the grid fit.
+/// A common input mistake whose undoing would make the grid fit.
 fn likely_cause(Placement { grid, frame, .. }: &Placement, setting: &Setting) -> Option<String> {
     let (domain, axes) = (frame.enclose(&setting.domain), setting.dimension.axes());
     let covers = |d: usize, scale: f64| {

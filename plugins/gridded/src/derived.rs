@@ -57,11 +57,11 @@ impl<'a> Shear<'a> {
         let slowest = vp.iter().copied().fold(f32::INFINITY, f32::min);
         if !is_water(slowest.into()) && (self.water_vp.is_some() || WATER_SPEEDS.contains(&slowest))
         {
-            let doubt = format!(
+            let warning = format!(
                 "the least vp is {slowest} m/s, and is taken for rock's; if it is water's, give a \
                  `water_vp` that is no less"
             );
-            context.warn(self.node, doubt);
+            context.warn(self.node, warning);
         }
         let samples = vp.iter().map(|&vp| vs(vp.into()) as f32).collect();
         fields.push(Field {

@@ -2,7 +2,7 @@
 //!
 //! A material's file, whatever its format, becomes single-precision samples on a rectilinear grid
 //! in (x, y, z), or in a frame that is turned against those; a 2D grid has one sample along y. The
-//! samples around the domain are read and screened once, with the survey, so that interpolation
+//! samples around the domain are read and checked once, with the survey, so that interpolation
 //! never meets a gap. `docs/grids.md` and `docs/horizons.md` are the user's reference.
 
 // Parts of the general code serve GDAL's formats alone.
@@ -11,7 +11,6 @@
 mod axis;
 mod cover;
 mod derived;
-mod doubt;
 mod file;
 mod frame;
 mod grid;
@@ -20,8 +19,9 @@ mod keys;
 mod loader;
 mod material;
 mod model;
+mod no_data;
+mod plausibility;
 mod quantity;
-mod screen;
 mod seafloor;
 mod sheet;
 mod stencil;

@@ -5,19 +5,19 @@ use std::path::Path;
 use lithowave_sdk::{Bounds, Context, Node, Result, Value};
 
 use crate::derived::Shear;
-use crate::doubt::Doubt;
 use crate::file::{Array, Choice, Layout, Outcome, Placement, Request, blame};
 use crate::grid::Grid;
 use crate::model::{Field, Model};
+use crate::plausibility::Warning;
 use crate::quantity::Quantity;
 use crate::stencil::Interpolation;
-use crate::{cover, doubt};
+use crate::{cover, plausibility};
 
 /// Absorbing layers get the data to this share of the domain's longest side, and edge values beyond.
 const MARGIN: f64 = 0.5;
 
 /// A model as its entry gives it, and the warnings that may explain why it is not a sound one.
-pub fn load<'a>(node: &'a Node, context: &'a Context) -> Result<(Model, Vec<Doubt<'a>>)> {
+pub fn load<'a>(node: &'a Node, context: &'a Context) -> Result<(Model, Vec<Warning<'a>>)> {
     let methods = [("linear", Interpolation::Linear), ("nearest", Interpolation::Nearest)];
     let interpolation = node.optional("interpolation", |name| name.choice(&methods))?;
     let shared = node.optional("layout", |layout| Layout::new(layout, context.dimension()))?;
@@ -28,7 +28,7 @@ pub fn load<'a>(node: &'a Node, context: &'a Context) -> Result<(Model, Vec<Doub
         shared: shared.unwrap_or_default(),
         is_shared_used: false,
         may_extend: node.optional("outside", Node::text)? == Some("extend"),
-        doubts: Vec::new(),
+        warnings: Vec::new(),
     };
     for quantity in Quantity::ALL {
         let Some(entry) = node.get(quantity.key()) else { continue };
@@ -44,11 +44,11 @@ pub fn load<'a>(node: &'a Node, context: &'a Context) -> Result<(Model, Vec<Doub
     }
     let places = loader.shared.has_order() || (0..3).any(|d| loader.shared.moves(d));
     if let Some(layout) = node.get("layout").filter(|_| places && !loader.is_shared_used) {
-        let doubt =
+        let warning =
             "this `layout` has no effect: to override a file's geometry, put it beside `file`";
-        context.warn(layout, doubt);
+        context.warn(layout, warning);
     }
-    Ok((loader.model, loader.doubts))
+    Ok((loader.model, loader.warnings))
 }
 
 struct Loader<'a> {
@@ -58,7 +58,7 @@ struct Loader<'a> {
     shared: Layout,
     is_shared_used: bool,
     may_extend: bool,
-    doubts: Vec<Doubt<'a>>,
+    warnings: Vec<Warning<'a>>,
 }
 
 impl<'a> Loader<'a> {
@@ -68,10 +68,11 @@ impl<'a> Loader<'a> {
             return Err(entry.expected(bound));
         }
         let (key, unit) = (quantity.key(), quantity.units()[0]);
-        if let Some(likelier) = doubt::likelier_unit(quantity, value, unit, self.context.setting())
+        if let Some(likelier) =
+            plausibility::likelier_unit(quantity, value, unit, self.context.setting())
         {
             let message = format!("{key} is read as {value} {}, but looks like {likelier}", unit.0);
-            self.doubts.push(Doubt { entry, message });
+            self.warnings.push(Warning { entry, message });
         }
         self.model.constants.set(quantity, value);
         Ok(())
@@ -101,16 +102,17 @@ impl<'a> Loader<'a> {
         let (grid, mut samples) = self.read(&array, &placement).map_err(blamed)?;
 
         let is_judged = quantity == Quantity::Vp && is_order_told;
-        let misread =
-            array.doubt.or_else(|| is_judged.then(|| doubt::of_trend(&grid, &samples))?);
-        let misread = misread.map(|doubt| format!("{}: {doubt}", path.display()));
-        self.doubts.extend(misread.map(|message| Doubt { entry, message }));
+        let misread = array
+            .warning
+            .or_else(|| is_judged.then(|| plausibility::check_trend(&grid, &samples))?);
+        let misread = misread.map(|warning| format!("{}: {warning}", path.display()));
+        self.warnings.extend(misread.map(|message| Warning { entry, message }));
         let si = quantity.units()[0];
         let unit = stated.or(quantity.labelled_unit(&array.unit_label)).unwrap_or(si);
         // Stating SI is how the user of a laboratory-scale or a dimensionless model says "I mean it".
         if stated != Some(si) {
-            let doubt = doubt::of_unit(quantity, &samples, unit, context.setting());
-            self.doubts.extend(doubt.map(|message| Doubt { entry, message }));
+            let warning = plausibility::check_unit(quantity, &samples, unit, context.setting());
+            self.warnings.extend(warning.map(|message| Warning { entry, message }));
         }
         samples.iter_mut().for_each(|sample| *sample = (f64::from(*sample) * unit.1) as f32);
         self.model.add(grid, Field { quantity, samples, path, place: entry.place.clone() });

@@ -6,10 +6,9 @@ use lithowave_sdk::{
     Result, Site,
 };
 
-use crate::doubt::Doubt;
 use crate::model::Model;
-use crate::screen::screen;
-use crate::{doubt, keys, loader};
+use crate::plausibility::Warning;
+use crate::{keys, loader, no_data, plausibility};
 
 pub struct Gridded {
     model: Model,
@@ -29,21 +28,21 @@ impl Configure for Gridded {
         if let (Dimension::Two, Some(azimuth)) = (dimension, node.get("azimuth")) {
             azimuth.number_that(|angle| angle == 0.0, "0: a 2D survey's axis lies in x and z")?;
         }
-        let (mut model, doubts) = loader::load(node, context)?;
+        let (mut model, warnings) = loader::load(node, context)?;
         let reference_frequency = read_reference(node, model.has_solid(), context)?;
         if model.volumes.is_empty()
             && let Some(cause) = model.values_at(setting.domain.low).fault(dimension)
         {
-            return Err(explained(node.error(cause), &doubts));
+            return Err(explained(node.error(cause), &warnings));
         }
-        screen(&mut model, setting).map_err(|error| explained(error, &doubts))?;
-        for doubt in &doubts {
-            context.warn(doubt.entry, &doubt.message);
+        no_data::fill(&mut model, setting).map_err(|error| explained(error, &warnings))?;
+        for warning in &warnings {
+            context.warn(warning.entry, &warning.message);
         }
         if let Some(qp) = node.get("qp")
-            && let Some(doubt) = doubt::of_quality(&model, setting)
+            && let Some(warning) = plausibility::check_quality(&model, setting)
         {
-            context.warn(qp, doubt);
+            context.warn(qp, warning);
         }
         let floor =
             model.sea_floor.as_ref().map(|floor| floor.horizon(&model.frame, &setting.domain));
@@ -74,11 +73,11 @@ impl Material for Gridded {
     }
 }
 
-/// An error with the first doubt, which is its likely cause. A refused survey's warnings go unseen.
-fn explained(error: Error, doubts: &[Doubt]) -> Error {
-    match (doubts.first(), error.place()) {
-        (Some(doubt), Some(place)) => {
-            place.error(format!("{} ({})", error.message(), doubt.message))
+/// An error with the first warning, which is its likely cause. A refused survey's warnings go unseen.
+fn explained(error: Error, warnings: &[Warning]) -> Error {
+    match (warnings.first(), error.place()) {
+        (Some(warning), Some(place)) => {
+            place.error(format!("{} ({})", error.message(), warning.message))
         }
         _ => error,
     }

@@ -59,8 +59,8 @@ impl Configure for Recorded {
             interval.map_or_else(|| even_times(&rows), |step| Ok((0.0, step)))?;
         let start = first + read_delay(node, -first, context)?;
         let wavelet = Self { band: band_of(&samples, interval), samples, start, interval, peak };
-        if let Some(doubt) = wavelet.doubt(context.setting().sampling.duration()) {
-            context.warn(file, doubt);
+        if let Some(warning) = wavelet.flaw(context.setting().sampling.duration()) {
+            context.warn(file, warning);
         }
         Ok(wavelet)
     }
@@ -94,7 +94,7 @@ fn even_times(rows: &[Node]) -> Result<(f64, f64)> {
 
 impl Recorded {
     /// The likeliest flaw of the samples, for a record that ends at `end`.
-    fn doubt(&self, end: f64) -> Option<String> {
+    fn flaw(&self, end: f64) -> Option<String> {
         let last = self.samples.len() - 1;
         let jump = |(verb, n): (&str, usize)| {
             let share = self.samples[n].abs() / self.peak;

@@ -30,7 +30,7 @@ pub struct Array {
     /// The file that holds the samples, if a header names one.
     pub data_path: Option<PathBuf>,
     /// A sign that the layout is not the file's.
-    pub doubt: Option<String>,
+    pub warning: Option<String>,
 }
 
 impl Array {
@@ -47,7 +47,7 @@ impl Array {
             advice: String::new(),
             unit_label: String::new(),
             data_path: None,
-            doubt: None,
+            warning: None,
         }
     }
 

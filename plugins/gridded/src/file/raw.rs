@@ -25,9 +25,9 @@ pub fn array(request: &Request) -> Outcome<Array> {
     let (first, mut glimpse) = (count.saturating_sub(GLIMPSE) / 2, Vec::new());
     storage.read_run(first..count.min(first + GLIMPSE), &mut glimpse)?;
     let is_float = storage.encoding().sample_type == SampleType::F32;
-    let doubt = doubt_byte_order(&glimpse).filter(|_| is_float);
-    let doubt = doubt.or_else(|| doubt_rows(&glimpse, first, &sizes));
-    Ok(Array { doubt, ..stored(storage, Ok(Geometry::default())) })
+    let warning = check_byte_order(&glimpse).filter(|_| is_float);
+    let warning = warning.or_else(|| check_rows(&glimpse, first, &sizes));
+    Ok(Array { warning, ..stored(storage, Ok(Geometry::default())) })
 }
 
 /// The array in some storage.
@@ -49,7 +49,7 @@ fn with_hint(error: Error) -> String {
 }
 
 /// Swapped bytes make an exponent of a number's last digits.
-fn doubt_byte_order(samples: &[f32]) -> Option<String> {
+fn check_byte_order(samples: &[f32]) -> Option<String> {
     let is_wild = |sample: f32| sample != 0.0 && !(1e-12..1e12).contains(&sample.abs());
     let swapped = |sample: &f32| f32::from_bits(sample.to_bits().swap_bytes());
     let wild = samples.iter().find(|&&sample| sample.is_finite() && is_wild(sample))?;
@@ -61,7 +61,7 @@ fn doubt_byte_order(samples: &[f32]) -> Option<String> {
 /// A model jumps where one row ends and the next begins. If it does that at multiples of another
 /// axis's size, and not of the fastest's, that axis is the fastest. `first` is the number of the
 /// first of the samples.
-fn doubt_rows(samples: &[f32], first: usize, sizes: &[usize]) -> Option<String> {
+fn check_rows(samples: &[f32], first: usize, sizes: &[usize]) -> Option<String> {
     let step_before = |n: usize| (samples[n - first] - samples[n - first - 1]).abs();
     let numbers = first + 1..first + samples.len();
     let steps = numbers.clone().map(step_before).filter(|step| step.is_finite());

@@ -2,11 +2,11 @@
 
 mod arrays;
 mod derived;
-mod doubts;
 mod fixture;
 mod fluids;
 mod maps;
 mod netcdf;
+mod plausibility;
 mod profiles;
 mod published;
 mod rasters;

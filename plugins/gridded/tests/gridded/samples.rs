@@ -1,4 +1,4 @@
-//! What becomes of samples, whatever their format: interpolation, units, cover and screening.
+//! What becomes of samples, whatever their format: interpolation, units, cover and no-data.
 
 use lithowave_materials::ThomsenParameters;
 use lithowave_sdk::{AnyHorizon, Bounds, Horizon, Point, Properties, Result};

@@ -1,4 +1,4 @@
-//! Signs that a model is sound, but not the one that was meant.
+//! Plausibility checks: signs that a model is physical, but not the one that was meant.
 
 use lithowave_materials::bulk_gain;
 use lithowave_sdk::{Dimension, Node, Setting};
@@ -14,7 +14,7 @@ const DEEP: f64 = 200e3;
 const TREND_SAMPLES: usize = 64;
 
 /// A warning that is held back until the model is known to be sound.
-pub struct Doubt<'a> {
+pub struct Warning<'a> {
     pub entry: &'a Node,
     pub message: String,
 }
@@ -32,7 +32,7 @@ pub fn likelier_unit(
     quantity.units().iter().find(|other| suits(other) && !suits(&unit)).map(|(name, _)| *name)
 }
 
-pub fn of_unit(
+pub fn check_unit(
     quantity: Quantity,
     samples: &[f32],
     unit: Unit,
@@ -49,7 +49,7 @@ pub fn of_unit(
 
 /// The earth's speeds rise with depth. If they follow a horizontal axis and not z, the model is
 /// likely to lie on its side.
-pub fn of_trend(grid: &Grid, vp: &[f32]) -> Option<String> {
+pub fn check_trend(grid: &Grid, vp: &[f32]) -> Option<String> {
     let levels = correlation(grid, vp, 2)?;
     let is_steep = |&d: &usize| correlation(grid, vp, d).is_some_and(|along| along.abs() > 0.7);
     let across = Dimension::AXIS_NAMES[(0..2).find(is_steep)?];
@@ -81,18 +81,18 @@ fn correlation(grid: &Grid, values: &[f32], direction: usize) -> Option<f64> {
 }
 
 /// The first sample in the domain whose bulk modulus would gain energy.
-pub fn of_quality(model: &Model, setting: &Setting) -> Option<String> {
+pub fn check_quality(model: &Model, setting: &Setting) -> Option<String> {
     let (domain, dimension) = (model.frame.enclose(&setting.domain), setting.dimension);
-    let doubt = |values: Values| bulk_gain(&values.properties().ok()?, dimension);
+    let gain = |values: Values| bulk_gain(&values.properties().ok()?, dimension);
     if model.volumes.is_empty() {
-        return doubt(model.values_at(domain.low));
+        return gain(model.values_at(domain.low));
     }
     model.volumes.iter().find_map(|Volume { grid, .. }| {
         let needed = grid.overlapping(&domain);
         let inside = grid.indices().filter(|index| (0..3).all(|d| needed[d].contains(&index[d])));
         inside.map(|index| grid.position(index)).find_map(|point| {
-            let doubt = doubt(model.values_at(point))?;
-            Some(format!("at {}, {doubt}", dimension.describe(model.frame.to_survey(point))))
+            let warning = gain(model.values_at(point))?;
+            Some(format!("at {}, {warning}", dimension.describe(model.frame.to_survey(point))))
         })
     })
 }

@@ -1,4 +1,4 @@
-//! Screening out missing and non-physical samples.
+//! The no-data fill, which also serves non-physical samples.
 //!
 //! A bad sample that the domain needs is an error. Any other takes the values of its neighbour
 //! towards the domain, so absorbing layers get the edge values where the data end.
@@ -19,7 +19,7 @@ struct Fault {
 }
 
 /// Leaves the model with sound samples only, each marked as fluid or solid.
-pub fn screen(model: &mut Model, setting: &Setting) -> Result<()> {
+pub fn fill(model: &mut Model, setting: &Setting) -> Result<()> {
     // Quantities are judged alone first: judging them together interpolates the other grids. What
     // qs may be depends on vs.
     check_bounds(model, setting, |quantity| quantity != Quantity::Qs)?;
