@@ -19,47 +19,41 @@
 //! # }
 //! ```
 
-mod acquisition;
-mod averaging;
-pub mod bench;
-mod channel;
-mod discretise;
-mod error;
-mod estimate;
-mod excitation;
-mod in_memory;
-mod job;
-mod layers;
-mod limits;
-mod losses;
-mod meshing;
-mod model_export;
-mod modeller;
-mod near_field;
-mod output;
-mod placement;
-mod plan;
-mod provenance;
-mod recording;
-mod resolution;
-mod sampling;
-mod shot_record;
-mod snapshot;
-mod spectrum;
-mod summary;
-mod survey;
-mod time_step;
-mod view;
+// The folders, in the order in which data goes through them. None imports from a later one.
+mod base;
 
-pub use error::Error;
-pub use estimate::ErrorEstimate;
-pub use job::{Deal, Event, Job, Monitor, Outcome, run_to_folder};
+mod survey;
+
+mod geometry;
+
+mod sizing;
+
+mod meshing;
+
+mod pml;
+
+mod discretisation;
+
+mod model;
+
+mod acquisition;
+
+mod planner;
+
+mod output;
+
+mod run;
+
+pub use base::Error;
+pub use discretisation::Discretisation;
 pub use lithowave_cpu::Cpu;
 pub use lithowave_host::Catalog;
-pub use modeller::{Modeller, Observer};
 pub use output::Folder;
-pub use plan::Plan;
-pub use shot_record::ShotRecord;
-pub use snapshot::Snapshot;
-pub use summary::{LayerSummary, Summary};
+pub use run::{
+    ErrorEstimate, Event, Job, LayerSummary, Modeller, Monitor, Observer, Outcome, Plan, Schedule,
+    ShotRecord, Snapshot, Summary, bench, run_to_folder,
+};
 pub use survey::{BackendChoice, Survey};
+
+/// Release 0.1's name for [`Schedule`].
+pub type Deal<'a> = Schedule<'a>;

@@ -8,10 +8,9 @@ use std::path::{Path, PathBuf};
 
 use lithowave_sdk::{Error, Place, Result};
 
-use super::durable::{self, Lock};
-use super::{Identity, Store, snapshot_names};
-use crate::Survey;
-use crate::provenance::{FILE_NAME, Record};
+use super::{Identity, Record, Store, snapshot_names};
+use crate::base::durable::{self, Lock};
+use crate::survey::{RECORD_FILE, REPORT_FILE, Survey};
 
 /// An output folder that is open for one survey.
 pub struct Folder {
@@ -23,7 +22,7 @@ pub struct Folder {
 
 impl Folder {
     /// The name that is kept for a page about the results. Such a page goes when they are replaced.
-    pub const REPORT: &str = "report.html";
+    pub const REPORT: &str = REPORT_FILE;
 
     /// Opens or creates the folder. The survey's own unfinished work is always kept. Other results
     /// are refused unless `overwrite`, which also has a finished survey modelled again; their files
@@ -73,7 +72,7 @@ impl Folder {
 
     /// Whether it still holds the finished results of another survey.
     pub(crate) fn has_other_results(&self) -> bool {
-        self.path.join(FILE_NAME).exists() && self.own_record().is_none()
+        self.path.join(RECORD_FILE).exists() && self.own_record().is_none()
     }
 
     /// Moves whole files in. What another survey's `run.json` lists goes first and the new `record`
@@ -89,7 +88,7 @@ impl Folder {
             {
                 durable::remove(&self.path.join(name))?;
             }
-            durable::remove(&self.path.join(FILE_NAME))?;
+            durable::remove(&self.path.join(RECORD_FILE))?;
         }
         durable::move_into(&self.path, files)?;
         durable::move_into(&self.path, &[record])
@@ -98,7 +97,7 @@ impl Folder {
     /// Whether the survey's files are all here. It fails if writing them would replace others.
     fn check_results(&self, survey: &Survey) -> Result<bool> {
         let record = Record::read(&self.path).map_err(|cause| {
-            self.refusal(format!("a {FILE_NAME} that this release cannot read ({cause})"))
+            self.refusal(format!("a {RECORD_FILE} that this release cannot read ({cause})"))
         })?;
         let Some(record) = record else {
             return match self.outputs_present(survey)?.iter().find(|path| path.is_file()) {
@@ -133,7 +132,7 @@ impl Folder {
         let present: HashSet<_> = present.into_iter().collect();
         let traces = survey.groups.iter().flat_map(|group| group.files.iter().cloned());
         let snapshots = (0..survey.shots()).flat_map(|shot| snapshot_names(survey, shot));
-        let names = traces.chain(snapshots).chain([FILE_NAME, Self::REPORT].map(str::to_owned));
+        let names = traces.chain(snapshots).chain([RECORD_FILE, Self::REPORT].map(str::to_owned));
         Ok(names.filter(|name| present.contains(name)).map(|name| self.path.join(name)).collect())
     }
 

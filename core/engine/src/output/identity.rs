@@ -10,8 +10,8 @@ use lithowave_sdk::{Node, Place, Result, Value};
 use serde::{Deserialize, Serialize};
 use twox_hash::XxHash3_128;
 
-use super::sealed;
-use crate::Survey;
+use crate::base::sealed;
+use crate::survey::Survey;
 
 /// Keys that say how to run a survey rather than what it is.
 const IGNORED: [&str; 2] = ["plugins", "solver.backend"];

@@ -3,15 +3,16 @@
 use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 use tempfile::TempDir;
 
-use super::durable::{self, Lock};
-use super::{Fault, Format, Identity};
-use crate::{Error, ShotRecord, Survey};
+use super::Identity;
+use crate::base::Error;
+use crate::base::durable::{self, Lock};
+use crate::base::sealed::{Fault, Format};
+use crate::survey::Survey;
 
 const PREFIX: &str = "unfinished-";
 /// A store is given this ending as it is removed, so that nobody ever finds half of one.
@@ -35,9 +36,9 @@ pub struct ShotHeader {
     pub survey: String,
     /// Counted from 1.
     pub shot: usize,
-    /// In each trace.
+    /// The length of each trace.
     pub samples: usize,
-    /// Of stepping.
+    /// The time that stepping took.
     pub seconds: f64,
     #[serde(flatten)]
     pub origin: Origin,
@@ -92,10 +93,10 @@ impl Store {
 
     /// Whether the store at `path` holds a shot or a checkpoint.
     pub fn holds_work(path: &Path) -> bool {
-        let has_work = |desk: &String| {
-            [TRACES, CHECKPOINT].iter().any(|name| path.join(desk).join(name).exists())
+        let has_work = |shot: &String| {
+            [TRACES, CHECKPOINT].iter().any(|name| path.join(shot).join(name).exists())
         };
-        durable::names_in(path).map_or_else(|_| path.exists(), |desks| desks.iter().any(has_work))
+        durable::names_in(path).map_or_else(|_| path.exists(), |shots| shots.iter().any(has_work))
     }
 
     /// Removes the store at `path`.
@@ -146,13 +147,13 @@ impl Store {
     }
 
     /// The right to model a shot, unless another process has it.
-    pub fn claim_shot(&self, shot: usize) -> io::Result<Option<Desk>> {
-        Desk::claim(self.shot_folder(shot))
+    pub fn claim_shot(&self, shot: usize) -> io::Result<Option<Claim>> {
+        Claim::take(self.shot_folder(shot))
     }
 
     /// The right to write the receivers' files, unless another process has it.
-    pub fn claim_files(&self) -> io::Result<Option<Desk>> {
-        Desk::claim(self.path.join("files"))
+    pub fn claim_files(&self) -> io::Result<Option<Claim>> {
+        Claim::take(self.path.join("files"))
     }
 
     /// Stores a shot's traces.
@@ -164,20 +165,15 @@ impl Store {
         })
     }
 
-    /// A stored shot.
-    pub fn load<'s>(
-        &self,
-        survey: &'s Survey,
-        shot: usize,
-    ) -> Result<(ShotRecord<'s>, Origin), Fault> {
+    /// A stored shot's header and traces.
+    pub fn load(&self, shot: usize) -> Result<(ShotHeader, Vec<f64>), Fault> {
         let (header, mut data) = SHOT.read::<ShotHeader>(&self.traces(shot))?;
+        if header.survey != self.tag || header.shot != shot + 1 {
+            return Err(Fault::Damaged);
+        }
         let mut bytes = Vec::new();
         data.read_to_end(&mut bytes)?;
-        let traces = bytes.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect();
-        let stepping = Duration::try_from_secs_f64(header.seconds).unwrap_or_default();
-        let record = ShotRecord::stored(survey, shot, traces, stepping)
-            .filter(|_| header.survey == self.tag && header.shot == shot + 1);
-        Ok((record.ok_or(Fault::Damaged)?, header.origin))
+        Ok((header, bytes.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect()))
     }
 
     /// The error for a stored shot that cannot be loaded.
@@ -192,13 +188,13 @@ fn is_store(name: &str) -> bool {
 }
 
 /// A folder of the store in which only this process writes.
-pub struct Desk {
+pub struct Claim {
     pub path: PathBuf,
     _lock: Lock,
 }
 
-impl Desk {
-    fn claim(path: PathBuf) -> io::Result<Option<Self>> {
+impl Claim {
+    fn take(path: PathBuf) -> io::Result<Option<Self>> {
         durable::create_folder(&path)?;
         let Some(lock) = Lock::exclusive(&path)? else { return Ok(None) };
         if lock.is_enforced {

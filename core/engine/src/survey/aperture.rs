@@ -5,8 +5,7 @@ use std::sync::Arc;
 use lithowave_host::Catalog;
 use lithowave_sdk::{Bounds, Context, Interface, Node, Point, Result, Treatment};
 
-use super::{BoundaryRule, ShotSpec, Survey, boundaries};
-use crate::channel::Channel;
+use super::{BoundaryRule, Channel, ShotSpec, Survey, boundaries};
 
 /// A cut keeps this share of the aperture's distance from the domain's edges and from vertical
 /// interfaces. A sliver between them would shorten the time step.

@@ -8,6 +8,10 @@ use lithowave_sdk::{Context, Kind, Node, Place, Result, Station};
 use super::field_files::{located, parse};
 use super::layout::{self, Layout};
 use super::{Group, Placed, ShotSpec, Survey};
+use crate::base::limits::require_memory;
+
+/// About what a trace takes beside its samples: its taps, and its probe's weights.
+const CHANNEL_BYTES: f64 = 1000.0;
 
 /// How a group's receivers go with the shots.
 pub enum Deployment {
@@ -53,6 +57,18 @@ impl Deployment {
 }
 
 impl Survey {
+    /// Refuses traces that cannot be held, before any is placed or any mesh is made. Shots differ
+    /// only under SPS relations, and the plan's own count covers those.
+    pub(super) fn require_room_for_traces(&self) -> Result<()> {
+        let (samples, mut traces) = (self.setting.sampling.count, 0);
+        for group in &self.groups {
+            traces += group.components.len() * self.deploy(group, &self.shots[0])?.stations.len();
+        }
+        let bytes = traces as f64 * (8.0 * samples as f64 + CHANNEL_BYTES);
+        let what = || format!("a shot's {traces} traces of {samples} samples");
+        require_memory(bytes, what, self.place_of("receivers"))
+    }
+
     /// Whether a group's live receivers may differ from shot to shot.
     pub(crate) fn moves(&self, group: &Group) -> bool {
         self.shots[0].window.is_some() || !matches!(*group.deployment, Deployment::Fixed(_))
@@ -83,7 +99,7 @@ impl Survey {
             }
         };
         if let Some(window) = shot.window {
-            // One outside the whole domain is a slip. It stays live, and so is refused when placed.
+            // One outside the whole domain is a mistake. It stays live, and so is refused when placed.
             let whole = self.whole_domain();
             for station in &mut stations {
                 station.is_live =

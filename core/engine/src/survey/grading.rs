@@ -3,7 +3,7 @@
 use lithowave_sdk::{Node, Result};
 
 use super::Placed;
-use crate::meshing::interpolate;
+use crate::base::interpolate;
 
 /// Cells are halved at most this many times from the coarsest to the finest.
 const MOST_HALVINGS: i32 = 10;

@@ -8,7 +8,12 @@ use lithowave_sdk::{AnyFormat, AnyReceiver, Component, Context, DefaultFor, Kind
 
 use super::deployment::Deployment;
 use super::{Blame, Placed, layout};
-use crate::{Folder, provenance};
+
+/// The output folder's record of the run. No group may write a file of this name.
+pub const RECORD_FILE: &str = "run.json";
+
+/// The output folder's page about the results. No group may write that either.
+pub const REPORT_FILE: &str = "report.html";
 
 /// A named group of like receivers.
 #[derive(Clone)]
@@ -31,7 +36,7 @@ pub fn read(survey: &Node, catalog: &Catalog, context: &Context) -> Result<Vec<G
             .error("there are no `receivers` and no `snapshots`"));
     }
     // Some file systems do not tell letter cases apart.
-    let mut taken = HashSet::from([provenance::FILE_NAME, Folder::REPORT].map(str::to_owned));
+    let mut taken = HashSet::from([RECORD_FILE, REPORT_FILE].map(str::to_owned));
     let read_entry = |entry: &Node| {
         let group = read_group(entry, catalog, context).blame(&entry.place)?;
         for file in &group.files {

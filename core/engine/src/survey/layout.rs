@@ -17,7 +17,7 @@ const COMPANIONS: [(&str, &[&str]); 5] = [
     ("coordinates", &["stations"]),
 ];
 
-/// More points than this in one entry is taken for a slip.
+/// More points than this in one entry is taken for a mistake.
 const MOST_POINTS: f64 = 1e7;
 
 /// The points of a source's or a receiver's entry.

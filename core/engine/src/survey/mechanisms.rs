@@ -1,4 +1,4 @@
-//! The sources' moments as they were understood, so that a slip of frame or of units shows.
+//! The sources' moments as they were understood, so that a mistake of frame or of units shows.
 
 use lithowave_sdk::{Dimension, Result, Tensor};
 

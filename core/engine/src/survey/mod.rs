@@ -2,17 +2,21 @@
 
 mod aperture;
 mod boundaries;
+mod channel;
 mod deployment;
 mod field_files;
 mod grading;
 mod groups;
 mod keys;
 mod layout;
+pub(crate) mod material;
 mod mechanisms;
 mod options;
+mod queries;
 mod regional;
 mod setting;
 mod shots;
+mod signal;
 mod snapshots;
 mod user_mesh;
 
@@ -20,20 +24,23 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use lithowave_host::{Catalog, Journal, existing_file, read_yaml, set_key};
+use lithowave_host::{Catalog, Journal, existing_file, parse_yaml, read_yaml, set_key};
 use lithowave_mesh::MeshError;
 use lithowave_sdk::{AnyMaterial, Dimension, Node, Place, Result, Setting, Shape};
+use serde::Serialize;
 
 use aperture::{Aperture, Part};
 pub(crate) use boundaries::BoundaryRule;
-pub use grading::Grading;
-pub(crate) use groups::Group;
+pub(crate) use channel::Channel;
+pub(crate) use grading::Grading;
+pub(crate) use groups::{Group, RECORD_FILE, REPORT_FILE};
 pub use options::BackendChoice;
 pub(crate) use options::{Options, Sampling};
 use regional::Regional;
 pub(crate) use shots::ShotSpec;
+pub(crate) use signal::{Signal, Timing};
 pub(crate) use snapshots::{Quantity, SnapshotSpec};
-use user_mesh::UserMesh;
+pub(crate) use user_mesh::UserMesh;
 
 /// On one mesh, the worst strain traces err about this many times as much as the velocity's.
 const STRAIN_ERROR: f64 = 3.0;
@@ -98,6 +105,17 @@ impl Survey {
         let mut tree = read_yaml(path)?;
         overrides.iter().try_for_each(|assignment| set_key(&mut tree, assignment))?;
         Self::new(tree, path.parent().unwrap_or(path), catalog)
+    }
+
+    /// Builds a survey from YAML text, whose relative paths start at `folder`.
+    pub fn parse(yaml: &str, folder: &Path, catalog: Catalog) -> Result<Self> {
+        Self::new(parse_yaml(yaml, &Place::file("survey"))?, folder, catalog)
+    }
+
+    /// Builds a survey from anything that serialises as its YAML would, such as `json!({...})`.
+    pub fn from_data(data: &impl Serialize, folder: &Path, catalog: Catalog) -> Result<Self> {
+        let json = serde_json::to_string_pretty(data).map_err(lithowave_sdk::Error::new)?;
+        Self::parse(&json, folder, catalog)
     }
 
     /// Builds a survey whose relative paths start at `folder`.

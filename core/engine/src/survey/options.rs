@@ -60,8 +60,8 @@ impl Options {
     pub const INTEGRATORS: [(&str, Integrator); 2] =
         [("leapfrog", Integrator::Leapfrog), ("rk4", Integrator::Rk4)];
 
-    /// Whether elements take steps of their own. The seams between them are stable with leapfrog
-    /// and the impedance flux, given some penalty.
+    /// Whether elements take steps of their own. The LTS interfaces between them are stable
+    /// with leapfrog and the impedance flux, given some penalty.
     pub fn steps_locally(&self) -> bool {
         const LEAST_PENALTY: f64 = 0.03;
         let flux = self.flux.unwrap_or(Self::USUAL_FLUX);

@@ -3,7 +3,7 @@
 use lithowave_sdk::{Dimension, Node, Result, Setting};
 use lithowave_solver::{Field, Values};
 
-/// More snapshots than this of one shot is taken for a slip.
+/// More snapshots than this of one shot is taken for a mistake.
 const MOST_SNAPSHOTS: f64 = 10_000.0;
 
 /// What to take snapshots of, and when.

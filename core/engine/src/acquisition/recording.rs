@@ -1,0 +1,145 @@
+//! What the solver records of a shot, and the way from its recordings back to traces.
+
+use std::collections::HashMap;
+
+use lithowave_sdk::{Emitter, Result};
+use lithowave_solver::{Clock, Field, Integrator, Probe};
+use rayon::prelude::*;
+
+use super::Acquisition;
+use super::probes::first_of;
+use crate::base::in_order;
+use crate::survey::{Blame, Channel, Group, ShotSpec, Signal};
+
+/// The most that any shot records and fires.
+#[derive(Clone, Copy, Default)]
+pub struct RecordingSize {
+    probes: usize,
+    channels: usize,
+    emitters: usize,
+}
+
+impl RecordingSize {
+    /// Finds every shot's receivers in the mesh.
+    pub fn new(acquisition: Acquisition) -> Result<Self> {
+        let (survey, mut most) = (acquisition.survey, Self::default());
+        for group in &survey.groups {
+            let distinct = if survey.moves(group) { &survey.shots } else { &survey.shots[..1] };
+            let (mut probes, mut channels) = (0, 0);
+            for shot in distinct {
+                let placed = acquisition.placed_channels(group, shot)?;
+                probes = probes.max(placed.iter().flat_map(Channel::fields).count());
+                channels = channels.max(placed.len());
+            }
+            most.probes += probes;
+            most.channels += channels;
+        }
+        for shot in survey.shots.iter() {
+            most.emitters = most.emitters.max(shot.emitters()?.len());
+        }
+        Ok(most)
+    }
+
+    /// The memory that one shot's series take: its sources', its recordings and its traces.
+    pub fn bytes(self, steps: usize, samples: usize) -> f64 {
+        let Self { probes, channels, emitters } = self;
+        // A backend has a copy of each series; resampling needs a dozen more.
+        8.0 * (steps as f64 * (2 * (probes + emitters) + 48) as f64
+            + samples as f64 * channels as f64)
+    }
+}
+
+impl<'s> Acquisition<'s> {
+    /// Finds any shot whose geometry the receivers' files cannot hold.
+    pub fn check_receivers(&self) -> Result<()> {
+        for shot in self.survey.shots.iter() {
+            for group @ Group { receiver, format, .. } in &self.survey.groups {
+                let deployed = self.survey.deploy(group, shot)?;
+                format.check(&deployed.source, &deployed.stations).blame(&receiver.place)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// What the shot with this index records.
+    pub fn probes(&self, shot: usize) -> Result<Vec<Probe>> {
+        let probes =
+            in_order(self.channels(shot)?.par_iter().map(|channel| self.channel_probes(channel)))?;
+        Ok(probes.into_iter().flatten().collect())
+    }
+
+    /// Every trace of a shot, end to end, from the recordings of its [`probes`](Self::probes).
+    pub fn traces(&self, shot: usize, clock: &Clock, recordings: &[Vec<f64>]) -> Result<Vec<f64>> {
+        let sampling = self.survey.setting.sampling;
+        let resampler = |clock: &Clock, field, channel: &Channel| {
+            let derivative = channel.sensor.time_derivative;
+            clock.resampler(field, derivative, sampling.interval, sampling.count)
+        };
+        let (channels, mut emitters) = (self.channels(shot)?, self.survey.shots[shot].emitters()?);
+        emitters.retain(|emitter| emitter.profile().is_some());
+        let (mut resamplers, mut recordings) = (HashMap::new(), recordings.iter());
+        let mut recorded = Vec::new();
+        for channel in &channels {
+            for field in channel.fields() {
+                let key = (field, channel.sensor.time_derivative);
+                resamplers.entry(key).or_insert_with(|| resampler(clock, field, channel));
+            }
+            recorded.push(channel.fields().zip(&mut recordings).collect::<Vec<_>>());
+        }
+
+        let mut traces = vec![0.0; channels.len() * sampling.count];
+        let work = traces.par_chunks_mut(sampling.count).zip(&channels).zip(recorded);
+        work.try_for_each(|((trace, channel), recorded)| {
+            let mut add =
+                |part: Vec<f64>| trace.iter_mut().zip(part).for_each(|(sum, term)| *sum += term);
+            for (field, recording) in recorded {
+                add(resamplers[&(field, channel.sensor.time_derivative)].apply(recording));
+            }
+            for emitter in &emitters {
+                if let Some(series) = moment_density(channel, emitter, clock)? {
+                    let unwarped = Clock { integrator: Integrator::Rk4, ..*clock };
+                    add(resampler(&unwarped, Field::Stress, channel).apply(&series));
+                }
+            }
+            Ok(())
+        })?;
+        Ok(traces)
+    }
+
+    /// All of a shot's channels, group by group.
+    fn channels(&self, shot: usize) -> Result<Vec<Channel<'s>>> {
+        let mut channels = Vec::new();
+        for group in &self.survey.groups {
+            channels.extend(Channel::all(self.survey, group, &self.survey.shots[shot])?);
+        }
+        Ok(channels)
+    }
+
+    /// A group's channels for a shot, if all of them lie in the mesh.
+    fn placed_channels(&self, group: &'s Group, shot: &ShotSpec) -> Result<Vec<Channel<'s>>> {
+        let channels = Channel::all(self.survey, group, shot)?;
+        let failure =
+            |channel: &Channel| Some((channel.receiver, self.check_channel(channel).err()?));
+        first_of(channels.par_iter().filter_map(failure).collect())?;
+        Ok(channels)
+    }
+}
+
+/// The solver's stress leaves out a moment's own density, M g w(t). This is what a stress sensor
+/// inside a smoothed source would read of it after each step, if anything.
+fn moment_density(channel: &Channel, emitter: &Emitter, clock: &Clock) -> Result<Option<Vec<f64>>> {
+    let Some(profile) = emitter.profile() else { return Ok(None) };
+    let (reach, mut weight) = (profile.reach()?, 0.0);
+    for tap in &channel.taps {
+        let contraction: f64 = tap.stress.iter().zip(emitter.moment).map(|(a, b)| a * b).sum();
+        if (0..3).all(|axis| (reach.low[axis]..=reach.high[axis]).contains(&tap.position[axis])) {
+            weight += contraction * profile.values(&[tap.position])?[0];
+        }
+    }
+    if weight == 0.0 {
+        return Ok(None);
+    }
+    let times: Vec<_> = (1..=clock.steps).map(|steps| clock.time(steps)).collect();
+    let values = Signal::of_emitter(emitter).values(&times)?;
+    Ok(Some(values.into_iter().map(|w| weight * w).collect()))
+}

@@ -1,0 +1,58 @@
+//! From the survey's material and boundaries to the solver's problem, on a given mesh.
+
+mod attenuation;
+mod averaging;
+mod export;
+mod sampling;
+
+use std::collections::BTreeMap;
+
+use lithowave_sdk::{Face, Result};
+use lithowave_solver::{Flux, Problem, Reflection};
+
+pub use attenuation::{fit_mechanisms, least_q};
+pub use export::{export, lagrange_nodes};
+pub use sampling::MediaSampler;
+
+use crate::survey::{Blame, Survey};
+
+/// The problem with its material, boundaries and PML, and all elements still in one LTS level.
+/// `penalties` are those of single elements, beyond the flux's own.
+pub fn problem(
+    sampler: &MediaSampler,
+    flux: Flux,
+    penalties: &BTreeMap<usize, f64>,
+) -> Result<Problem> {
+    let media = sampler.media()?;
+    let attenuates = media.iter().any(|medium| medium.kind().mechanisms > 0);
+    let mut problem = Problem::new(sampler.reference.clone(), sampler.mesh.clone(), media, flux);
+    if attenuates {
+        problem.relaxation_rates = (sampler.relaxation)()?.rates.clone();
+    }
+    apply_boundaries(sampler.survey, &mut problem)?;
+    for (&element, &stretch) in &sampler.pml.stretches {
+        problem.set_stretch(element, stretch);
+    }
+    penalties.iter().for_each(|(&element, &penalty)| problem.penalise(element, penalty));
+    Ok(problem)
+}
+
+fn apply_boundaries(survey: &Survey, problem: &mut Problem) -> Result<()> {
+    for rule in &survey.boundaries {
+        for id in problem.mesh.boundary_faces(rule.number).collect::<Vec<_>>() {
+            let (simplex, impedance) = (problem.mesh.simplex(id.element), problem.impedance(id));
+            let normal = simplex.normal(id.face).normalize();
+            let normal_impedance = normal.dot(&(impedance * normal));
+            let tangents = (problem.dimension().count() - 1) as f64;
+            let face = Face {
+                centre: simplex.face_centre(id.face).into(),
+                normal: normal.into(),
+                normal_impedance,
+                tangential_impedance: (impedance.trace() - normal_impedance).max(0.0) / tangents,
+            };
+            let r = rule.boundary.reflection(&face).blame(&rule.entry.place)?;
+            problem.set_reflection(id, Reflection { normal: r.normal, tangential: r.tangential });
+        }
+    }
+    Ok(())
+}

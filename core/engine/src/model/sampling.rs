@@ -1,0 +1,108 @@
+//! Sampling the survey's material at a mesh's quadrature points.
+
+use lithowave_element::ReferenceElement;
+use lithowave_mesh::{Mesh, Vector};
+use lithowave_sdk::{Properties, Result};
+use lithowave_solver::{Medium, Quality, Relaxation};
+use rayon::prelude::*;
+
+use super::averaging::Averages;
+use crate::base::in_order;
+use crate::meshing::MeshedHorizons;
+use crate::pml::Pml;
+use crate::survey::material::{elastic, in_domain, sample};
+use crate::survey::{Sampling, Survey};
+
+/// A survey's model, and the elements that it is to be sampled on.
+pub struct MediaSampler<'a> {
+    pub survey: &'a Survey,
+    pub mesh: &'a Mesh,
+    pub reference: &'a ReferenceElement,
+    pub pml: &'a Pml,
+    pub horizons: Option<&'a MeshedHorizons>,
+    /// Gives the mechanisms. It is called only for material with a finite Q.
+    pub relaxation: &'a (dyn Fn() -> Result<&'a Relaxation> + Sync),
+    /// The reference frequency of a material that has none of its own, Hz.
+    pub dominant_frequency: f64,
+}
+
+impl MediaSampler<'_> {
+    /// Every element's medium.
+    pub fn media(&self) -> Result<Vec<Medium>> {
+        let Self { survey, mesh, reference, .. } = *self;
+        let sampler = mesh.sampler(reference.quadrature.points.clone());
+        let averages = Averages::new(mesh, reference, survey.model.value.detail()?);
+        let of_element = |element| {
+            let region = mesh.region(element);
+            let in_stratum = |point| self.horizons.map_or(point, |h| h.inside(region, point));
+            let medium_at = |place: &dyn Fn(Vector) -> Vector| {
+                let at = |sampler| {
+                    let points = mesh.shape(element).points(sampler).into_iter();
+                    sample(survey, points.map(in_stratum).map(place), region)
+                };
+                let averaged = match (survey.options.sampling, averages.of(element)) {
+                    (Sampling::Projection, Some(average)) => {
+                        average.apply(&at(&average.sampler)?, survey.setting.dimension)
+                    }
+                    (Sampling::ElementMean, _) => {
+                        Some(vec![mean(&at(&sampler)?, &reference.quadrature.weights)])
+                    }
+                    _ => None,
+                };
+                self.medium(&averaged.map_or_else(|| at(&sampler), Ok)?)
+            };
+            match medium_at(&|point| point) {
+                Ok(medium) if !medium.is_mixed() => Ok(medium),
+                // A model need make no sense outside its domain. There its edge values then serve.
+                _ if self.pml.stretches.contains_key(&element) => {
+                    medium_at(&|point| in_domain(survey, point))
+                }
+                other => other,
+            }
+        };
+        let media = in_order((0..mesh.elements()).into_par_iter().map(of_element))?;
+        if let Some(element) = media.iter().position(Medium::is_mixed) {
+            let place = survey.setting.dimension.describe(mesh.simplex(element).centre().into());
+            survey.journal.warn(survey.model.place.error(format!(
+                "fluid meets solid inside elements, as near {place}; the traces will be less accurate there"
+            )));
+        }
+        Ok(media)
+    }
+
+    /// One element's medium, from its samples.
+    fn medium(&self, samples: &[Properties]) -> Result<Medium> {
+        let dimension = self.mesh.dimension();
+        let is_uniform = samples.iter().all(|sample| *sample == samples[0]);
+        let samples = if is_uniform { &samples[..1] } else { samples };
+        if samples.iter().all(|sample| sample.qp.min(sample.qs).is_infinite()) {
+            return Ok(Medium::new(dimension, &samples.iter().map(elastic).collect::<Vec<_>>()));
+        }
+        let relaxation = (self.relaxation)()?;
+        let of_run = |run: &[Properties]| {
+            let Properties { qp: p, qs: s, reference_frequency: given, .. } = run[0];
+            let reference_frequency = if given > 0.0 { given } else { self.dominant_frequency };
+            let quality = Quality { p, s, reference_frequency };
+            vec![relaxation.apply(dimension, &elastic(&run[0]), quality); run.len()]
+        };
+        let relaxing: Vec<_> = samples.chunk_by(|a, b| a == b).flat_map(of_run).collect();
+        Ok(Medium::lossy(dimension, &relaxing))
+    }
+}
+
+/// The mean of the density, the stiffness and 1/Q.
+fn mean(samples: &[Properties], weights: &[f64]) -> Properties {
+    if samples.iter().all(|sample| *sample == samples[0]) {
+        return samples[0];
+    }
+    let of = |part: &dyn Fn(&Properties) -> f64| {
+        samples.iter().zip(weights).map(|(s, w)| part(s) * w).sum::<f64>()
+    };
+    let mut mean = samples[0];
+    mean.density = of(&|sample| sample.density);
+    mean.stiffness.0 =
+        std::array::from_fn(|i| std::array::from_fn(|j| of(&|sample| sample.stiffness.0[i][j])));
+    (mean.qp, mean.qs) =
+        (of(&|sample| sample.qp.recip()).recip(), of(&|sample| sample.qs.recip()).recip());
+    mean
+}

@@ -1,0 +1,63 @@
+//! What a candidate would cost to step.
+
+use lithowave_element::Dimension;
+
+/// Rates are told apart in so many steps to the octave.
+const STEPS: usize = 8;
+
+/// The octaves of rates that are told apart, from 2⁻¹⁶ /s.
+const OCTAVES: usize = 64;
+
+/// What LTS interfaces add to local stepping: some elements next to them take the shorter step.
+const INTERFACE_OVERHEAD: f64 = 1.12;
+
+/// How many elements, outside the layers and in them, need each rate of steps. Whole numbers make
+/// the sums independent of the threads.
+#[derive(Clone)]
+pub struct Tally(Vec<[usize; 2]>);
+
+impl Default for Tally {
+    fn default() -> Self {
+        Self(vec![[0; 2]; STEPS * OCTAVES])
+    }
+}
+
+impl Tally {
+    /// Counts an element across which the fastest wave goes `rate` times a second.
+    pub fn with(mut self, (rate, in_layer): (f64, bool)) -> Self {
+        let bin = ((rate.log2() + 16.0) * STEPS as f64).ceil() as usize;
+        self.0[bin.min(STEPS * OCTAVES - 1)][usize::from(in_layer)] += 1;
+        self
+    }
+
+    pub fn merged(mut self, other: Self) -> Self {
+        let counts = self.0.as_flattened_mut().iter_mut().zip(other.0.as_flattened());
+        counts.for_each(|(count, more)| *count += more);
+        self
+    }
+
+    /// The work of stepping through a second, in arbitrary units.
+    pub fn cost(&self, dimension: Dimension, order: usize, varies: bool, in_levels: bool) -> f64 {
+        let d = dimension.count();
+        let modes = (1..=d).map(|k| (order + k) as f64 / k as f64).product::<f64>();
+        // The time of one component, as `lithowave bench` measures it for any order.
+        let plain = 8.0 + d as f64 * modes * (0.45 + 0.009 * modes);
+        let mass_inverse = if varies { [0.06, 0.08][d - 2] * modes * modes } else { 0.0 };
+        // Any mesh that takes long waits for memory too, and its layers move half as much again.
+        let moving = 30.0 + 1.2 * modes;
+        let work = |[outside, inside]: [usize; 2]| {
+            (outside + inside) as f64 * (plain + mass_inverse + moving)
+                + inside as f64 * (0.3 * plain + 0.5 * moving)
+        };
+        let at_rates = |raised: &dyn Fn(usize) -> usize| -> f64 {
+            let rate = |bin: usize| (raised(bin) as f64 / STEPS as f64).exp2();
+            self.0.iter().enumerate().map(|(bin, &counts)| work(counts) * rate(bin)).sum()
+        };
+        let highest = self.0.iter().rposition(|counts| *counts != [0; 2]).unwrap_or(0);
+        let clustered = |phase: usize| {
+            INTERFACE_OVERHEAD * at_rates(&|bin| (bin + phase).next_multiple_of(STEPS) - phase)
+        };
+        let clusterings = (0..STEPS).filter(|_| in_levels).map(clustered);
+        clusterings.fold(at_rates(&|_| highest), f64::min) * ((order + 2) * (order + d)) as f64
+    }
+}

@@ -1,0 +1,94 @@
+//! From a survey to its mesh, its order and its PML.
+
+use lithowave_element::{Dimension, ReferenceElement};
+use lithowave_mesh::Mesh;
+use lithowave_sdk::{Place, Result, Treatment};
+use lithowave_solver::{ElementKind, Material, PerField};
+
+use super::Meshed;
+use super::lattice::{self, Designed};
+use crate::base::limits;
+use crate::discretisation::element_bytes;
+use crate::pml::PmlDesign;
+use crate::sizing::{Demand, Requirements, extent};
+use crate::survey::material::{at_centres, elastic};
+use crate::survey::{Survey, UserMesh};
+
+/// The user's mesh, or else the built-in one.
+pub fn mesh(survey: &Survey, requirements: &Requirements) -> Result<Meshed> {
+    let (options, dimension, varies) =
+        (&survey.options, survey.dimension(), survey.model_varies()?);
+    let kind = ElementKind { varies: PerField::new(|_| varies), ..ElementKind::default() };
+    let bytes_each = |order| element_bytes(options, &ReferenceElement::new(dimension, order), kind);
+    let orders = options.order.map_or_else(|| likely_orders(dimension), |order| vec![order]);
+    let build = |orders: &[usize]| lattice::build(survey, requirements, orders, &bytes_each);
+    let mut meshed = match &survey.mesh {
+        Some(user) => from_user(survey, requirements, user)?,
+        None if options.grading.is_some() => {
+            // The order follows from the elements, and the PML and the curves from the order.
+            let first = build(&orders[..1])?;
+            let materials = materials(survey, &first.mesh)?;
+            match order_for(survey, &requirements.demand, &first.mesh, &materials) {
+                order if order == first.order => first,
+                order => build(&[order])?,
+            }
+        }
+        None => build(&orders)?,
+    };
+    let place = survey.mesh.as_ref().map_or(survey.place_of("mesh"), |user| &user.place);
+    limits::require_mesh(meshed.mesh.elements() as f64, bytes_each(meshed.order), place)?;
+    join_periodic_sides(survey, &mut meshed.mesh, place)?;
+    let Designed { mesh, order, design, horizons } = meshed;
+    Ok(Meshed { pml: design.apply(survey, &mesh), mesh, order, horizons })
+}
+
+fn from_user(survey: &Survey, requirements: &Requirements, user: &UserMesh) -> Result<Designed> {
+    let materials = materials(survey, &user.mesh)?;
+    let order = order_for(survey, &requirements.demand, &user.mesh, &materials);
+    let design = PmlDesign::inside(survey, requirements, &user.mesh, order, &materials)?;
+    let mesh = user.mesh.straightened(design.pinned(&user.mesh));
+    Ok(Designed { mesh, order, design, horizons: None })
+}
+
+/// The material at each element's centre.
+fn materials(survey: &Survey, mesh: &Mesh) -> Result<Vec<Material>> {
+    Ok(at_centres(survey, mesh)?.iter().map(elastic).collect())
+}
+
+/// The orders that are ever the cheapest, starting from the one that most often is.
+fn likely_orders(dimension: Dimension) -> Vec<usize> {
+    match dimension {
+        Dimension::Two => vec![7, 5, 6, 8, 4, 3],
+        Dimension::Three => vec![6, 5, 7, 4, 3],
+    }
+}
+
+/// The order for a mesh that the user has sized: the user's, or the lowest that is enough.
+fn order_for(survey: &Survey, demand: &Demand, mesh: &Mesh, materials: &[Material]) -> usize {
+    let dimension = mesh.dimension();
+    let crossing_of = |(element, material): (usize, &Material)| {
+        let slowest = material.speeds(dimension)[0];
+        extent(dimension, mesh.simplex(element).vertices()) / slowest
+    };
+    let crossing = materials.iter().enumerate().map(crossing_of).fold(0.0, f64::max);
+    let enough =
+        (1..=dimension.max_order()).find(|&order| demand.crossing_time(order, 0.0) >= crossing);
+    let order = survey.options.order.or(enough).unwrap_or(dimension.max_order());
+    let excess = crossing / demand.crossing_time(order, 0.0);
+    if excess > 1.1 {
+        let message = format!(
+            "at order {order}, the accuracy calls for elements {excess:.1} times smaller than the coarsest"
+        );
+        survey.journal.warn(survey.place_of("mesh").error(message));
+    }
+    order
+}
+
+fn join_periodic_sides(survey: &Survey, mesh: &mut Mesh, place: &Place) -> Result<()> {
+    let periodic = survey.boundaries.iter().filter(|rule| rule.treatment == Treatment::Periodic);
+    for side in periodic.filter_map(|rule| rule.side).filter(|side| side.high) {
+        mesh.join_periodic(side.opposite().boundary(), side.boundary())
+            .map_err(|error| survey.mesh_error(place, &error))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,70 @@
+//! Choosing a survey's discretisation: first the mesh and the PML, then all that needs the material.
+
+mod lattice;
+mod mesh;
+pub mod time_step;
+
+use std::sync::LazyLock;
+
+use lithowave_element::ReferenceElement;
+use lithowave_mesh::{Locator, Mesh};
+use lithowave_sdk::Result;
+use lithowave_solver::Problem;
+
+use crate::discretisation::Discretisation;
+use crate::meshing::MeshedHorizons;
+use crate::model::{self, MediaSampler};
+use crate::pml::Pml;
+use crate::sizing::{Requirements, near_source};
+use crate::survey::{Options, Survey};
+
+/// What the step that makes the mesh hands on.
+pub struct Meshed {
+    /// With its periodic sides joined, and its boundaries numbered as the survey's rules are.
+    pub mesh: Mesh,
+    pub order: usize,
+    pub pml: Pml,
+    /// Nothing, if all horizons are level or the mesh is the user's.
+    pub horizons: Option<MeshedHorizons>,
+}
+
+/// A discretisation, with one survey's model sampled on it.
+pub struct Discretised {
+    pub discretisation: Discretisation,
+    pub problem: Problem,
+    pub locator: Locator,
+    pub horizons: Option<MeshedHorizons>,
+}
+
+/// Chooses all numerics.
+pub fn discretise(survey: &Survey, requirements: &Requirements) -> Result<Discretised> {
+    complete(survey, requirements, mesh::mesh(survey, requirements)?)
+}
+
+/// Samples the model on a mesh, and chooses the relaxation mechanisms, the flux and the time step.
+fn complete(survey: &Survey, requirements: &Requirements, meshed: Meshed) -> Result<Discretised> {
+    let Meshed { mesh, order, pml, horizons } = meshed;
+    let locator = Locator::new(&mesh);
+    let flux = survey.options.flux.unwrap_or(Options::USUAL_FLUX);
+    let penalties = near_source::penalties(survey, &requirements.positions, &mesh, &locator, order);
+
+    // The fit waits for a sample that attenuates. It must not use the thread pool: a thread that
+    // waits there takes up other elements, which may ask for the fit again.
+    let least_q = model::least_q(survey, &mesh);
+    let mechanisms = LazyLock::new(|| model::fit_mechanisms(&requirements.demand, least_q));
+    let relaxation = LazyLock::new(|| mechanisms.relaxation());
+    let sampler = MediaSampler {
+        survey,
+        mesh: &mesh,
+        reference: &ReferenceElement::new(mesh.dimension(), order),
+        pml: &pml,
+        horizons: horizons.as_ref(),
+        relaxation: &|| Ok(&*relaxation),
+        dominant_frequency: requirements.timing.band.dominant,
+    };
+    let mut problem = model::problem(&sampler, flux, &penalties)?;
+    let mechanisms = (!problem.relaxation_rates.is_empty()).then(|| mechanisms.clone());
+    let stepping = time_step::choose(survey, requirements, &mut problem)?;
+    let discretisation = Discretisation { mesh, order, pml, flux, penalties, stepping, mechanisms };
+    Ok(Discretised { discretisation, problem, locator, horizons })
+}

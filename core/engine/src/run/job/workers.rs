@@ -1,0 +1,106 @@
+//! Taking shots as a schedule gives them out, side by side where one is too small to keep all threads busy.
+
+use std::sync::{Barrier, Mutex, OnceLock, PoisonError};
+use std::thread;
+
+use super::shot::{Attempt, Worker};
+use super::{Event, Job, PATIENCE};
+use crate::base::Error;
+use crate::output::{Folder, Store};
+use crate::run::Modeller;
+
+/// A thread with less of a shot than this spends too much of each stage waiting for the others.
+/// It also bounds the memory that shots side by side take.
+const BYTES_A_THREAD: f64 = 32e6;
+
+/// Gives the index of the next shot to model, until there are no more.
+pub type Schedule<'a> = dyn Fn() -> Option<usize> + Sync + 'a;
+
+impl Job<'_> {
+    /// Sees to it that each shot that is scheduled is stored, by this process or by one that has
+    /// claimed it. `expected` is about how many will be.
+    pub fn model(
+        &self,
+        folder: &Folder,
+        expected: usize,
+        schedule: &Schedule,
+    ) -> Result<(), Error> {
+        let Some(store) = &folder.store else { return Ok(()) };
+        match self.run_workers(store, expected, schedule) {
+            // Another process found all shots stored, and has written the files.
+            Err(_) if store.is_gone() && folder.own_record().is_some() => Ok(()),
+            Err(error) => {
+                store.discard_if_idle();
+                Err(error)
+            }
+            Ok(()) => self.check_not_stopped(),
+        }
+    }
+
+    fn run_workers(
+        &self,
+        store: &Store,
+        expected: usize,
+        schedule: &Schedule,
+    ) -> Result<(), Error> {
+        let threads = rayon::current_num_threads();
+        let threads_a_shot = (self.plan.bytes() / BYTES_A_THREAD).ceil().max(1.0) as usize;
+        let wanted = (threads / threads_a_shot).min(expected);
+        let first = Modeller::new(self.plan, self.backend)?;
+        let mut modellers: Vec<_> = (1..wanted).map_while(|_| first.twin()).collect();
+        modellers.push(first);
+
+        let failure = OnceLock::new();
+        // Where shots have parts of their own, these have only shown how many can run at once.
+        let is_shared = std::ptr::eq(self.plan.survey(), self.survey);
+        let worker = |modeller| {
+            let modeller = is_shared.then_some(modeller);
+            Worker { job: self, store, modeller, failure: &failure }
+        };
+        side_by_side(modellers.into_iter().map(worker).collect(), |mut worker| {
+            if let Err(error) = worker.work(schedule) {
+                failure.get_or_init(|| error);
+            }
+        });
+        failure.into_inner().map_or(Ok(()), Err)
+    }
+}
+
+impl Worker<'_> {
+    fn work(&mut self, schedule: &Schedule) -> Result<(), Error> {
+        let mut claimed_by_others = Vec::new();
+        while !self.must_stop()
+            && let Some(shot) = schedule()
+        {
+            if self.attempt(shot)? == Attempt::Claimed {
+                claimed_by_others.push(shot);
+            }
+        }
+        // Their holders may yet die.
+        for shot in claimed_by_others {
+            let mut is_told = false;
+            while !self.must_stop() && self.attempt(shot)? == Attempt::Claimed {
+                if !std::mem::replace(&mut is_told, true) {
+                    self.job.monitor.report(shot, Event::Awaited);
+                }
+                thread::sleep(PATIENCE);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Gives each item its own thread of the pool. A thread with none, or done with its own, helps the
+/// others, so the last shot of a run has them all.
+fn side_by_side<T: Send>(items: Vec<T>, work: impl Fn(T) + Sync) {
+    if items.len() == 1 {
+        return items.into_iter().for_each(work);
+    }
+    let (items, all_served) = (Mutex::new(items), Barrier::new(rayon::current_num_threads()));
+    rayon::broadcast(|_| {
+        let item = items.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        // A thread that began to help first could take its item with another's stage half done.
+        all_served.wait();
+        item.map(&work);
+    });
+}

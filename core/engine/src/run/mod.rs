@@ -1,0 +1,20 @@
+//! Modelling: plans, their shots and snapshots, and the jobs that fill an output folder.
+
+pub mod bench;
+mod estimate;
+mod job;
+mod modeller;
+mod plan;
+mod provenance;
+mod shot_record;
+mod snapshot;
+mod summary;
+mod surveys;
+
+pub use estimate::ErrorEstimate;
+pub use job::{Event, Job, Monitor, Outcome, Schedule, run_to_folder};
+pub use modeller::{Modeller, Observer};
+pub use plan::Plan;
+pub use shot_record::ShotRecord;
+pub use snapshot::Snapshot;
+pub use summary::{LayerSummary, Summary};

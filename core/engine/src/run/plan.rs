@@ -1,0 +1,170 @@
+//! A plan: the discrete problem for a survey, and the numerics chosen for it.
+
+use std::path::Path;
+
+use lithowave_element::Barycentric;
+use lithowave_mesh::{Locator, Vector};
+use lithowave_sdk::{Band, Result};
+use lithowave_solver::{Clock, Failure, Integrator, Problem, Shot};
+
+use super::{Summary, estimate};
+use crate::acquisition::{Acquisition, RecordingSize};
+use crate::base::{Error, limits};
+use crate::discretisation::{Discretisation, Stepping, element_bytes};
+use crate::meshing::MeshedHorizons;
+use crate::model;
+use crate::planner::{self, Discretised, time_step};
+use crate::sizing::Requirements;
+use crate::survey::{Survey, Timing};
+
+/// Stepping elements only within their active time windows changes traces by some millionths.
+const FINEST_WITH_WINDOWS: f64 = 1e-4;
+
+/// A survey that has passed every check and is ready to be stepped.
+pub struct Plan<'s> {
+    pub(super) survey: &'s Survey,
+    pub(super) discretisation: Discretisation,
+    pub(super) problem: Problem,
+    locator: Locator,
+    horizons: Option<MeshedHorizons>,
+    recording: RecordingSize,
+    /// One for each shot.
+    pub(super) clocks: Vec<Clock>,
+    pub(super) band: Band,
+    pub(super) greatest_move: f64,
+}
+
+impl<'s> Plan<'s> {
+    /// Meshes, samples and places everything. Any fault of the input is found here.
+    pub fn new(survey: &'s Survey) -> Result<Self> {
+        Self::build(survey, |requirements| planner::discretise(survey, requirements))
+    }
+
+    /// The survey.
+    pub fn survey(&self) -> &'s Survey {
+        self.survey
+    }
+
+    /// What was chosen.
+    pub fn summary(&self) -> Summary {
+        Summary::of(self)
+    }
+
+    /// The mesh and the sampled material.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The index of that mesh's elements.
+    pub fn locator(&self) -> &Locator {
+        &self.locator
+    }
+
+    /// The nodes of an element in a snapshot.
+    pub fn lagrange_nodes(&self) -> Vec<Barycentric> {
+        model::lagrange_nodes(&self.problem)
+    }
+
+    /// Writes the material as the solver holds it to a VTK file: `vp`, `vs`, `rho` and `absorbing`.
+    pub fn export_model(&self, path: &Path) -> std::result::Result<(), Error> {
+        model::export(&self.problem, path)
+    }
+
+    /// The same survey with finer numerics: a finer accuracy, and less of whatever the user has
+    /// fixed. Its plan may fail where this one did not, for want of memory.
+    pub fn refined_survey(&self) -> std::result::Result<Survey, Error> {
+        estimate::refined(self.survey, self.discretisation.order)
+    }
+
+    /// Refuses a plan of which so many `processes` on one machine cannot each hold a copy.
+    pub fn require_room_for_copies(&self, processes: usize) -> Result<()> {
+        limits::require_copies(self.bytes(), processes, &self.survey.tree.place)
+    }
+
+    /// Places the sources and the receivers on what `discretise` gives, and checks every shot.
+    fn build(
+        survey: &'s Survey,
+        discretise: impl FnOnce(&Requirements) -> Result<Discretised>,
+    ) -> Result<Self> {
+        let timings = survey.shots.iter().map(|shot| Timing::of_shot(survey, shot));
+        let timings = timings.collect::<Result<Vec<_>>>()?;
+        let overall = Timing::covering(&timings);
+        time_step::check_start(survey, overall)?;
+        let requirements = Requirements::new(survey, overall)?;
+        let Discretised { discretisation, problem, locator, horizons } = discretise(&requirements)?;
+        time_step::warn_of_sampling(survey, overall.band, &requirements.demand.spectrum);
+
+        let Stepping { integrator, step, .. } = discretisation.stepping;
+        let (end, interval) = (survey.duration(), survey.setting.sampling.interval);
+        let clock = |timing: &Timing| Clock {
+            ladder: problem.ladder(),
+            ..Clock::covering(integrator, timing.start, end, step, interval)
+        };
+        let acquisition = Acquisition {
+            survey,
+            problem: &problem,
+            locator: &locator,
+            horizons: horizons.as_ref(),
+        };
+        let moved = |point: Vector| (acquisition.hang(point.into()) - point).norm();
+        let plan = Self {
+            survey,
+            recording: RecordingSize::new(acquisition)?,
+            clocks: timings.iter().map(clock).collect(),
+            band: overall.band,
+            greatest_move: requirements.positions.points().map(moved).fold(0.0, f64::max),
+            discretisation,
+            problem,
+            locator,
+            horizons,
+        };
+        let what = || "the mesh and the traces".into();
+        limits::require_memory(plan.bytes(), what, survey.place_of("time"))?;
+        plan.check_shots()?;
+        Ok(plan)
+    }
+
+    /// Finds what is wrong with any shot now, and not when its turn comes.
+    fn check_shots(&self) -> Result<()> {
+        for (shot, clock) in self.survey.shots.iter().zip(&self.clocks) {
+            // A sketch of the time axis shows a faulty wavelet at little cost.
+            let steps = clock.steps.min(1000);
+            let step = clock.step * clock.steps as f64 / steps as f64;
+            let sketch = Clock { integrator: Integrator::Rk4, step, steps, ..*clock };
+            self.acquisition().loads(shot, &sketch)?;
+        }
+        self.acquisition().check_receivers()
+    }
+
+    pub(super) fn acquisition(&self) -> Acquisition<'_> {
+        let Self { survey, problem, locator, horizons, .. } = self;
+        Acquisition { survey, problem, locator, horizons: horizons.as_ref() }
+    }
+
+    /// One shot for the solver.
+    pub(super) fn shot(&self, index: usize) -> Result<Shot> {
+        let (acquisition, clock) = (self.acquisition(), self.clocks[index]);
+        let loads = acquisition.loads(&self.survey.shots[index], &clock)?;
+        let shot = Shot { loads, probes: acquisition.probes(index)?, ..Shot::silent(clock) };
+        if self.survey.options.accuracy < FINEST_WITH_WINDOWS {
+            return Ok(shot);
+        }
+        let spans = self.problem.spans(&shot, !self.survey.snapshots.times.is_empty());
+        Ok(Shot { spans, ..shot })
+    }
+
+    /// An estimate of the memory that one shot takes.
+    pub(super) fn bytes(&self) -> f64 {
+        let Self { survey, problem, .. } = self;
+        let of_element = |e| element_bytes(&survey.options, &problem.reference, problem.kind(e));
+        let elements: f64 = (0..problem.mesh.elements()).map(of_element).sum();
+        let steps = self.clocks.iter().map(|clock| clock.steps).max().unwrap_or(0);
+        elements + self.recording.bytes(steps, survey.setting.sampling.count)
+    }
+
+    /// The error for a failure in the shot with this index.
+    pub(super) fn failure(&self, shot: usize, failure: Failure) -> Error {
+        let Survey { shots, setting, .. } = self.survey;
+        Error::in_shot(shots[shot].station.number, setting.dimension, failure)
+    }
+}

@@ -1,0 +1,49 @@
+//! Asking the survey's model for the material at points.
+
+use lithowave_mesh::{Mesh, Vector};
+use lithowave_sdk::{Properties, Result, Site};
+use lithowave_solver::Material;
+use nalgebra::Matrix6;
+use rayon::prelude::*;
+
+use super::Survey;
+use crate::base::in_order;
+
+/// The material at some points of one region.
+pub fn sample(
+    survey: &Survey,
+    points: impl Iterator<Item = Vector>,
+    region: u32,
+) -> Result<Vec<Properties>> {
+    let region = if survey.mesh.is_some() { region } else { 0 };
+    let site = |point: Vector| {
+        let depth = survey.setting.surface.height(point.x, point.y)? - point.z;
+        Ok(Site { position: point.into(), depth, region })
+    };
+    let sites: Vec<_> = points.map(site).collect::<Result<_>>()?;
+    let mut samples = vec![Properties::default(); sites.len()];
+    survey.model.value.sample(&sites, &mut samples)?;
+    Ok(samples)
+}
+
+/// A sample without its attenuation.
+pub fn elastic(sample: &Properties) -> Material {
+    Material { density: sample.density, stiffness: Matrix6::from(sample.stiffness.0) }
+}
+
+/// The material at each element's centre, or at the nearest point of the domain.
+pub fn at_centres(survey: &Survey, mesh: &Mesh) -> Result<Vec<Properties>> {
+    let sampler = mesh.sampler(vec![[1.0 / mesh.dimension().faces() as f64; 4]]);
+    in_order((0..mesh.elements()).into_par_iter().map(|element| {
+        let centre = in_domain(survey, mesh.shape(element).points(&sampler)[0]);
+        Ok(sample(survey, [centre].into_iter(), mesh.region(element))?[0])
+    }))
+}
+
+/// The nearest point that lies just inside the domain's box.
+pub fn in_domain(survey: &Survey, point: Vector) -> Vector {
+    let (low, high) =
+        (Vector::from(survey.setting.domain.low), Vector::from(survey.setting.domain.high));
+    let hair = (high - low) * 1e-9;
+    point.sup(&(low + hair)).inf(&(high - hair))
+}
