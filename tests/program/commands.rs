@@ -118,7 +118,7 @@ fn check_prints_the_plan_and_writes_nothing() {
 }
 
 #[test]
-fn likely_slips_are_warned_of() {
+fn likely_mistakes_are_warned_of() {
     let cases = [
         (
             "sources.0.line={from: {x: 9, depth: 0}, to: {x: 19, depth: 0}, count: 2}",

@@ -91,8 +91,8 @@ fn shots_on_parts_of_their_own_are_shared_and_resumed_too() {
 #[test]
 fn a_misplaced_point_in_any_part_is_found_before_stepping() {
     let project = line();
-    for slip in ["{x: 610, depth: 20}", "{x: 150, z: 1}"] {
-        let last = format!("sources.0.line.to={slip}");
+    for mistake in ["{x: 610, depth: 20}", "{x: 150, z: 1}"] {
+        let last = format!("sources.0.line.to={mistake}");
         let outcome = project.try_run("out", &["--set", "aperture={margin: 40}", "--set", &last]);
         outcome.assert_says(2, &["source 5 at", "lies outside"]);
     }

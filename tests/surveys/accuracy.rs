@@ -45,8 +45,8 @@ fn every_accuracy_is_met_near_and_far_and_a_lesser_one_is_cheaper() {
         let found = model(FULL_SPACE, &[&change], 2);
         found.iter().zip(&exact).for_each(|(found, exact)| assert_close(found, exact, accuracy));
         let Summary { levels, steps, order, .. } = summary(FULL_SPACE, &[&change]);
-        let leaps: usize = levels.iter().enumerate().map(|(level, count)| count << level).sum();
-        (leaps * steps * (order + 1) * (order + 2)) as f64
+        let substeps: usize = levels.iter().enumerate().map(|(level, count)| count << level).sum();
+        (substeps * steps * (order + 1) * (order + 2)) as f64
     });
     assert!(1.3 * work[0] < work[1] && 1.3 * work[1] < work[2], "{work:?}");
 }

@@ -107,9 +107,9 @@ fn a_finer_survey_for_a_part_is_that_part() {
 fn what_an_aperture_cannot_serve_is_refused() {
     assert!(refusal(LINE, &["aperture=0"]).contains("a number above 0"));
     assert!(refusal(LINE, &["boundaries={sides: periodic}"]).contains("`xmin` cannot be cut"));
-    // A receiver off the line is a slip, however far it is from the shot.
-    for slip in ["receivers.0.line.to.x=35500", "sources.0.line.from.x=-3000"] {
-        let part = load(LINE, &[slip]).unwrap().part_for(0).unwrap().unwrap();
+    // A receiver off the line is a mistake, however far it is from the shot.
+    for mistake in ["receivers.0.line.to.x=35500", "sources.0.line.from.x=-3000"] {
+        let part = load(LINE, &[mistake]).unwrap().part_for(0).unwrap().unwrap();
         let message = Plan::new(&part).map(drop).unwrap_err().to_string();
         assert!(message.contains("reaches from {x: 0, z: -300} to {x: 3600, z: 72}"), "{message}");
     }

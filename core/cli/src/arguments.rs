@@ -1,49 +1,13 @@
-//! The command line.
+//! The flags of the commands that model, and the groups of flags that several commands share.
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand, value_parser};
-use lithowave_element::Dimension;
+use clap::{Args, value_parser};
 use lithowave_engine::BackendChoice;
-use lithowave_solver::Precision;
 
-use crate::init::Init;
-use crate::plot::Plot;
-use crate::schema::Schema;
 use crate::shot_list::ShotList;
-use crate::verify::Verify;
-
-/// Seismic modelling: a YAML survey in, SEG-Y out.
-#[derive(Parser)]
-#[command(version, after_help = "Exit status: 0 done, 1 a failed run, 2 bad input.")]
-pub struct Arguments {
-    #[command(subcommand)]
-    pub command: Command,
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Write something to start from, with comments
-    #[command(subcommand)]
-    Init(Init),
-    /// Model a survey and write its traces, or go on with a run that was cut short
-    Run(Run),
-    /// Check a survey, and print the numerics, the memory and the time that it needs
-    Check(Check),
-    /// Draw a gather, a model, a geometry or snapshots as a PNG
-    #[command(subcommand)]
-    Plot(Plot),
-    /// List the loaded plugins and their types
-    Plugins(Plugins),
-    /// Print the JSON Schema of a survey, with the types of all loaded plugins
-    Schema(Schema),
-    /// Solve the paper's problems, and compare the errors with the published ones
-    Verify(Verify),
-    /// Time the solver's kernels
-    Bench(Bench),
-}
 
 #[derive(Args)]
 pub struct Run {
@@ -114,39 +78,6 @@ pub struct PluginFolders {
     /// Load the plugins in this folder too. They are native code: load only those that you trust
     #[arg(long = "plugin-dir", value_name = "DIR")]
     pub plugin_dirs: Vec<PathBuf>,
-}
-
-#[derive(Args)]
-pub struct Plugins {
-    /// Show this type's keys
-    #[arg(value_name = "TYPE")]
-    pub type_name: Option<String>,
-    #[command(flatten)]
-    pub folders: PluginFolders,
-}
-
-#[derive(Args)]
-pub struct Bench {
-    /// Only this dimension
-    #[arg(long, value_parser = named(&[("2", Dimension::Two), ("3", Dimension::Three)]))]
-    pub dimension: Option<Dimension>,
-    /// Only these orders, as in 4,5
-    #[arg(long, value_delimiter = ',', value_parser = value_parser!(u8).range(1..=8))]
-    pub order: Vec<u8>,
-    /// The floating-point type
-    #[arg(long, default_value = "f32", value_parser = named(&Precision::NAMES))]
-    pub precision: Precision,
-    /// About how many elements to step [default: 2000 a thread; on CUDA, 50000]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1_000_000))]
-    pub elements: Option<u32>,
-    /// Compare the weight-adjusted mass inverse with a stored one, on the CPU in f32
-    #[arg(long, conflicts_with_all = ["backend", "precision", "threads"])]
-    pub mass_inverse: bool,
-    /// Passes over all cases; each case's fastest step counts
-    #[arg(long, value_name = "N", default_value_t = 5, value_parser = value_parser!(u16).range(1..))]
-    pub rounds: u16,
-    #[command(flatten)]
-    pub hardware: Hardware,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -1,17 +1,42 @@
 //! `lithowave bench`.
 
+use clap::{Args, value_parser};
 use lithowave_cuda::Cuda;
 use lithowave_element::{Dimension, ReferenceElement};
 use lithowave_engine::bench::{Case, Cost, measure};
 use lithowave_engine::{BackendChoice, Cpu, Error};
-use lithowave_solver::Backend;
+use lithowave_solver::{Backend, Precision};
 
-use crate::arguments::Bench;
+use crate::arguments::{Hardware, named};
 use crate::backend::start_threads;
 use crate::messages::print;
 
 /// Seconds for each case in each round.
 const BUDGET: f64 = 0.1;
+
+#[derive(Args)]
+pub struct Bench {
+    /// Only this dimension
+    #[arg(long, value_parser = named(&[("2", Dimension::Two), ("3", Dimension::Three)]))]
+    pub dimension: Option<Dimension>,
+    /// Only these orders, as in 4,5
+    #[arg(long, value_delimiter = ',', value_parser = value_parser!(u8).range(1..=8))]
+    pub order: Vec<u8>,
+    /// The floating-point type
+    #[arg(long, default_value = "f32", value_parser = named(&Precision::NAMES))]
+    pub precision: Precision,
+    /// About how many elements to step [default: 2000 a thread; on CUDA, 50000]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1_000_000))]
+    pub elements: Option<u32>,
+    /// Compare the weight-adjusted mass inverse with a stored one, on the CPU in f32
+    #[arg(long, conflicts_with_all = ["backend", "precision", "threads"])]
+    pub mass_inverse: bool,
+    /// Passes over all cases; each case's fastest step counts
+    #[arg(long, value_name = "N", default_value_t = 5, value_parser = value_parser!(u16).range(1..))]
+    pub rounds: u16,
+    #[command(flatten)]
+    pub hardware: Hardware,
+}
 
 pub fn run(arguments: &Bench) -> Result<(), Error> {
     start_threads(arguments.hardware.threads.or(Some(1)))?;

@@ -10,7 +10,7 @@ pub fn print(text: impl Display) {
     writeln!(std::io::stdout(), "{text}").ok();
 }
 
-/// Writes a message to standard error, in one piece so that those of other ranks cannot split it.
+/// Writes a message to standard error, in one piece so that other ranks' messages cannot split it.
 pub fn say(text: impl Display) {
     std::io::stderr().write_all(format!("{text}\n").as_bytes()).ok();
 }

@@ -26,7 +26,7 @@ pub fn check(Check { survey: arguments, export_model }: &Check) -> Result<(), Er
 }
 
 fn export(plan: &Plan, path: &Path) -> Result<(), Error> {
-    // A slip must not replace the survey, or one of its files.
+    // A mistyped name must not replace the survey, or one of its files.
     if path.extension().is_none_or(|extension| extension != "vtu") {
         return Err(Place::file(path).error("the exported model's name must end in .vtu").into());
     }

@@ -3,19 +3,29 @@
 use std::env;
 use std::path::Path;
 
+use clap::Args;
 use lithowave_engine::{Catalog, Error};
 use lithowave_host::{describe_shape, libraries_in};
 use lithowave_sdk::{PluginType, nearest_name};
 
-use crate::arguments::{PluginFolders, Plugins};
+use crate::arguments::PluginFolders;
+use crate::keys::nested_keys;
 use crate::messages::{print, say};
-use crate::schema::nested_keys;
 
 /// Where a packaged program keeps its plugins, from the folder that holds it.
 const INSTALLED: &str = "../lib/lithowave/plugins";
 
 /// Within that, builds of the same libraries that need less of the system, such as no GDAL.
 const FALLBACK: &str = "fallback";
+
+#[derive(Args)]
+pub struct Plugins {
+    /// Show this type's keys
+    #[arg(value_name = "TYPE")]
+    pub type_name: Option<String>,
+    #[command(flatten)]
+    pub folders: PluginFolders,
+}
 
 /// The compiled-in plugins, and those of the install, the environment and the command line.
 pub fn catalog(folders: &PluginFolders) -> lithowave_sdk::Result<Catalog> {

@@ -69,8 +69,8 @@ impl Progress {
         change(&mut tally);
         let Some(bar) = self.bar.as_ref().filter(|_| tally.stepped > 0.0) else { return };
         let (done, all) = (tally.found as f64 + tally.resumed + tally.stepped, self.shots as f64);
-        let pace = tally.started.elapsed().as_secs_f64() / tally.stepped;
-        let left = || format!("{} left", duration((pace * (all - done)).max(0.1)));
+        let seconds_per_shot = tally.started.elapsed().as_secs_f64() / tally.stepped;
+        let left = || format!("{} left", duration((seconds_per_shot * (all - done)).max(0.1)));
         if !bar.is_hidden() {
             bar.set_position((TICKS as f64 * done / all) as u64);
             bar.set_message(left());

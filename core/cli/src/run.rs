@@ -10,7 +10,7 @@ use crate::messages::{duration, located, say};
 use crate::plot::report::Report;
 use crate::progress::Progress;
 use crate::signals::Signals;
-use crate::team::{self, Deck, Halt, Team};
+use crate::team::{self, Halt, ShotQueue, Team};
 use crate::{modelling, shot_list};
 
 pub fn run(arguments: &Run) -> Result<(), Error> {
@@ -51,8 +51,8 @@ fn run_in(team: &dyn Team, arguments: &Run) -> Result<(), Halt> {
     let mut job = Job::new(&survey, &plan, &*backend);
     (job.monitor, job.checkpoint_every) = (&progress, arguments.checkpoint_every);
     let (expected, mut modelled) = (shots.len().div_ceil(seat.size), Ok(()));
-    team.share(&Deck::new(shots), &mut |deal| {
-        modelled = job.model(&folder, expected, deal);
+    team.share(&ShotQueue::new(shots), &mut |schedule| {
+        modelled = job.model(&folder, expected, schedule);
         progress.close();
         // The others may go on for hours.
         if let Err(error) = &modelled

@@ -20,7 +20,7 @@ const DEEPEST: usize = 32;
 pub struct Loaded {
     /// The plugin.
     pub plugin: Plugin,
-    /// Its library, unless it is compiled in.
+    /// The plugin's library, unless the plugin is compiled in.
     pub library: Option<PathBuf>,
 }
 

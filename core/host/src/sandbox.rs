@@ -17,7 +17,7 @@ use crate::{Catalog, Journal, context, parse_yaml};
 pub struct Sandbox {
     /// The plugins to build with.
     pub catalog: Catalog,
-    /// What they are told of the survey. At first it has 501 samples at 2 ms.
+    /// What the plugins are told of the survey. At first the traces have 501 samples at 2 ms.
     pub setting: Setting,
     /// Where relative paths start.
     pub folder: PathBuf,

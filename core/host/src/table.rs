@@ -49,7 +49,7 @@ pub fn read(path: &Path, columns: &[&str], header: Header) -> Result<Vec<Node>> 
 }
 
 struct Table<'a> {
-    /// Of all the columns.
+    /// The names of all the columns.
     names: Vec<String>,
     /// The names that are wanted.
     columns: &'a [&'a str],

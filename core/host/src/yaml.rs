@@ -7,7 +7,7 @@ use lithowave_sdk::{Entry, Node, Place, Result, Value};
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_saphyr::{Location, NonFiniteFloatPolicy, Spanned};
 
-use crate::slips;
+use crate::mistakes;
 
 /// The most levels of maps and lists. Trees are walked by recursion.
 const DEEPEST: usize = 64;
@@ -19,7 +19,7 @@ pub fn read_yaml(path: &Path) -> Result<Node> {
 
 /// Parses the YAML text of `file`.
 pub fn parse_yaml(text: &str, file: &Place) -> Result<Node> {
-    parse(&slips::soften_spaces(text), &|at| file.at(at.line() as u32, at.column() as u32))
+    parse(&mistakes::soften_spaces(text), &|at| file.at(at.line() as u32, at.column() as u32))
 }
 
 /// Applies an override such as `solver.order=5` or `sources.0.position={x: 10, depth: 5}`,
@@ -86,7 +86,7 @@ fn to_node(tree: Spanned<Tree>, text: &str, place: &dyn Fn(Location) -> Place) -
     let to_entry = |(key, tree): (Spanned<String>, _)| {
         let entry =
             Entry { key: key.value.into(), place: place(key.defined), node: to_item(tree)? };
-        slips::check_key(&entry).map(|()| entry)
+        mistakes::check_key(&entry).map(|()| entry)
     };
     let value = match tree.value {
         Tree::Scalar(value) => value,
@@ -96,9 +96,9 @@ fn to_node(tree: Spanned<Tree>, text: &str, place: &dyn Fn(Location) -> Place) -
     let mut node = Node { value, place: place(tree.defined) };
     let written = tree.defined.span().byte_offset().and_then(|start| text.get(start as usize..));
     if written.is_some_and(|written| !written.starts_with(['"', '\''])) {
-        slips::mend_plain(&mut node)?;
+        mistakes::mend_plain(&mut node)?;
     }
-    slips::check_scalar(&node).map(|()| node)
+    mistakes::check_scalar(&node).map(|()| node)
 }
 
 enum Tree {

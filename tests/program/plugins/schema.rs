@@ -32,7 +32,7 @@ fn a_third_partys_keys_are_listed_and_checked_with_lines() {
 
 #[test]
 #[ignore = "needs LITHOWAVE_TEST_PYTHON, a Python with tests/readers/requirements.txt"]
-fn a_validator_takes_the_shipped_surveys_and_refuses_slips() {
+fn a_validator_takes_the_shipped_surveys_and_refuses_mistakes() {
     let project = Project::new(SURVEY);
     let mut schema = project.command(&["schema"]);
     for name in EXAMPLES.iter().chain(&["rippled"]) {
@@ -54,7 +54,7 @@ fn a_validator_takes_the_shipped_surveys_and_refuses_slips() {
     assert!(sound.len() > 10);
     validate(&sound).assert_says(0, &["ok"]);
 
-    let slips = [
+    let mistakes = [
         ("time:", "tmie:"),
         ("moment: 1e9", "moment: [1e9]"),
         ("type: hydrophone", "type: hydrofone"),
@@ -65,8 +65,8 @@ fn a_validator_takes_the_shipped_surveys_and_refuses_slips() {
         ("ricker, frequency: 6", "sweep, from: 4, to: 9"),
         ("ricker, frequency: 6", "sweep, from: 4, to: 9, length: 1, frequency: 6"),
     ];
-    let names: Vec<_> = (0..slips.len()).map(|n| format!("slip{n}.yaml")).collect();
-    for (name, (right, wrong)) in names.iter().zip(slips) {
+    let names: Vec<_> = (0..mistakes.len()).map(|n| format!("mistake{n}.yaml")).collect();
+    for (name, (right, wrong)) in names.iter().zip(mistakes) {
         project.write(name, SURVEY.replace(right, wrong));
     }
     let refused = validate(&names.iter().map(PathBuf::from).collect::<Vec<_>>());

@@ -8,6 +8,9 @@ use lithowave_sdk::Dimension;
 
 use crate::arguments::SurveyArguments;
 
+/// The usual percentile of the amplitudes that takes the full colour.
+pub const CLIP: f64 = 97.0;
+
 #[derive(Subcommand)]
 pub enum Plot {
     /// One shot of a SEG-Y or SU file, as an image or as wiggles
@@ -55,7 +58,7 @@ pub struct GatherArguments {
     #[arg(long, alias = "normalize")]
     pub normalise: bool,
     /// The percentile of the amplitudes that takes the full colour or swing
-    #[arg(long, value_name = "PERCENT", default_value_t = super::CLIP, value_parser = percentile)]
+    #[arg(long, value_name = "PERCENT", default_value_t = CLIP, value_parser = percentile)]
     pub clip: f64,
     /// The pixels down, inside the axes
     #[arg(long, value_name = "N", default_value_t = 600, value_parser = value_parser!(u16).range(100..=4000))]
@@ -94,7 +97,7 @@ pub struct SnapshotArguments {
     #[arg(long, value_name = "NAME")]
     pub field: Option<String>,
     /// The percentile of a typical frame's amplitudes that takes the full colour
-    #[arg(long, value_name = "PERCENT", default_value_t = super::CLIP, value_parser = percentile)]
+    #[arg(long, value_name = "PERCENT", default_value_t = CLIP, value_parser = percentile)]
     pub clip: f64,
     /// Frames a second
     #[arg(long, value_name = "N", default_value_t = 10, value_parser = value_parser!(u16).range(1..=60))]
@@ -105,7 +108,7 @@ pub struct SnapshotArguments {
     pub sheet: Sheet,
 }
 
-/// The ending also keeps a slip from overwriting an input.
+/// The ending also keeps a mistyped name from overwriting an input.
 fn png_path(text: &str) -> Result<PathBuf, &'static str> {
     let is_png = text.to_lowercase().ends_with(".png");
     is_png.then(|| text.into()).ok_or("pictures are PNG, so the name must end in .png")

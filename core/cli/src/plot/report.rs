@@ -14,6 +14,7 @@ use lithowave_solver::Backend;
 use rayon::prelude::*;
 use serde_json::Value as Json;
 
+use super::arguments::CLIP;
 use super::survey::{Sampled, draw_geometry, geometry};
 use crate::arguments::Run;
 use crate::messages::{duration, say};
@@ -24,14 +25,14 @@ type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 const WIDTH: usize = 720;
 const GATHER_HEIGHT: usize = 380;
 const MOST_GATHERS: usize = 9;
-/// Of a list, such as the files or a line of points.
+/// The most items that are shown of a list, such as the files or a line of points.
 const MOST_ITEMS: usize = 20;
 
 /// What a report is of.
 pub struct Report<'a> {
     pub arguments: &'a Run,
     pub survey: &'a Survey,
-    /// That of the survey or of its typical part.
+    /// The plan of the survey or of its typical part.
     pub plan: &'a Plan<'a>,
     pub backend: &'a dyn Backend,
 }
@@ -128,7 +129,7 @@ fn gathers(folder: &Path, files: &[&str], shots: usize) -> Vec<Result<(String, P
     chosen.dedup();
     // Two or three to a row.
     let size = [WIDTH / (files.len() * chosen.len()).clamp(2, 3), GATHER_HEIGHT];
-    let style = Style { wiggles: false, normalise: false, clip: super::CLIP, size };
+    let style = Style { wiggles: false, normalise: false, clip: CLIP, size };
     let draw = |(name, shot): (&&&str, &usize)| {
         let selection = Selection::Around((*shot as f64 + 0.5) / shots as f64);
         let gather = Gather::read(&folder.join(name), selection, style.most_traces());

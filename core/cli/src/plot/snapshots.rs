@@ -8,7 +8,8 @@ use lithowave_plot::{Animation, Cells, Series};
 use lithowave_sdk::Bounds;
 
 use super::arguments::SnapshotArguments;
-use super::{fault_of, report};
+use super::report;
+use super::sheet::fault_of;
 
 pub fn plot(arguments: &SnapshotArguments) -> Result<(), Error> {
     let SnapshotArguments { path, field, clip, rate, space, sheet } = arguments;
@@ -31,7 +32,7 @@ pub fn plot(arguments: &SnapshotArguments) -> Result<(), Error> {
     })
 }
 
-/// A snapshot does not tell where its absorbing layers start, but the record of its run does.
+/// A snapshot does not tell where the PML starts, but the record of its run does.
 fn cut_to_domain(Bounds { low, high }: &mut Bounds, snapshot: &Path) {
     let record = report::read_record(snapshot.parent().unwrap_or(snapshot)).unwrap_or_default();
     if !record["survey"]["mesh"]["file"].is_null() {

@@ -30,7 +30,7 @@ impl<'p> Sampled<'p> {
         Self { problem, locator: plan.locator(), nodes: problem.mesh.sampler(nodes), to_nodes }
     }
 
-    /// It says where the speeds are not simply those of the survey.
+    /// The title says where the speeds are not simply the survey's.
     pub fn title(&self) -> String {
         let is_anisotropic = self.problem.media.iter().any(|medium| medium.kind().anisotropic);
         match (self.problem.relaxation_rates.is_empty(), is_anisotropic) {

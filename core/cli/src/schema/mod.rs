@@ -10,8 +10,6 @@ use crate::arguments::PluginFolders;
 use crate::messages::print;
 use crate::plugins;
 
-pub use markdown::nested_keys;
-
 #[derive(Args)]
 pub struct Schema {
     /// Print a reference in Markdown, in place of JSON Schema

@@ -12,7 +12,7 @@ use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 
-use super::{Deck, Seat, Team};
+use super::member::{Seat, ShotQueue, Team};
 
 /// Between looks for a message. MPI's own waiting would spin on a core that is needed for stepping.
 const NAP: Duration = Duration::from_millis(2);
@@ -20,7 +20,7 @@ const NAP: Duration = Duration::from_millis(2);
 /// What a rank tells the leader.
 const WANTS_SHOT: u64 = 0;
 const LEAVES: u64 = 1;
-/// The leader's answer when the deck is empty.
+/// The leader's answer when the queue is empty.
 const NONE: u64 = u64::MAX;
 
 pub struct Ranks {
@@ -73,12 +73,12 @@ impl Team for Ranks {
         (first < world.size()).then_some(first as usize)
     }
 
-    fn share(&self, deck: &Deck, work: &mut dyn FnMut(&Deal)) {
+    fn share(&self, queue: &ShotQueue, work: &mut dyn FnMut(&Deal)) {
         if self.seat.leads() {
             // The leader models too, and makes no other calls to MPI while this thread does.
             thread::scope(|scope| {
-                scope.spawn(|| serve(deck));
-                work(&|| deck.draw());
+                scope.spawn(|| serve(queue));
+                work(&|| queue.pop());
             });
         } else {
             let one_at_a_time = Mutex::new(());
@@ -92,12 +92,12 @@ impl Team for Ranks {
     }
 }
 
-/// Deals to the other ranks until all have left.
-fn serve(deck: &Deck) {
+/// Hands shots to the other ranks until all have left.
+fn serve(queue: &ShotQueue) {
     let mut present = SimpleCommunicator::world().size() - 1;
     while present > 0 {
         match receive() {
-            (rank, WANTS_SHOT) => send(rank, deck.draw().map_or(NONE, |shot| shot as u64)),
+            (rank, WANTS_SHOT) => send(rank, queue.pop().map_or(NONE, |shot| shot as u64)),
             _ => present -= 1,
         }
     }

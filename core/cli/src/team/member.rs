@@ -1,0 +1,78 @@
+//! What the processes of a run do together: agree on failures, and share a queue of shots.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use lithowave_engine::{Deal, Error};
+
+/// Where a process stands among the others.
+#[derive(Clone, Copy)]
+pub struct Seat {
+    /// Rank 0 leads: it opens the folder, schedules the shots and writes the files.
+    pub rank: usize,
+    pub size: usize,
+    /// The process's place among the ranks on its machine.
+    pub on_node: usize,
+    /// How many ranks, itself included, run on the same cores.
+    pub sharing_cores: usize,
+    /// How many ranks are on its machine.
+    pub sharing_memory: usize,
+}
+
+impl Seat {
+    pub const ALONE: Self =
+        Self { rank: 0, size: 1, on_node: 0, sharing_cores: 1, sharing_memory: 1 };
+
+    pub fn leads(self) -> bool {
+        self.rank == 0
+    }
+}
+
+/// All members must make the same calls in the same order, but for `seat`.
+pub trait Team {
+    fn seat(&self) -> Seat;
+
+    /// Waits for all, and gives the lowest rank of those that have failed.
+    fn first_to_fail(&self, has_failed: bool) -> Option<usize>;
+
+    /// Has every member `work` on the shots, each of which goes to whoever asks next.
+    fn share(&self, queue: &ShotQueue, work: &mut dyn FnMut(&Deal));
+}
+
+/// Why a member stops early.
+pub enum Halt {
+    Failed(Error),
+    /// Another has failed, and says why and sets the job's exit status.
+    Elsewhere,
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+impl dyn Team + '_ {
+    /// Goes on only if all can, so that nobody is left waiting and an error is told once.
+    pub fn agree<T>(&self, result: Result<T, impl Into<Error>>) -> Result<T, Halt> {
+        match self.first_to_fail(result.is_err()) {
+            Some(rank) if rank != self.seat().rank => Err(Halt::Elsewhere),
+            _ => result.map_err(|error| Halt::Failed(error.into())),
+        }
+    }
+}
+
+/// The shots to be modelled, in order.
+pub struct ShotQueue {
+    shots: Vec<usize>,
+    taken: AtomicUsize,
+}
+
+impl ShotQueue {
+    pub fn new(shots: Vec<usize>) -> Self {
+        Self { shots, taken: AtomicUsize::new(0) }
+    }
+
+    pub fn pop(&self) -> Option<usize> {
+        self.shots.get(self.taken.fetch_add(1, Ordering::Relaxed)).copied()
+    }
+}
