@@ -143,7 +143,7 @@ fn mass_inverses(arguments: &Bench, cases: &[Case]) -> Result<(), Error> {
         // Enough elements that their matrices, like a real mesh's, do not fit in cache.
         let elements =
             arguments.elements.map_or((STORED_BYTES / matrix).min(500_000), |given| given as usize);
-        let times = Cpu::default().time_weighing(&reference, elements);
+        let times = Cpu::default().time_mass_inverse(&reference, elements);
         let ns = format!("{:12.0}{:10.0}", times.weight_adjusted * 1e9, times.stored * 1e9);
         let stiffness =
             format!("{:12}{:10}", 2 * weights, matrix * case.dimension.voigt().len().pow(2));

@@ -6,35 +6,28 @@
 //!
 //! Blocks are shared out over the current rayon pool. No sum depends on how they are shared, so
 //! results are the same to the last bit for any number of threads.
+//!
+//! Imports go one way: `simd`, then `storage`, then `kernel`, then `stepper` and `bench`.
 
-mod block;
-mod curved;
-mod denormals;
-mod faces;
-mod frame;
+mod bench;
 mod kernel;
-mod lanes;
-mod material;
-mod memory;
-mod modes;
-mod pass;
-mod peak;
-mod pointwise;
-mod prefetch;
-mod product;
-mod products;
-mod seams;
+mod simd;
 mod stepper;
-mod transpose;
-mod weighing;
+mod storage;
 
 use lithowave_element::{Dimension, ReferenceElement};
 use lithowave_solver::{Backend, BackendError, Precision, Problem, Stepper};
 use pulp::{Arch, Simd, WithSimd};
 
-use crate::lanes::{Doubles, Lanes, Singles};
+pub use crate::bench::mass_inverse::MassInverseTimes;
+use crate::bench::mass_inverse::TimeMassInverse;
+use crate::bench::peak::MeasurePeak;
+use crate::simd::lanes::{Doubles, Lanes, Singles};
 use crate::stepper::CpuStepper;
-pub use crate::weighing::WeighingTimes;
+
+/// The name of [`MassInverseTimes`] in release 0.1.
+#[deprecated(note = "use `MassInverseTimes`")]
+pub type WeighingTimes = MassInverseTimes;
 
 /// The CPU with the widest vectors that it has.
 #[derive(Clone, Copy, Debug, Default)]
@@ -65,13 +58,23 @@ impl Cpu {
     }
 
     /// Times the weight-adjusted mass inverse against a stored one, on one thread.
-    pub fn time_weighing(&self, reference: &ReferenceElement, elements: usize) -> WeighingTimes {
-        self.0.dispatch(weighing::TimeWeighing(reference, elements))
+    pub fn time_mass_inverse(
+        &self,
+        reference: &ReferenceElement,
+        elements: usize,
+    ) -> MassInverseTimes {
+        self.0.dispatch(TimeMassInverse { reference, elements })
+    }
+
+    /// The name of [`time_mass_inverse`](Self::time_mass_inverse) in release 0.1.
+    #[deprecated(note = "use `time_mass_inverse`")]
+    pub fn time_weighing(&self, reference: &ReferenceElement, elements: usize) -> MassInverseTimes {
+        self.time_mass_inverse(reference, elements)
     }
 
     /// One thread's greatest rate of multiplications and additions, measured now, in 1/s.
     pub fn peak_rate(&self, precision: Precision) -> f64 {
-        self.0.dispatch(peak::MeasurePeak(precision))
+        self.0.dispatch(MeasurePeak(precision))
     }
 }
 
@@ -115,8 +118,8 @@ impl<'p> WithSimd for MakeStepper<'p> {
             Box::new(CpuStepper::new(
                 problem,
                 V::COUNT,
-                Box::new(move |pass, block, scratch| {
-                    kernel(isa, pass, block, scratch);
+                Box::new(move |pass, block, next, scratch| {
+                    kernel(isa, pass, block, next, scratch);
                 }),
             ))
         }
@@ -133,6 +136,8 @@ mod tests {
     use lithowave_solver::{Flux, Integrator, Plain};
 
     use super::*;
+    use crate::storage::block::Block;
+    use crate::storage::pass::Pass;
 
     /// AVX-512's sixteen lanes, in plain arithmetic that any processor can run.
     struct Wide;
@@ -147,15 +152,15 @@ mod tests {
             problem: &'p Problem,
             _: Precision,
         ) -> Result<Box<dyn Stepper + 'p>, BackendError> {
-            let kernel =
-                |pass: &pass::Pass<f32>, block: (block::Block<f32>, _), scratch: &mut _| {
-                    kernel::run::<Singles<pulp::Scalar512b>, 2, 3>(
-                        pulp::Scalar512b,
-                        pass,
-                        block,
-                        scratch,
-                    );
-                };
+            let kernel = |pass: &Pass<f32>, block: Block<f32>, next, scratch: &mut _| {
+                kernel::run::<Singles<pulp::Scalar512b>, 2, 3>(
+                    pulp::Scalar512b,
+                    pass,
+                    block,
+                    next,
+                    scratch,
+                );
+            };
             Ok(Box::new(CpuStepper::new(problem, 16, Box::new(kernel))))
         }
     }

@@ -11,17 +11,16 @@ use lithowave_solver::{
 };
 use rayon::prelude::*;
 
-use crate::block::{Arrays, Block, Extents};
-use crate::denormals::FlushDenormals;
-use crate::faces::face_length;
 use crate::kernel::Scratch;
-use crate::pass::Pass;
-use crate::products::{CurvedProducts, Products};
-use crate::seams::{self, Seam};
+use crate::simd::denormals::FlushDenormals;
+use crate::storage::block::{Arrays, Block, Extents, face_length};
+use crate::storage::interfaces::{self, InterfaceFace};
+use crate::storage::pass::Pass;
+use crate::storage::products::{CurvedProducts, Products};
 
 /// [`kernel::run`](crate::kernel::run) for one dimension and instruction set.
 pub type BlockKernel<T> =
-    Box<dyn Fn(&Pass<T>, (Block<T>, Option<usize>), &mut Scratch<T>) + Send + Sync>;
+    Box<dyn Fn(&Pass<T>, Block<T>, Option<usize>, &mut Scratch<T>) + Send + Sync>;
 
 /// The fewest terms of probes that are worth handing to another thread.
 const PROBE_GRAIN: usize = 8192;
@@ -36,7 +35,7 @@ struct Shared<'p, T> {
     packed: PackedProblem<T>,
     products: Products<T>,
     curved_products: Option<CurvedProducts<T>>,
-    seams: Ragged<Seam>,
+    interfaces: Ragged<InterfaceFace>,
     extents: PerField<Extents>,
     kernel: BlockKernel<T>,
 }
@@ -54,21 +53,21 @@ struct Run<T> {
     arrays: Arrays<T>,
     /// `[step][probe]`.
     recordings: Vec<f64>,
-    /// As in the last [`Stage::Exchange`].
+    /// The extrapolation times of the last [`Stage::Exchange`].
     ahead: [f64; 2],
 }
 
 impl<'p, T: Real> CpuStepper<'p, T> {
     pub fn new(problem: &'p Problem, lanes: usize, kernel: BlockKernel<T>) -> Self {
         let mut packed = PackedProblem::new(problem, lanes);
-        let seams = seams::by_block(&mut packed);
+        let interfaces = interfaces::by_block(&mut packed);
         Self::sharing(Arc::new(Shared {
             products: Products::new(&problem.reference),
             curved_products: CurvedProducts::new(&problem.reference, &packed),
-            extents: PerField::new(|field| Extents::new(&packed.layout, field, &seams.starts)),
+            extents: PerField::new(|field| Extents::new(&packed.layout, field, &interfaces.starts)),
             problem,
             packed,
-            seams,
+            interfaces,
             kernel,
         }))
     }
@@ -84,7 +83,7 @@ impl<'p, T: Real> CpuStepper<'p, T> {
         match part {
             Part::Field(field) => Some(&mut run.arrays.state[field]),
             Part::Memory(field) => Some(&mut run.arrays.memory[field]),
-            Part::Seams => Some(&mut run.arrays.kept.stress),
+            Part::LtsInterfaces => Some(&mut run.arrays.kept.stress),
             Part::Recordings => None,
         }
     }
@@ -92,35 +91,37 @@ impl<'p, T: Real> CpuStepper<'p, T> {
 
 impl<T: Real> Shared<'_, T> {
     fn order(&self, part: Part, recordings: usize) -> Order<'_> {
-        let (layout, seams) = (&self.packed.layout, &self.packed.seams);
+        let (layout, interfaces) = (&self.packed.layout, &self.packed.interfaces);
         let length = face_length(layout.sizes, layout.lanes);
         self.packed.order(part, recordings, move |face, number| {
-            let inside = seams.list[face - seams.first_kept].inside;
-            self.seams.items.partition_point(|seam| seam.inside < inside) * length + number
+            let inside = interfaces.list[face - interfaces.first_kept].inside;
+            self.interfaces.items.partition_point(|side| side.inside < inside) * length + number
         })
     }
 
-    /// Runs a pass on some blocks, of a stage that goes on to block `last`.
+    /// Runs a pass on the `blocks` before number `end`.
     fn run_blocks(
         &self,
         pass: &Pass<T>,
-        (mut blocks, end, last): (Block<T>, usize, usize),
+        mut blocks: Block<T>,
+        end: usize,
         scratch: &mut Scratch<T>,
     ) {
         let (layout, stage) = (&self.packed.layout, pass.stage);
-        let is_due =
-            |&block: &usize| !stage.keeps_to_spans() || pass.shot.spans[block].contains(&pass.step);
+        let is_due = |&block: &usize| {
+            !stage.skips_inactive() || pass.shot.windows[block].contains(&pass.step)
+        };
         let fields = self.extents.velocity.state + self.extents.stress.state;
         let is_large = layout.blocks() * fields * size_of::<T>() > CACHED_BYTES;
         let _flushing = FlushDenormals::new();
         for index in blocks.index..end {
             let mut block = blocks.take(index..index + 1, pass.extents);
             if matches!(stage, Stage::Leap { .. }) {
-                block.keep_traces(pass);
+                pass.keep_traces(&mut block);
             }
             if is_due(&index) {
-                let next = (index + 1..last).take_while(|_| is_large).find(is_due);
-                (self.kernel)(pass, (block, next), scratch);
+                let next = (index + 1..pass.end).take_while(|_| is_large).find(is_due);
+                (self.kernel)(pass, block, next, scratch);
             }
         }
     }
@@ -153,16 +154,18 @@ impl<T: Real> Stepper for CpuStepper<'_, T> {
             (arrays.state.split(field), arrays.traces.split(field));
         let ((kept, other_kept), (divergence, other_divergence)) =
             (arrays.kept.split(field), arrays.divergence.split(field));
+        let range = shared.packed.layout.blocks_of(stage.level());
         let pass = Pass {
             problem: &shared.packed,
             products: &shared.products,
             curved_products: shared.curved_products.as_ref(),
-            seams: &shared.seams,
+            interfaces: &shared.interfaces,
             shot,
             stage,
             level: &shot.levels[stage.level().unwrap_or(0)],
             ahead: *ahead,
             step,
+            end: range.end,
             other,
             other_traces,
             other_kept,
@@ -173,11 +176,10 @@ impl<T: Real> Stepper for CpuStepper<'_, T> {
         let (memory, memory_sums) = (&mut arrays.memory[field], &mut arrays.memory_sums[field]);
         let mut all =
             Block { index: 0, state, sums, traces, kept, divergence, jumps, memory, memory_sums };
-        let range = shared.packed.layout.blocks_of(stage.level());
-        all.take(range.clone(), pass.extents).share_out(range.end, pass.extents, &|blocks, end| {
+        all.take(range, pass.extents).share_out(pass.end, pass.extents, &|blocks, end| {
             let thread = rayon::current_thread_index().unwrap_or(0) % self.scratch.len();
             let mut scratch = self.scratch[thread].lock().unwrap_or_else(PoisonError::into_inner);
-            shared.run_blocks(&pass, (blocks, end, range.end), &mut scratch);
+            shared.run_blocks(&pass, blocks, end, &mut scratch);
         });
         Ok(())
     }

@@ -47,8 +47,8 @@ template <int N> struct Rows {
 // This thread's element in an array that starts at its block.
 template <int N> Rows<N> in_lane(real* block_start) { return {block_start + threadIdx.x}; }
 
-// The same in an array that has `rows` rows for each element of the mesh. Only the block's start
-// can lie past 2^31.
+// A thread's rows in an array that has `rows` rows for each element of the mesh. Only the block's
+// start can lie past 2^31.
 template <int N> Rows<N> in_block(real* array, offset block, int rows) {
     return in_lane<N>(array + block * (rows * N * LANES));
 }

@@ -1,5 +1,5 @@
-// The stages that differ in curved elements, whose geometry is given point by point. The scheme
-// is that of curved.rs in the solver.
+// The stages that differ in curved elements, whose geometry is given point by point. The solver's
+// scheme/curved.rs describes the scheme.
 //
 // The host defines POINTS and FACE_POINTS.
 

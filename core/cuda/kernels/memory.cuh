@@ -1,7 +1,8 @@
-// The parts of a stage that have memory variables: absorbing layers, attenuation and tuners. The
-// solver's stretch.rs, attenuation.rs and ladder.rs have the equations, and its Sizes the layouts.
+// The parts of a stage that have memory variables: the PML, attenuation and the time-dispersion
+// correction. The solver's scheme/pml.rs, scheme/attenuation.rs and lts/dispersion.rs have the
+// equations, and its Sizes the layouts.
 //
-// The host defines STRETCHES, the number of directions in which a layer stretches the elements.
+// The host defines STRETCHES, the number of directions in which the PML stretches the elements.
 
 #pragma once
 
@@ -52,7 +53,7 @@ struct Filter {
     real scalar(int k) const { return rows.from(DETERMINANT + 1).first[k * LANES]; }
 };
 
-// sigma N_f, from [mode] to [face][mode] of the wide array. In a layer it is sigma cof(F) N_f.
+// sigma N_f, from [mode] to [face][mode] of the wide array. In the PML it is sigma cof(F) N_f.
 inline void tractions(const Pass& pass, offset block, Rows<S> stress) {
     if (!STRETCHES) return plain_tractions(pass, block, stress);
     const Memory& memory = pass.memory;
@@ -130,25 +131,27 @@ inline void absorb(const Pass& pass, offset block) {
     });
 }
 
-// Passes the velocity's rate in the modal array through the level's tuner.
-inline void tune(const Pass& pass, offset block) {
-    const Tuner tuner = pass.memory.tuner;
+// Applies the level's time-dispersion correction to the velocity's rate in the modal array.
+inline void correct_dispersion(const Pass& pass, offset block) {
+    const DispersionCorrection correction = pass.memory.correction;
     const Rows<D> oscillators = Part<D>(pass, block, MODES * STRETCHES * D).values;
     for_each_row(MODES, [&](int mode) {
         const Vector<D> rate = modal<D>()[mode];
         const Vector<D> y = oscillators[2 * mode], d = oscillators[2 * mode + 1];
-        const Vector<D> pulled = scale(real(tuner.pull), add_scaled(rate, -1, y));
-        const Vector<D> a = add_scaled(pulled, real(-tuner.drag), d), next = add_scaled(d, 1, a);
+        const Vector<D> restoring = scale(real(correction.stiffness), add_scaled(rate, -1, y));
+        const Vector<D> a = add_scaled(restoring, real(-correction.damping), d);
+        const Vector<D> next = add_scaled(d, 1, a);
         oscillators.set(2 * mode, add_scaled(y, 1, next));
         oscillators.set(2 * mode + 1, next);
-        modal<D>().set(mode, add_scaled(rate, real(tuner.strength), a));
+        modal<D>().set(mode, add_scaled(rate, real(correction.strength), a));
     });
 }
 
 // Takes the strain rate at one place through the mechanisms, and leaves what the stiffness is to
 // act on. Returns the pressure's rate.
 template <int N>
-real relax(const Pass& pass, offset block, int place, Rows<2> defects, int count, Vector<N>& left) {
+real relax(const Pass& pass, offset block, int place, Rows<2> anelastic, int count,
+           Vector<N>& left) {
     const Part<N> relaxed(pass, block, RELAXED_START);
     const Vector<N> strain = left;
     real pressure = 0;
@@ -158,8 +161,8 @@ real relax(const Pass& pass, offset block, int place, Rows<2> defects, int count
         const Vector<N> rate = scale(pass.memory.relaxation_rates[l], add_scaled(strain, -1, before));
         const Vector<N> now = add_scaled(before, real(pass.memory.lag), rate);
         relaxed.advance(place * count + l, rate);
-        left = add_scaled(left, -defects[l][0], now);
-        for (int i = 0; i < D; i++) pressure = fma(defects[l][1], now[i], pressure);
+        left = add_scaled(left, -anelastic[l][0], now);
+        for (int i = 0; i < D; i++) pressure = fma(anelastic[l][1], now[i], pressure);
     }
     return pressure;
 }

@@ -29,8 +29,8 @@ struct Curved {
     Operator slopes, residual, face_values, face_interpolation, face_projection;
 };
 
-struct Tuner {
-    double strength, pull, drag;
+struct DispersionCorrection {
+    double strength, stiffness, damping;
 };
 
 struct Memory {
@@ -40,7 +40,7 @@ struct Memory {
     const offset* filter_starts;
     const real* relaxation_rates;
     double lag;
-    Tuner tuner;
+    DispersionCorrection correction;
 };
 
 struct Loads {
@@ -50,7 +50,7 @@ struct Loads {
     const real* amplitudes;
 };
 
-struct Span {
+struct Window {
     offset start, end;
 };
 
@@ -62,7 +62,7 @@ struct Pass {
     real *state, *sums, *traces, *jumps;
     real *other, *other_traces;
     const unsigned* blocks;
-    const Span* spans;
+    const Window* windows;
     offset step;
     double keep, weight;
 };
@@ -76,10 +76,10 @@ template <int N> Rows<N> wide() { return in_lane<N>(shared + MODAL_LENGTH * LANE
 // At most 128 registers a thread, so that they never keep a multiprocessor under 512 threads.
 #define STAGE extern "C" __global__ __launch_bounds__(THREADS, (511 + THREADS) / THREADS) void
 
-// Whether a block is to be left out. The answer is the same for all its threads.
-inline bool is_idle(const Pass& pass, offset block) {
-    if (pass.spans == nullptr) return false;
-    return pass.step < pass.spans[block].start || pass.step >= pass.spans[block].end;
+// Whether a block is outside its active time window. The answer is the same for all its threads.
+inline bool is_inactive(const Pass& pass, offset block) {
+    if (pass.windows == nullptr) return false;
+    return pass.step < pass.windows[block].start || pass.step >= pass.windows[block].end;
 }
 
 // The other field's jump in one row of [face][face mode].

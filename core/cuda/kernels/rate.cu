@@ -63,20 +63,21 @@ template <int W, int N> Vector<N> times_weight(const Vector<W>& weight, const Ve
     }
 }
 
-// The numbers at one point: the weight, then each mechanism's defect.
+// The numbers at one point: the weight, then each mechanism's anelastic coefficient.
 inline Rows<1> medium_at(const Pass& pass, offset block, int point) {
     const Elements& elements = pass.elements;
     const Rows<1> first = in_lane<1>(elements.weights + elements.weight_starts[block]);
     return first.from(point * (WEIGHTS + 2 * MECHANISMS));
 }
 
-// Turns strain rates into stress rates in lossy ground. Its places are points if it varies.
-template <int N> void weigh_lossy(const Pass& pass, offset block, Rows<N> places) {
+// Turns strain rates into stress rates under attenuation. The places are points if the material
+// varies, and else modes.
+template <int N> void apply_attenuating_stiffness(const Pass& pass, offset block, Rows<N> places) {
     for_each_row(VARIES ? POINTS : MODES, [&](int place) {
         const Rows<1> medium = medium_at(pass, block, VARIES ? place : 0);
         Vector<N> value = places[place];
-        const Rows<2> defects{medium.from(WEIGHTS).first};
-        const real pressure = relax(pass, block, place, defects, MECHANISMS, value);
+        const Rows<2> anelastic{medium.from(WEIGHTS).first};
+        const real pressure = relax(pass, block, place, anelastic, MECHANISMS, value);
         value = times_weight(Rows<WEIGHTS>{medium.first}[0], value);
         for (int i = 0; i < D; i++) value[i] -= pressure;
         places.set(place, value);
@@ -84,7 +85,7 @@ template <int N> void weigh_lossy(const Pass& pass, offset block, Rows<N> places
 }
 
 // Applies W(1/rho) or W(C) to the modal array.
-inline void weigh(const Pass& pass, offset block) {
+inline void apply_mass_inverse(const Pass& pass, offset block) {
     const Elements& elements = pass.elements;
     const Rows<WEIGHTS> weights{medium_at(pass, block, 0).first};
     const Rows<COMPONENTS> modes = modal<COMPONENTS>(), points = wide<COMPONENTS>();
@@ -95,12 +96,12 @@ inline void weigh(const Pass& pass, offset block) {
         });
         __syncthreads();
         if (MECHANISMS > 0) {
-            weigh_lossy(pass, block, points);
+            apply_attenuating_stiffness(pass, block, points);
             __syncthreads();
         }
         multiply(elements.projection, points, modes);
     } else if (MECHANISMS > 0) {
-        weigh_lossy(pass, block, modes);
+        apply_attenuating_stiffness(pass, block, modes);
     } else {
         const Vector<WEIGHTS> weight = weights[0];
         for_each_row(MODES, [&](int mode) { modes.set(mode, times_weight(weight, modes[mode])); });
@@ -129,27 +130,27 @@ inline void rate(const Pass& pass, offset block) {
     __syncthreads();
     add_loads(pass.loads, 2 * block);
     __syncthreads();
-    weigh(pass, block);
+    apply_mass_inverse(pass, block);
     __syncthreads();
     if (STRETCHES) {
         absorb(pass, block);
         __syncthreads();
     }
     add_loads(pass.loads, 2 * block + 1);
-    if (FIELD == Velocity && pass.memory.tuner.strength > 0) {
+    if (FIELD == Velocity && pass.memory.correction.strength > 0) {
         __syncthreads();
-        tune(pass, block);
+        correct_dispersion(pass, block);
     }
 }
 
-// target = keep * target + weight * rate. Given sums, they are the target: Stage::Accumulate.
-// Without, the field is, and its traces follow: Stage::Leap.
+// target = keep * target + weight * rate. In Stage::Accumulate the target is the sums. In a
+// leapfrog substep, which has no sums, the target is the field, and its traces follow.
 STAGE advance(const Pass pass) {
     const offset block = pass.blocks[blockIdx.x];
-    if (is_idle(pass, block)) return;
-    const bool leaps = pass.sums == nullptr;
+    if (is_inactive(pass, block)) return;
+    const bool is_substep = pass.sums == nullptr;
     const real keep = pass.keep, weight = pass.weight;
-    const auto target = in_block<COMPONENTS>(leaps ? pass.state : pass.sums, block, MODES);
+    const auto target = in_block<COMPONENTS>(is_substep ? pass.state : pass.sums, block, MODES);
     rate(pass, block);
     __syncthreads();
     for_each_row(MODES, [&](int mode) {
@@ -157,7 +158,7 @@ STAGE advance(const Pass pass) {
         target.set(mode, value);
         modal<COMPONENTS>().set(mode, value);
     });
-    if (leaps) {
+    if (is_substep) {
         __syncthreads();
         take_traces(pass, block);
     }

@@ -5,7 +5,7 @@
 // Takes the field's traces: Stage::Trace. Given sums, field += weight * sums first: Stage::Update.
 STAGE update(const Pass pass) {
     const offset block = pass.blocks[blockIdx.x];
-    if (is_idle(pass, block)) return;
+    if (is_inactive(pass, block)) return;
     const real weight = pass.weight;
     const auto state = in_block<COMPONENTS>(pass.state, block, MODES);
     for_each_row(MODES, [&](int mode) {
@@ -31,7 +31,7 @@ STAGE update(const Pass pass) {
 // Stores the other field's jumps: Stage::Jump.
 STAGE store_jumps(const Pass pass) {
     const offset block = pass.blocks[blockIdx.x];
-    if (is_idle(pass, block)) return;
+    if (is_inactive(pass, block)) return;
     const Rows<D> jumps = in_block<D>(pass.jumps, block, FACE_ROWS);
     for_each_row(FACE_ROWS, [&](int row) { jumps.set(row, fresh_jump(pass, block, row)); });
 }

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use lithowave_solver::packing::TILE_ROWS;
 
-/// An address on the device. That of an empty array is 0.
+/// An address on the device. An empty array has the address 0.
 pub type Address = u64;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -38,7 +38,7 @@ pub struct Elements {
     pub projection: Operator,
 }
 
-/// What they need besides for curved elements.
+/// What one field's stages need for curved elements.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Curved {
@@ -51,7 +51,7 @@ pub struct Curved {
     pub face_projection: Operator,
 }
 
-/// What one field's stages need for absorbing layers, attenuation and tuners.
+/// What one field's stages need for the PML, attenuation and the time-dispersion correction.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Memory {
@@ -64,8 +64,16 @@ pub struct Memory {
     pub filter_starts: Address,
     pub relaxation_rates: Address,
     pub lag: f64,
-    /// Its strength, pull and drag; zeros if the level has none.
-    pub tuner: [f64; 3],
+    pub correction: DispersionCorrection,
+}
+
+/// All zeros in a level that needs no correction.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct DispersionCorrection {
+    pub strength: f64,
+    pub stiffness: f64,
+    pub damping: f64,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -74,7 +82,7 @@ pub struct Loads {
     pub starts: Address,
     pub targets: Address,
     pub values: Address,
-    /// Those of the evaluation in hand.
+    /// The amplitudes of the evaluation in hand.
     pub amplitudes: Address,
 }
 
@@ -95,19 +103,20 @@ pub struct Pass {
     pub other_traces: Address,
     /// The blocks to work on.
     pub blocks: Address,
-    /// Each block's first step and the one past its last; 0 if none may be left out.
-    pub spans: Address,
+    /// Each block's active time window, as its first step and the one past its last; 0 if no block
+    /// may be left out.
+    pub windows: Address,
     pub step: u64,
     pub keep: f64,
     pub weight: f64,
 }
 
-/// One level's seams, with the numbers of the faces that the first of them writes.
+/// One level's LTS interfaces, with the numbers of the faces that the first of them writes.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Exchange {
-    pub seams: Address,
-    /// The traces of the field that is about to leap, and of the other.
+    pub interfaces: Address,
+    /// The traces of the field whose substep comes next, and of the other field.
     pub own: Address,
     pub other: Address,
     pub count: u64,
@@ -139,7 +148,7 @@ pub struct ProbeTerm {
 pub struct Recording {
     pub probes: Address,
     pub terms: Address,
-    /// Those of the step in hand.
+    /// The samples of the step in hand.
     pub samples: Address,
 }
 

@@ -61,8 +61,8 @@ impl Cuda {
         Self { lanes: Some(lanes), ..self }
     }
 
-    /// The bytes of device memory that a run takes, apart from its loads, its probes, the seams
-    /// between its levels and 8 bytes for each recorded sample. Tuning can change it by a few blocks.
+    /// The bytes of device memory that a run takes, apart from its loads, its probes, its LTS
+    /// interfaces and 8 bytes for each recorded sample. Tuning the block size can add a few blocks.
     pub fn memory_needed(
         &self,
         reference: &ReferenceElement,

@@ -16,7 +16,7 @@ const PEAK_WARPS: usize = 2048;
 /// How many elements there are of each kind.
 pub type Census = HashMap<ElementKind, usize>;
 
-/// That of a problem.
+/// Counts a problem's elements by kind.
 pub fn census(problem: &Problem) -> Census {
     let mut census = Census::new();
     (0..problem.mesh.elements())
@@ -31,7 +31,7 @@ pub struct WavefieldBytes {
     pub sums: PerField<usize>,
     pub memory: PerField<usize>,
     pub memory_sums: PerField<usize>,
-    /// Of each field's traces.
+    /// The bytes of each field's traces.
     pub traces: usize,
     pub jumps: usize,
     pub peaks: usize,
@@ -69,7 +69,7 @@ impl WavefieldBytes {
     }
 }
 
-/// The bytes of a run with no loads, no probes and no seams.
+/// The bytes of a run with no loads, no probes and no LTS interfaces.
 pub fn needed(
     reference: &ReferenceElement,
     variant: Variant,
@@ -89,7 +89,8 @@ pub fn needed(
         fixed += count * lanes * (numbers * precision.bytes() + neighbour_bytes(sizes));
     }
     // Each field has a block's place in its batch, and where its weights, its memory and its two
-    // lists of loads start. Both share its span, and the starts of its filter and of any geometry.
+    // lists of loads start. Both fields share the block's active time window, and the starts of its
+    // filter and of any geometry.
     let blocks = kinds.len();
     let starts = (5 + usize::from(variant.has_curves)) * (blocks + 1) + 2 * (3 * blocks + 1);
     let indices = 2 * blocks * size_of::<u32>() + starts * size_of::<u64>();
@@ -106,10 +107,10 @@ pub fn bytes_moved(reference: &ReferenceElement, precision: Precision, kind: Ele
     Field::BOTH.iter().map(|&field| moved(Sizes::of(reference), precision, kind, field)).sum()
 }
 
-/// The bytes of global memory that a field's leap reads and writes for one element. Each access
+/// The bytes of global memory that a field's substep reads and writes for one element. Each access
 /// counts once, and the operators, which stay in cache, not at all.
 pub fn moved(sizes: Sizes, precision: Precision, kind: ElementKind, field: Field) -> usize {
-    let history = sizes.memory_ends(Field::Stress, kind)[0];
+    let history = sizes.memory_ends(Field::Stress, kind).history;
     let fields =
         2 * (sizes.field(field) + sizes.memory(field, kind)) + sizes.field(field.other()) + history;
     // The other field's traces on both sides, the jumps in and out, and the new traces.

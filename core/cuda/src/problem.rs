@@ -9,7 +9,7 @@ use lithowave_solver::{BackendError, Field, PerField};
 use crate::arguments::{Address, Curved, Elements, Operator, Tile};
 use crate::kernel::{Compiler, Kernel};
 use crate::queue::{Array, Queue};
-use crate::variant::{Program, Variant, Weighing};
+use crate::variant::{Program, RateKind, Variant};
 
 /// The blocks that one set of kernels serves.
 pub struct Batch {
@@ -39,7 +39,7 @@ pub struct FieldStages {
 
 pub struct DeviceProblem {
     pub stages: PerField<FieldStages>,
-    pub seams: Address,
+    pub interfaces: Address,
     pub exchange: Kernel,
     pub record: Kernel,
     pub find_peaks: Kernel,
@@ -115,7 +115,7 @@ impl<'a> Uploader<'a> {
     }
 }
 
-/// The size of a `Term` of `product.cuh`, given that of a number.
+/// The size of a `Term` of `product.cuh`, given the size of a number.
 pub fn term_bytes(number_bytes: usize) -> usize {
     (TILE_ROWS * number_bytes + size_of::<u32>()).next_multiple_of(16)
 }
@@ -155,9 +155,9 @@ impl DeviceProblem {
                 projection,
             };
             let mut batches = Vec::new();
-            for (weighing, blocks) in blocks_by_weighing(&packed.layout, field) {
-                let advance = load(Program::Rate(field, weighing))?.kernel("advance")?;
-                let module = load(Program::Update(field, weighing.form))?;
+            for (rate_kind, blocks) in blocks_by_rate_kind(&packed.layout, field) {
+                let advance = load(Program::Rate(field, rate_kind))?.kernel("advance")?;
+                let module = load(Program::Update(field, rate_kind.form))?;
                 let (update, store_jumps) =
                     (module.kernel("update")?, module.kernel("store_jumps")?);
                 let level_of = |block: &u32| packed.layout.kinds[*block as usize].level;
@@ -171,15 +171,15 @@ impl DeviceProblem {
         let observe = load(Program::Observe)?;
         let (record, find_peaks) = (observe.kernel("record")?, observe.kernel("find_peaks")?);
         let exchange = load(Program::Exchange)?.kernel("exchange")?;
-        let seams = uploader.upload(&packed.seams.list)?;
-        Ok(Self { stages, seams, exchange, record, find_peaks, _arrays: uploader.arrays })
+        let interfaces = uploader.upload(&packed.interfaces.list)?;
+        Ok(Self { stages, interfaces, exchange, record, find_peaks, _arrays: uploader.arrays })
     }
 }
 
-fn blocks_by_weighing(layout: &Layout, field: Field) -> BTreeMap<Weighing, Vec<u32>> {
+fn blocks_by_rate_kind(layout: &Layout, field: Field) -> BTreeMap<RateKind, Vec<u32>> {
     let mut lists = BTreeMap::<_, Vec<_>>::new();
     for (block, &kind) in layout.kinds.iter().enumerate() {
-        lists.entry(Weighing::of(kind, field, layout.sizes)).or_default().push(block as u32);
+        lists.entry(RateKind::of(kind, field, layout.sizes)).or_default().push(block as u32);
     }
     lists
 }

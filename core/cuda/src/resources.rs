@@ -4,7 +4,7 @@ use lithowave_element::ReferenceElement;
 use lithowave_solver::{BackendError, ElementKind, Field, Precision};
 
 use crate::kernel::Compiler;
-use crate::variant::{Program, Shape, Variant, WARP, Weighing};
+use crate::variant::{Program, RateKind, Shape, Variant, WARP};
 
 const REGISTERS: usize = 65_536;
 /// Each quarter of a multiprocessor has registers of its own, and gives a thread eight at a time.
@@ -131,9 +131,9 @@ fn programs(variant: Variant, kinds: &[ElementKind]) -> Vec<Program> {
     let mut programs = vec![Program::Exchange, Program::Observe];
     for field in Field::BOTH {
         for &kind in kinds {
-            let weighing = Weighing::of(kind, field, variant.sizes);
+            let rate_kind = RateKind::of(kind, field, variant.sizes);
             programs
-                .extend([Program::Rate(field, weighing), Program::Update(field, weighing.form)]);
+                .extend([Program::Rate(field, rate_kind), Program::Update(field, rate_kind.form)]);
         }
     }
     programs

@@ -3,7 +3,7 @@
 use lithowave_solver::packing::{Buffer, Layout, PackedShot, Real};
 use lithowave_solver::{BackendError, Field, Part, PerField};
 
-use crate::arguments::{Address, Loads, Memory, Probe, ProbeTerm, Recording};
+use crate::arguments::{Address, DispersionCorrection, Loads, Memory, Probe, ProbeTerm, Recording};
 use crate::memory::WavefieldBytes;
 use crate::problem::{Uploader, try_per_field};
 use crate::queue::{Array, Queue};
@@ -15,9 +15,9 @@ pub struct DeviceShot<T> {
     pub sums: PerField<Array>,
     pub traces: PerField<Array>,
     pub jumps: Array,
-    pub spans: Address,
+    pub windows: Address,
     remembered: PerField<Array>,
-    /// But for what depends on the level.
+    /// The kernels' argument, without the parts that depend on the LTS level.
     memory: PerField<Memory>,
     pub peaks: Array,
     /// `[step][probe]`.
@@ -43,9 +43,10 @@ impl<T: Real> DeviceShot<T> {
         let loads = upload_loads(&mut uploader, &packed)?;
         let remembered = try_per_field(|field| queue.zeros(bytes.memory[field]))?;
         let values = PerField::new(|field| remembered[field].address);
-        let memory = upload_memory(&mut uploader, layout, (values, bytes), &packed)?;
-        let spans: Vec<_> = packed.spans.iter().map(|span| [span.start, span.end]).collect();
-        let spans = uploader.upload(&spans)?;
+        let memory = upload_memory(&mut uploader, layout, values, bytes.memory_sums, &packed)?;
+        let windows: Vec<_> =
+            packed.windows.iter().map(|window| [window.start, window.end]).collect();
+        let windows = uploader.upload(&windows)?;
         packed.filters.values = Buffer::zeros(0);
 
         let ranges = packed.probes.starts.windows(2).zip(&packed.probe_fields);
@@ -68,7 +69,7 @@ impl<T: Real> DeviceShot<T> {
             sums: try_per_field(|field| queue.zeros(bytes.sums[field]))?,
             traces: try_per_field(|_| queue.zeros(bytes.traces))?,
             jumps: queue.zeros(bytes.jumps)?,
-            spans,
+            windows,
             remembered,
             memory,
             peaks: queue.zeros(bytes.peaks)?,
@@ -83,10 +84,15 @@ impl<T: Real> DeviceShot<T> {
     pub fn memory(&self, field: Field, level: usize) -> Memory {
         let (memory, constants) = (self.memory[field], &self.packed.levels[level]);
         let skipped = level * size_of_val(&constants.relaxation_rates[..]);
+        let correction = constants.correction.map(|c| DispersionCorrection {
+            strength: c.strength.into(),
+            stiffness: c.stiffness.into(),
+            damping: c.damping.into(),
+        });
         Memory {
             relaxation_rates: memory.relaxation_rates + skipped as Address,
             lag: constants.lag.into(),
-            tuner: constants.tuner.map_or([0.0; 3], |tuner| tuner.map(Into::into)),
+            correction: correction.unwrap_or_default(),
             ..memory
         }
     }
@@ -96,7 +102,7 @@ impl<T: Real> DeviceShot<T> {
         match part {
             Part::Field(field) => &mut self.state[field],
             Part::Memory(field) => &mut self.remembered[field],
-            Part::Seams => &mut self.traces.stress,
+            Part::LtsInterfaces => &mut self.traces.stress,
             Part::Recordings => &mut self.recordings,
         }
     }
@@ -129,7 +135,8 @@ impl<T: Real> DeviceShot<T> {
 fn upload_memory<T: Real>(
     uploader: &mut Uploader,
     layout: &Layout,
-    (values, bytes): (PerField<Address>, WavefieldBytes),
+    values: PerField<Address>,
+    sum_bytes: PerField<usize>,
     packed: &PackedShot<T>,
 ) -> Result<PerField<Memory>, BackendError> {
     let starts = try_per_field(|field| {
@@ -142,7 +149,7 @@ fn upload_memory<T: Real>(
     try_per_field(|field| {
         Ok(Memory {
             values: values[field],
-            sums: uploader.zeros(bytes.memory_sums[field])?,
+            sums: uploader.zeros(sum_bytes[field])?,
             other: values[field.other()],
             starts: starts[field],
             other_starts: starts[field.other()],
@@ -150,7 +157,7 @@ fn upload_memory<T: Real>(
             filter_starts,
             relaxation_rates,
             lag: 0.0,
-            tuner: [0.0; 3],
+            correction: DispersionCorrection::default(),
         })
     })
 }

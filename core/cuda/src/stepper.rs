@@ -7,7 +7,8 @@ use std::time::Instant;
 
 use bytemuck::Zeroable;
 use lithowave_solver::packing::{
-    Buffer, Operators, Order, PackedProblem, PackedShot, Real, Seam, read_numbers, write_numbers,
+    Buffer, InterfaceFace, Operators, Order, PackedProblem, PackedShot, Real, read_numbers,
+    write_numbers,
 };
 use lithowave_solver::{
     BackendError, Coefficients, Field, Part, PerField, Problem, Shot, Stage, Stepper,
@@ -24,7 +25,7 @@ use crate::variant::{Variant, WARP};
 /// A [`Stepper`] that can time its stages by the device's clock.
 pub trait TimedStepper: Stepper {
     /// The seconds that each field's [`Stage::Leap`] takes in all levels, at best.
-    fn time_leaps(&self) -> Result<PerField<f64>, BackendError>;
+    fn time_substeps(&self) -> Result<PerField<f64>, BackendError>;
 }
 
 pub struct CudaStepper<'p, T> {
@@ -40,7 +41,7 @@ pub struct CudaStepper<'p, T> {
 impl<'p, T: Real> CudaStepper<'p, T> {
     pub fn new(cuda: &Cuda, problem: &'p Problem, variant: Variant) -> Result<Self, BackendError> {
         let mut packed = PackedProblem::new(problem, variant.lanes);
-        if u32::try_from(packed.seams.faces()).is_err() {
+        if u32::try_from(packed.interfaces.faces()).is_err() {
             return Err(BackendError("the mesh has over 2³² faces; use fewer elements".into()));
         }
         let queue = Queue::new(&cuda.device)?;
@@ -92,7 +93,7 @@ impl<'p, T: Real> CudaStepper<'p, T> {
             other: shot.state[field.other()].address,
             other_traces: shot.traces[field.other()].address,
             blocks: 0,
-            spans: if stage.keeps_to_spans() { shot.spans } else { 0 },
+            windows: if stage.skips_inactive() { shot.windows } else { 0 },
             step: step as u64,
             keep,
             weight,
@@ -118,20 +119,22 @@ impl<'p, T: Real> CudaStepper<'p, T> {
     }
 
     fn exchange(&self, field: Field, level: usize, ahead: [f64; 2]) -> Result<(), BackendError> {
-        let (shot, seams) = (self.started()?, &self.packed.seams);
-        let range = seams.of_level(level);
+        let (shot, interfaces) = (self.started()?, &self.packed.interfaces);
+        let range = interfaces.of_level(level);
         let argument = Exchange {
-            seams: self.resident.seams + (range.start * size_of::<Seam>()) as u64,
+            interfaces: self.resident.interfaces
+                + (range.start * size_of::<InterfaceFace>()) as u64,
             own: shot.traces[field].address,
             other: shot.traces[field.other()].address,
             count: range.len() as u64,
-            first_outside: (seams.first_outside + range.start) as u64,
-            first_kept: (seams.first_kept + range.start) as u64,
+            first_outside: (interfaces.first_outside + range.start) as u64,
+            first_kept: (interfaces.first_kept + range.start) as u64,
             lanes: self.variant.lanes as u64,
             length: self.variant.sizes.trace() as u64,
             ahead,
         };
-        // SAFETY: the kernel takes an `Exchange`, and the traces have all the faces that seams name.
+        // SAFETY: the kernel takes an `Exchange`, and the traces have all the faces that the
+        // interfaces name.
         unsafe { self.queue.launch(&self.resident.exchange, range.len().div_ceil(WARP), argument) }
     }
 
@@ -166,7 +169,7 @@ impl<T: Real> Stepper for CudaStepper<'_, T> {
         let bytes = WavefieldBytes::new(
             self.variant,
             &layout.kinds,
-            self.packed.seams.faces(),
+            self.packed.interfaces.faces(),
             shot.clock.integrator,
         );
         let packed = PackedShot::new(self.problem, &self.packed, shot);
@@ -241,7 +244,7 @@ impl<T: Real> Stepper for CudaStepper<'_, T> {
 }
 
 impl<T: Real> TimedStepper for CudaStepper<'_, T> {
-    fn time_leaps(&self) -> Result<PerField<f64>, BackendError> {
+    fn time_substeps(&self) -> Result<PerField<f64>, BackendError> {
         // The first round warms the caches. An idle device then needs some time to raise its clock.
         const LEAST_ROUNDS: usize = 2;
         const LEAST_SECONDS: f64 = 0.1;
@@ -250,9 +253,9 @@ impl<T: Real> TimedStepper for CudaStepper<'_, T> {
             |&round: &usize| round < LEAST_ROUNDS || start.elapsed().as_secs_f64() < LEAST_SECONDS;
         for _ in (0..).take_while(goes_on) {
             for field in Field::BOTH {
-                let leap = |level| self.launch(Stage::Leap { field, level, evaluation: 0 }, 0);
-                let leaps = || (0..self.problem.ladder().levels).try_for_each(leap);
-                best[field] = best[field].min(self.queue.time(leaps)?);
+                let substep = |level| self.launch(Stage::Leap { field, level, evaluation: 0 }, 0);
+                let substeps = || (0..self.problem.lts().levels).try_for_each(substep);
+                best[field] = best[field].min(self.queue.time(substeps)?);
             }
         }
         Ok(best)

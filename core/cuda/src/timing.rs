@@ -19,13 +19,13 @@ const CANDIDATES: usize = 3;
 /// The cost of one kernel, as a mean over the elements.
 #[derive(Clone, Debug, PartialEq)]
 pub struct KernelTiming {
-    /// The field that it advances.
+    /// The field that the kernel advances.
     pub name: String,
-    /// Its time for an element.
+    /// The time for an element.
     pub seconds: f64,
-    /// Its multiplications and additions for an element.
+    /// The multiplications and additions for an element.
     pub operations: usize,
-    /// The global memory that it reads and writes for an element.
+    /// The bytes of global memory that are read and written for an element.
     pub bytes: usize,
 }
 
@@ -37,7 +37,7 @@ impl Cuda {
         precision: Precision,
     ) -> Result<Vec<KernelTiming>, BackendError> {
         let variant = self.choose_variant(problem, precision)?;
-        let seconds = self.time_leaps(problem, variant)?;
+        let seconds = self.time_substeps(problem, variant)?;
         let (census, elements) = (memory::census(problem), problem.mesh.elements());
         let mean = |cost: &dyn Fn(ElementKind) -> usize| {
             census.iter().map(|(&kind, count)| count * cost(kind)).sum::<usize>() / elements
@@ -90,7 +90,7 @@ impl Cuda {
     fn fastest(&self, sample: &Problem, candidates: &[Variant]) -> Result<Variant, BackendError> {
         let mut best = (f64::INFINITY, candidates[0]);
         for &variant in candidates {
-            let PerField { velocity, stress } = self.time_leaps(sample, variant)?;
+            let PerField { velocity, stress } = self.time_substeps(sample, variant)?;
             if velocity + stress < best.0 {
                 best = (velocity + stress, variant);
             }
@@ -99,13 +99,13 @@ impl Cuda {
     }
 
     /// The wavefield stays at rest: no kernel branches on a value.
-    fn time_leaps(
+    fn time_substeps(
         &self,
         problem: &Problem,
         variant: Variant,
     ) -> Result<PerField<f64>, BackendError> {
         let mut stepper = self.timed_stepper(problem, variant)?;
         stepper.start(&Shot::silent(Clock::new(Integrator::Leapfrog, 1.0, 1)))?;
-        stepper.time_leaps()
+        stepper.time_substeps()
     }
 }

@@ -27,13 +27,13 @@ pub const PROGRAMS: [Source; 4] = sources!["rate.cu", "update.cu", "exchange.cu"
 pub enum Form {
     Straight,
     Curved,
-    /// In so many directions.
+    /// Stretched by the PML in so many directions.
     Stretched(usize),
 }
 
 /// All that a field's rate depends on of a block's kind. Blocks that agree in it share a launch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Weighing {
+pub struct RateKind {
     pub form: Form,
     pub varies: bool,
     /// The numbers in 1/ρ or C at a point.
@@ -41,7 +41,7 @@ pub struct Weighing {
     pub mechanisms: usize,
 }
 
-impl Weighing {
+impl RateKind {
     pub fn of(kind: ElementKind, field: Field, sizes: Sizes) -> Self {
         let mechanisms = if field == Field::Stress { kind.mechanisms } else { 0 };
         Self {
@@ -60,14 +60,14 @@ impl Weighing {
 /// One file of kernels, with what it is specialised for besides the [`Variant`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Program {
-    Rate(Field, Weighing),
+    Rate(Field, RateKind),
     Update(Field, Form),
     Exchange,
     Observe,
 }
 
 impl Program {
-    /// Whether it works on blocks of elements.
+    /// Whether the program works on blocks of elements.
     pub fn is_stage(self) -> bool {
         matches!(self, Self::Rate(..) | Self::Update(..))
     }
@@ -98,7 +98,8 @@ pub struct Variant {
     pub precision: Precision,
     /// Elements in a block.
     pub lanes: usize,
-    /// Whether any are curved. Those need more shared memory, and have work for more threads.
+    /// Whether any elements are curved, which need more shared memory and have work for more
+    /// threads.
     pub has_curves: bool,
 }
 
@@ -146,7 +147,7 @@ impl Variant {
     fn most_shared_bytes(self) -> usize {
         let form = if self.has_curves { Form::Curved } else { Form::Straight };
         let rate = |field| {
-            Program::Rate(field, Weighing { form, varies: true, weights: 1, mechanisms: 0 })
+            Program::Rate(field, RateKind { form, varies: true, weights: 1, mechanisms: 0 })
         };
         Field::BOTH.iter().map(|&field| self.shape(rate(field)).shared_bytes).fold(0, usize::max)
     }
@@ -163,11 +164,11 @@ impl Variant {
             }
             Program::Update(Field::Velocity, _) => (velocity, 0),
             Program::Update(Field::Stress, _) => (stress, by_face),
-            Program::Rate(_, Weighing { form: Form::Curved, .. }) => {
+            Program::Rate(_, RateKind { form: Form::Curved, .. }) => {
                 (stress + sizes.traces(), sizes.integrands())
             }
-            Program::Rate(field, weighing) => {
-                let points = if weighing.varies { sizes.points } else { 0 };
+            Program::Rate(field, rate_kind) => {
+                let points = if rate_kind.varies { sizes.points } else { 0 };
                 let by_point = points * field.components(sizes.dimension).len();
                 match field {
                     Field::Velocity => (velocity, by_point.max(by_face + sizes.traces())),
@@ -184,7 +185,7 @@ impl Variant {
             ["--std=c++17", "--device-as-default-execution-space", "--ftz=true", "--fmad=false"];
         let mut options: Vec<_> = flags.map(String::from).into();
         options.push(format!("-DREAL={real}"));
-        let (Program::Rate(field, Weighing { form, .. }) | Program::Update(field, form)) = program
+        let (Program::Rate(field, RateKind { form, .. }) | Program::Update(field, form)) = program
         else {
             return options;
         };
@@ -202,7 +203,7 @@ impl Variant {
             ("WORKERS", self.workers()),
             ("MODAL_LENGTH", self.shared_lengths(program).0),
         ];
-        if let Program::Rate(_, Weighing { varies, weights, mechanisms, .. }) = program {
+        if let Program::Rate(_, RateKind { varies, weights, mechanisms, .. }) = program {
             numbers.extend([
                 ("VARIES", varies.into()),
                 ("WEIGHTS", weights),

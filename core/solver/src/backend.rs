@@ -2,7 +2,8 @@
 
 use std::io::{self, Read, Write};
 
-use crate::{Coefficients, Field, Problem, Shot, Stage};
+use crate::scheme::{Coefficients, Field, Problem};
+use crate::time::{Shot, Stage};
 
 /// The floating-point type that a backend steps in. Set-up is always in `f64`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -53,19 +54,19 @@ impl From<io::Error> for BackendError {
 /// One of the arrays that make up a checkpoint. All else follows from them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
-    /// A field.
+    /// A field's coefficients.
     Field(Field),
-    /// Its memory variables.
+    /// A field's memory variables.
     Memory(Field),
-    /// The stress's traces that the seams keep.
-    Seams,
+    /// The stress's traces that the LTS interfaces keep.
+    LtsInterfaces,
     /// The recordings.
     Recordings,
 }
 
 /// A kind of hardware to step on.
 pub trait Backend: Send + Sync {
-    /// What it is, for the user.
+    /// A description of the hardware, for the user.
     fn describe(&self) -> String;
 
     /// Lays a problem out for this hardware, once for all its shots.
@@ -82,10 +83,10 @@ pub trait Stepper: Send {
     /// Takes in a shot, and puts the wavefield at rest.
     fn start(&mut self, shot: &Shot) -> Result<(), BackendError>;
 
-    /// Runs one stage of the step with the given number. It allocates nothing.
+    /// Runs one stage of the step with the given number, without allocating.
     fn run(&mut self, stage: Stage, step: usize) -> Result<(), BackendError>;
 
-    /// Records every probe at the end of that step. It allocates nothing.
+    /// Records every probe at the end of a step, without allocating.
     fn record(&mut self, step: usize) -> Result<(), BackendError>;
 
     /// Returns once all that was asked for is done.
@@ -102,7 +103,7 @@ pub trait Stepper: Send {
     /// A snapshot of one field.
     fn field(&mut self, field: Field) -> Result<Vec<Coefficients>, BackendError>;
 
-    /// Overwrites one field. A [refresh](crate::Ladder::refresh) must follow.
+    /// Overwrites one field. A [refresh](crate::LtsLevels::refresh) must follow.
     fn set_field(&mut self, field: Field, values: &[Coefficients]) -> Result<(), BackendError>;
 
     /// Writes one part of the state between two steps, exactly, in a form that any backend reads.

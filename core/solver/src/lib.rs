@@ -14,49 +14,38 @@
 //!
 //! A [`Problem`] holds what all shots share, and a [`Shot`] the rest. A [`Simulation`] steps them
 //! on any [`Backend`], whose state never leaves it but as recordings and snapshots.
+//!
+//! Each module imports only from those above it:
+//!
+//! | Module | Holds |
+//! |---|---|
+//! | `scheme` | the discretisation in space, with the PML and attenuation |
+//! | `time` | integrators, the CFL limit, the clock, shots and active time windows |
+//! | `lts` | clustering for local time stepping, and the time-dispersion correction |
+//! | `backend` | the traits that a backend implements |
+//! | [`packing`] | the flat arrays that the CPU and CUDA backends step |
+//! | `oracle` | the plain backend that the tests compare with |
+//! | `simulation` | the time loop and checkpoints |
+//! | `aliases` | the names of release 0.1 |
 
-mod alignment;
-mod attenuation;
+mod aliases;
 mod backend;
-mod clock;
-mod coupling;
-mod curved;
-mod field;
-mod flux;
-mod footprint;
-mod integrator;
-mod ladder;
-mod material;
-mod measure;
-mod medium;
-mod pacing;
+mod lts;
+mod oracle;
 pub mod packing;
-mod plain;
-mod problem;
-mod reach;
-mod residual;
-mod shot;
+mod scheme;
 mod simulation;
-mod spectrum;
-mod stability;
-mod stretch;
-mod wavefield;
+mod time;
 
-pub use attenuation::{Defect, MOST_MECHANISMS, Quality, Relaxation};
+#[allow(deprecated)]
+pub use aliases::{Defect, Ladder};
 pub use backend::{Backend, BackendError, Part, Precision, Stepper};
-pub use clock::{Clock, Resampler};
-pub use field::{Coefficients, Field, PerField, Values};
-pub use flux::{FaceFlux, Flux, Reflection};
-pub use footprint::Footprint;
-pub use integrator::{Integrator, Stage};
-pub use ladder::Ladder;
-pub use material::Material;
-pub use measure::Norms;
-pub use medium::{ElementKind, Medium};
-pub use pacing::StepLimits;
-pub use plain::Plain;
-pub use problem::Problem;
-pub use shot::{Entry, Load, Probe, Shot};
+pub use lts::{DispersionCorrection, StepLimits};
+pub use oracle::Plain;
+pub use scheme::{
+    AnelasticCoefficient, BoundaryData, Coefficients, ElementKind, FaceFlux, Field, Flux,
+    Footprint, LtsLevels, MOST_MECHANISMS, Material, Medium, Norms, PerField, Problem, Quality,
+    Reflection, Relaxation, Stretch, Support, Values,
+};
 pub use simulation::{Failure, Simulation};
-pub use stability::StableStep;
-pub use stretch::Stretch;
+pub use time::{Clock, Entry, Integrator, Load, Probe, Resampler, Shot, StableStep, Stage};

@@ -19,7 +19,7 @@ pub fn harmonic() -> Exact {
 
 /// The wave of length 1 that runs towards −z along the free surface x = 0, for λ = ρ = 1.
 ///
-/// Its speed is ξ √μ. The ξ that the paper prints for μ = 1 is the one for μ = 0.1.
+/// A Rayleigh wave of speed ξ √μ. The ξ that the paper prints for μ = 1 is the one for μ = 0.1.
 pub fn rayleigh(mu: f64) -> Exact {
     // The S and the P part decay as exp(−k a x) and exp(−k b x).
     let constants = |xi: f64| {

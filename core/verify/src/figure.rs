@@ -13,15 +13,15 @@ pub enum Case {
     Harmonic,
     /// A wave along a free surface.
     Rayleigh,
-    /// The same as μ/λ tends to zero.
+    /// A Rayleigh wave as μ/λ tends to zero.
     RayleighIncompressible,
     /// A guided wave in a free plate.
     Lamb,
-    /// The same on a warped mesh of curved elements.
+    /// A Lamb wave on a warped mesh of curved elements.
     LambCurved,
     /// A wave along the interface of two solids, which lies on faces.
     StoneleyFitted,
-    /// The same with the interface inside elements.
+    /// A Stoneley wave with the interface inside elements.
     StoneleyUnfitted,
     /// Plane waves that a source keeps up in a smoothly varying solid.
     Manufactured,
@@ -93,7 +93,7 @@ pub struct Run {
 pub struct Figure {
     /// The simulation that it comes from.
     pub run: Run,
-    /// What it is taken over.
+    /// The components that the error is taken over.
     pub quantity: Quantity,
     /// The relative L² error at the final time.
     pub published: f64,
@@ -120,8 +120,8 @@ impl Figure {
         include_str!("published.csv").lines().skip(1).map(parse).collect()
     }
 
-    /// Whether it is in the quick subset: every problem and flux, at h = 1/2 with every order and
-    /// at h = 1/4 with those up to 3.
+    /// Whether the figure is in the quick subset: every problem and flux, at h = 1/2 with every
+    /// order and at h = 1/4 with orders up to 3.
     pub fn is_quick(&self) -> bool {
         self.run.h >= if self.run.order <= 3 { 0.25 } else { 0.5 }
     }
@@ -152,7 +152,7 @@ impl Figure {
         }
     }
 
-    /// Its line of the published table, with another error.
+    /// The figure's line of the published table, with another error.
     pub fn csv(&self, error: f64) -> String {
         let Run { case, flux, order, h, mu } = self.run;
         let mu = mu.map(|mu| mu.to_string()).unwrap_or_default();

@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use lithowave_element::face_to_volume;
 use lithowave_mesh::{FaceId, Vector};
-use lithowave_solver::{Clock, Coefficients, Entry, Field, Load, Problem};
+use lithowave_solver::{BoundaryData, Clock, Coefficients, Entry, Field, Load, Problem};
 use nalgebra::DVector;
 
 use crate::nodes::lobatto;
@@ -19,7 +19,7 @@ pub fn loads(setup: &Setup, problem: &Problem, clock: &Clock) -> Vec<Load> {
     match &setup.physics {
         Physics::Waves(exact) if !setup.driven.is_empty() => {
             let of_field = |field| {
-                oscillating(clock, (field, Entry::Residual), exact.frequency(), |t| {
+                oscillating(clock, field, Entry::Residual, exact.frequency(), |t| {
                     let of_face =
                         |id: FaceId| (id.element, driven_term(problem, id, field, exact, t));
                     setup.driven_faces().map(of_face).collect()
@@ -29,7 +29,7 @@ pub fn loads(setup: &Setup, problem: &Problem, clock: &Clock) -> Vec<Load> {
         }
         // Only the first wave, the P wave, has a divergence.
         Physics::Manufactured(exact) => {
-            Vec::from(oscillating(clock, (Field::Stress, Entry::Rate), exact.frequency(), |t| {
+            Vec::from(oscillating(clock, Field::Stress, Entry::Rate, exact.frequency(), |t| {
                 let rates = project(problem, Field::Stress, |x| manufactured_source(x, t));
                 rates.into_iter().enumerate().collect()
             }))
@@ -41,7 +41,8 @@ pub fn loads(setup: &Setup, problem: &Problem, clock: &Clock) -> Vec<Load> {
 /// Terms of one frequency as two loads: f(t) = f(0) cos ωt + f(π / 2ω) cos(ωt − π/2).
 fn oscillating(
     clock: &Clock,
-    (field, entry): (Field, Entry),
+    field: Field,
+    entry: Entry,
     omega: f64,
     terms_at: impl Fn(f64) -> Vec<(usize, Coefficients)>,
 ) -> [Load; 2] {
@@ -61,8 +62,8 @@ fn driven_term(problem: &Problem, id: FaceId, field: Field, exact: &Exact, t: f6
         |node| exact.value(Field::Velocity, shape.point(face_to_volume(id.face, node)), t);
     let of_axis = |&axis: &usize| {
         let values = DVector::from_fn(nodes.len(), |k, _| velocity(nodes[k])[axis]);
-        let given = (Field::Velocity, Vector::ith(axis, 1.0));
-        problem.boundary_residual(id, field, given, &(&to_modes * values))
+        let given = BoundaryData::new(Field::Velocity, Vector::ith(axis, 1.0));
+        problem.boundary_data_residual(id, field, given, &(&to_modes * values))
     };
     problem.dimension().axes().iter().map(of_axis).sum()
 }

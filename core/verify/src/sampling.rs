@@ -38,9 +38,9 @@ pub fn project(
 
 /// Sums of squares, with an entry for each row of a field's coefficients.
 pub struct Squares {
-    /// Of the difference between a field and a function.
+    /// The squared norms of the difference between a field and a function.
     pub error: DVector<f64>,
-    /// Of the function.
+    /// The squared norms of the function.
     pub exact: DVector<f64>,
 }
 

@@ -6,8 +6,8 @@ use fastrand::Rng;
 use lithowave_element::{Dimension, ReferenceElement, even_points};
 use lithowave_mesh::{BoxSide, Grid, Link, Locator, Mesh, Vector};
 use lithowave_solver::{
-    Backend, Clock, Coefficients, Defect, Entry, Field, Flux, Integrator, Load, Material, Medium,
-    PerField, Precision, Probe, Problem, Reflection, Shot, Simulation, Stretch,
+    AnelasticCoefficient, Backend, Clock, Coefficients, Entry, Field, Flux, Integrator, Load,
+    Material, Medium, PerField, Precision, Probe, Problem, Reflection, Shot, Simulation, Stretch,
 };
 use nalgebra::{Matrix3, Matrix6};
 
@@ -27,7 +27,7 @@ pub fn cube(dimension: Dimension, cells: usize) -> Mesh {
     Grid::uniform(Vector::zeros(), high, [cells, rows, cells]).mesh().unwrap()
 }
 
-/// The same with all opposite sides joined.
+/// A [`cube`] with all opposite sides joined.
 pub fn torus(dimension: Dimension, cells: usize) -> Mesh {
     joined(cube(dimension, cells))
 }
@@ -104,27 +104,29 @@ pub fn patchwork(dimension: Dimension, cells: usize, order: usize, flux: Flux) -
     patchwork_on(crumpled(dimension, cells, &mut Rng::with_seed(0)), order, flux)
 }
 
-/// The same, with the elements in the upper half curved.
+/// A [`patchwork`] with the elements in the upper half curved.
 pub fn curved_patchwork(dimension: Dimension, cells: usize, order: usize, flux: Flux) -> Problem {
     let bulge = |x: Vector| x + (ripple(dimension, x) - x) * (2.0 * x.z / SIDE - 1.0).max(0.0);
     patchwork_on(warped(cube(dimension, cells), order.max(2), bulge), order, flux)
 }
 
-/// The same problem with two in three elements lossy, and every other straight one stretched:
-/// half of those in one direction only.
+/// The problem with attenuation in two of three elements, and with every other straight element in
+/// the PML: half of them stretched in one direction only.
 pub fn with_memory(mut problem: Problem) -> Problem {
     let (dimension, mut rng) = (problem.dimension(), Rng::with_seed(7));
     problem.relaxation_rates = vec![15.0, 240.0];
     for element in 0..problem.mesh.elements() {
-        let mut defect = || Defect { share: 0.1 * rng.f64(), pressure: 1e8 * rng.f64() };
-        let uniform = vec![defect(), defect()];
+        let mut coefficient =
+            || AnelasticCoefficient { share: 0.1 * rng.f64(), pressure: 1e8 * rng.f64() };
+        let uniform = vec![coefficient(), coefficient()];
         let sample = |point| {
-            let defects = if element % 3 == 1 { vec![defect(), defect()] } else { uniform.clone() };
-            (problem.media[element].at(point), defects)
+            let anelastic =
+                if element % 3 == 1 { vec![coefficient(), coefficient()] } else { uniform.clone() };
+            (problem.media[element].at(point), anelastic)
         };
         if element % 3 > 0 {
             let samples: Vec<_> = (0..problem.reference.points()).map(sample).collect();
-            problem.media[element] = Medium::lossy(dimension, &samples);
+            problem.media[element] = Medium::attenuating(dimension, &samples);
         }
         if element % 2 == 0 && !problem.kind(element).curved {
             let is_used = |axis| dimension.axes().contains(&axis);
@@ -163,8 +165,9 @@ fn patchwork_on(mesh: Mesh, order: usize, flux: Flux) -> Problem {
     problem
 }
 
-/// The same problem in three levels, from left to right, of which the first two are tuned. Any
-/// step that is stable for the whole problem is so for these.
+/// The problem in three LTS levels, from left to right, of which the first two take the
+/// time-dispersion correction. Any step that is stable for the whole problem is stable for these
+/// levels.
 pub fn with_levels(mut problem: Problem) -> Problem {
     let is_right = |e: usize| problem.mesh.simplex(e).centre().x > 0.6 * SIDE;
     let level = |e: usize| match is_right(e) {
@@ -195,10 +198,10 @@ pub fn clock(integrator: Integrator, step: f64, steps: usize) -> Clock {
     Clock::new(integrator, step, steps)
 }
 
-/// The same for a problem's levels, at the step that is stable for all of it.
+/// A [`clock`] with a problem's LTS levels, at the step that is stable for all its elements.
 pub fn clock_for(problem: &Problem, integrator: Integrator, steps: usize) -> Clock {
     let step = problem.stable_step(integrator).step;
-    Clock { ladder: problem.ladder(), ..clock(integrator, step, steps) }
+    Clock { ladder: problem.lts(), ..clock(integrator, step, steps) }
 }
 
 /// A shot with a force, an explosion, loads on the residuals and probes of both fields, all at inner points of the cube.

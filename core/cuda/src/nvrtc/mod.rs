@@ -41,7 +41,7 @@ struct Output(
 pub struct Nvrtc {
     /// Major and minor.
     pub version: (u32, u32),
-    /// Those that it compiles for.
+    /// The architectures that this NVRTC compiles for.
     pub architectures: Vec<u32>,
     create:
         unsafe extern "C" fn(*mut Handle, Text, Text, c_int, *const Text, *const Text) -> Status,

@@ -55,11 +55,11 @@ fn the_costliest_kernels_of_order_five_spill_nothing_and_fill_a_quarter_of_a_mul
     for dimension in [Two, Three] {
         let reference = ReferenceElement::new(dimension, 5);
         for architecture in Architecture::ALL {
-            let lossy = ElementKind { mechanisms: 4, ..varying(true) };
+            let attenuating = ElementKind { mechanisms: 4, ..varying(true) };
             for kind in [
                 varying(true),
                 ElementKind { curved: true, ..varying(true) },
-                ElementKind { stretches: dimension.count(), ..lossy },
+                ElementKind { stretches: dimension.count(), ..attenuating },
             ] {
                 let resources = architecture.resources(&reference, Single, &[kind]).unwrap();
                 assert!(

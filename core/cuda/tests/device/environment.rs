@@ -3,10 +3,11 @@
 
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
+use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, symlink};
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{env, fs};
+use std::{env, fs, thread};
 
 use lithowave_cuda::Cuda;
 use lithowave_element::Dimension;
@@ -43,7 +44,12 @@ fn assert_says(variables: &[(&str, &dyn AsRef<OsStr>)], phrases: &[&str]) {
     assert!(phrases.iter().all(|phrase| said.contains(phrase)), "{said}");
 }
 
-/// Only the stand-in can be made to lack memory or to be old.
+/// Says that the calling test has checked nothing. The harness would swallow `eprintln!`.
+fn skip(reason: &str) {
+    let notice = format!("SKIPPED {}: {reason}\n", thread::current().name().unwrap_or("a test"));
+    io::stderr().write_all(notice.as_bytes()).unwrap();
+}
+
 fn is_emulated() -> bool {
     env::var_os("LITHOWAVE_EMULATOR").is_some()
 }
@@ -73,7 +79,7 @@ fn a_missing_driver_or_device_is_explained() {
 #[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
 fn an_old_driver_or_a_small_device_is_explained() {
     if !is_emulated() {
-        return;
+        return skip("only scripts/with-cuda-emulator can fake an old driver or a small device");
     }
     assert_says(&[("LITHOWAVE_EMULATOR_VERSION", &"11080")], &["too old", "11.8", "525 or later"]);
     assert_says(
@@ -85,9 +91,11 @@ fn an_old_driver_or_a_small_device_is_explained() {
 #[test]
 #[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
 fn nvrtc_is_found_off_the_loaders_path_and_its_absence_is_explained() {
-    // A toolkit in the usual place would be found in every case.
-    if !is_emulated() || Path::new("/usr/local/cuda").exists() {
-        return;
+    if !is_emulated() {
+        return skip("it needs the NVRTC that scripts/with-cuda-emulator puts on the path");
+    }
+    if Path::new("/usr/local/cuda").exists() {
+        return skip("the toolkit in /usr/local/cuda would be found in every case");
     }
     let (nvrtc, rest): (Vec<_>, Vec<_>) =
         library_path().into_iter().partition(|path| path.join("libnvrtc.so").exists());

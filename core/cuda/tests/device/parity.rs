@@ -47,7 +47,7 @@ fn curved_elements_match_the_plain_backend() {
 
 #[test]
 #[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
-fn layers_and_losses_match_the_plain_backend() {
+fn the_pml_and_attenuation_match_the_plain_backend() {
     assert_matches_the_plain_backend(with_memory(curved_patchwork(Two, 6, 2, FLUX)), Single);
     assert_matches_the_plain_backend(with_memory(patchwork(Three, 2, 2, FLUX)), Double);
 }
@@ -83,7 +83,7 @@ fn the_self_check_passes() {
 
 #[test]
 #[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
-fn levels_match_the_plain_backend() {
+fn lts_levels_match_the_plain_backend() {
     for (problem, precision, tolerance) in [
         (curved_patchwork(Two, 6, 2, FLUX), Single, 2e-5),
         (patchwork(Three, 2, 2, FLUX), Double, 1e-12),
@@ -99,14 +99,14 @@ fn levels_match_the_plain_backend() {
 
 #[test]
 #[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
-fn spans_and_checkpoints_work_as_on_the_cpu() {
+fn active_windows_and_checkpoints_work_as_on_the_cpu() {
     let problem = with_levels(with_memory(curved_patchwork(Two, 6, 2, FLUX)));
     let mut shot = busy_shot(&problem, clock_for(&problem, Integrator::Leapfrog, 12));
     let (cuda, cpu) = (cuda(), Cpu::default());
     let unlimited = run(&cpu, Single, &problem, &shot, None);
     // A block's elements are of one kind, so both backends leave out just these steps.
-    let span = |element| if problem.kind(element).stretches > 0 { 3..9 } else { 0..12 };
-    shot.spans = (0..problem.mesh.elements()).map(span).collect();
+    let window = |element| if problem.kind(element).stretches > 0 { 3..9 } else { 0..12 };
+    shot.spans = (0..problem.mesh.elements()).map(window).collect();
     let (whole, expected) =
         (run(&cuda, Single, &problem, &shot, None), run(&cpu, Single, &problem, &shot, None));
     assert!(whole.distance(&expected) < 2e-5 && whole.distance(&unlimited) > 1e-2);

@@ -5,7 +5,8 @@ use lithowave_element::Dimension;
 use lithowave_scheme_tests::{noise, patchwork, run};
 use lithowave_solver::Precision::Single;
 use lithowave_solver::{
-    Backend, BackendError, Failure, Field, Integrator, Ladder, Problem, Simulation, Stage, Stepper,
+    Backend, BackendError, Failure, Field, Integrator, LtsLevels, Problem, Simulation, Stage,
+    Stepper,
 };
 
 use crate::{FLUX, cuda, shot};
@@ -65,7 +66,7 @@ fn each_call_may_come_from_a_new_thread() {
     let shot = shot(&problem, Integrator::Leapfrog, 1);
     let mut stepper = elsewhere(|| cuda.stepper(&problem, Single)).unwrap();
     elsewhere(|| stepper.start(&shot)).unwrap();
-    for stage in Integrator::Leapfrog.stages(Ladder::SINGLE) {
+    for stage in Integrator::Leapfrog.stages(LtsLevels::SINGLE) {
         elsewhere(|| stepper.run(stage, 0)).unwrap();
     }
     elsewhere(|| stepper.record(0)).unwrap();
@@ -77,16 +78,16 @@ fn each_call_may_come_from_a_new_thread() {
 #[test]
 #[ignore = "needs a CUDA device or scripts/with-cuda-emulator"]
 fn misuse_is_refused_before_it_reaches_the_device() {
-    let (problem, leap) =
+    let (problem, substep) =
         (problem(), Stage::Leap { field: Field::Velocity, level: 0, evaluation: 0 });
     let stepper: &mut dyn Stepper = &mut *cuda().stepper(&problem, Single).unwrap();
-    assert_eq!(stepper.run(leap, 0), Err(BackendError::not_started()));
+    assert_eq!(stepper.run(substep, 0), Err(BackendError::not_started()));
     stepper.start(&shot(&problem, Integrator::Leapfrog, 4)).unwrap();
-    assert!(stepper.run(leap, 4).unwrap_err().0.contains("past the end"));
+    assert!(stepper.run(substep, 4).unwrap_err().0.contains("past the end"));
     assert!(stepper.record(4).unwrap_err().0.contains("past the end"));
     assert!(
         stepper
-            .run(Integrator::Rk4.stages(Ladder::SINGLE)[0], 0)
+            .run(Integrator::Rk4.stages(LtsLevels::SINGLE)[0], 0)
             .unwrap_err()
             .0
             .contains("no stage")
@@ -101,7 +102,7 @@ fn stepping_allocates_nothing() {
     let mut stepper = cuda().stepper(&problem, Single).unwrap();
     for integrator in [Integrator::Leapfrog, Integrator::Rk4] {
         stepper.start(&shot(&problem, integrator, 2)).unwrap();
-        let stages = integrator.stages(Ladder::SINGLE);
+        let stages = integrator.stages(LtsLevels::SINGLE);
         let mut step = |step| {
             stages.iter().for_each(|&stage| stepper.run(stage, step).unwrap());
             stepper.record(step).unwrap();

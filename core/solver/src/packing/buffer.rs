@@ -77,3 +77,19 @@ impl<T: Real> DerefMut for Buffer<T> {
         bytemuck::cast_slice_mut(&mut self.map[self.bytes.clone()])
     }
 }
+
+/// An array whose blocks differ in length.
+pub struct ByBlock<T> {
+    /// All blocks, each as `[item][lane]`.
+    pub values: Buffer<T>,
+    /// Where each block starts, and where the last ends.
+    pub starts: Vec<usize>,
+}
+
+impl<T: Real> ByBlock<T> {
+    /// One block.
+    #[inline]
+    pub fn block(&self, block: usize) -> &[T] {
+        &self.values[self.starts[block]..self.starts[block + 1]]
+    }
+}

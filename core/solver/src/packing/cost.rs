@@ -2,8 +2,8 @@
 
 use lithowave_element::ReferenceElement;
 
-use super::{Folded, Sizes};
-use crate::{ElementKind, Field, PerField};
+use super::{Folded, MemoryEnds, Sizes};
+use crate::scheme::{ElementKind, Field, PerField};
 
 /// The fewest multiplications and additions that each half of a leapfrog step of a straight element
 /// is known to take. Zeros that only pad a matrix's tiles are not counted.
@@ -29,7 +29,7 @@ pub fn operations(reference: &ReferenceElement, kind: ElementKind) -> PerField<u
             false => sizes.modes * at_point,
         };
         // Each number in memory is used, has a rate and is stepped; a slope takes two products more.
-        let [history, slopes, all] = sizes.memory_ends(field, kind);
+        let MemoryEnds { history, slopes, all } = sizes.memory_ends(field, kind);
         let filters = if field == Field::Stress { 2 * d * d * d * history / s } else { 0 };
         let memory = 6 * all + 4 * d * (slopes - history) + filters;
         products + fluxes + directions + weights + memory + 2 * sizes.field(field)

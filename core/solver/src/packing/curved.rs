@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 
 use super::operator::stacked;
 use super::{Operator, Real};
-use crate::{Field, PerField};
+use crate::scheme::{Field, PerField};
 
 /// The products of the scheme in curved elements. `k` runs over the d directions of the metric.
 #[derive(Clone, Debug)]
@@ -24,7 +24,7 @@ pub struct CurvedOperators<T> {
 }
 
 impl<T: Real> CurvedOperators<T> {
-    /// Those of a reference element.
+    /// The operators of a reference element.
     pub fn new(reference: &ReferenceElement) -> Self {
         let directions = || reference.derivative[1..].iter();
         let each_face = DMatrix::<f64>::identity(reference.trace.len(), reference.trace.len());

@@ -13,7 +13,7 @@ use nalgebra::DMatrix;
 
 use super::operator::stacked;
 use super::{Operator, Real};
-use crate::PerField;
+use crate::scheme::PerField;
 
 /// Each face's normal in terms of the directions. A triangle's third face is the last.
 const NORMALS: [[f64; 3]; 4] =
@@ -38,7 +38,7 @@ pub struct Folded<T> {
 }
 
 impl<T: Real> Folded<T> {
-    /// Those of a reference element.
+    /// The folded matrices of a reference element.
     pub fn new(reference: &ReferenceElement) -> Self {
         let (d, modes, face_modes) =
             (reference.dimension.count(), reference.modes(), reference.face_modes());

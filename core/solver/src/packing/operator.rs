@@ -4,7 +4,7 @@ use lithowave_element::ReferenceElement;
 use nalgebra::DMatrix;
 
 use super::Real;
-use crate::{Field, PerField};
+use crate::scheme::{Field, PerField};
 
 /// Rows that are worked out together. Three rows of three components keep a processor's adders
 /// busy from AVX2's 16 registers; a fourth row spills, and pads the tiles with more zeros.
@@ -26,7 +26,7 @@ pub struct Operator<T> {
     pub tiles: Vec<Tile>,
     /// The columns of each tile in turn.
     pub columns: Vec<u16>,
-    /// For each of those, the tile's entries there.
+    /// The tile's entries in each of its columns.
     pub entries: Vec<[T; TILE_ROWS]>,
     /// The matrix's non-zero entries: the multiplications that are needed.
     pub non_zeros: usize,
@@ -84,7 +84,7 @@ pub struct Operators<T> {
 }
 
 impl<T: Real> Operators<T> {
-    /// Those of a reference element.
+    /// The operators of a reference element.
     pub fn new(reference: &ReferenceElement) -> Self {
         let (modes, face_modes, faces) =
             (reference.modes(), reference.face_modes(), reference.dimension.faces());

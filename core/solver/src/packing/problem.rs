@@ -2,24 +2,8 @@
 
 use lithowave_mesh::{FaceId, Link, Vector};
 
-use super::{Buffer, CurvedOperators, Layout, Real, Seams};
-use crate::{Field, PerField, Problem};
-
-/// An array whose blocks differ in length.
-pub struct ByBlock<T> {
-    /// All blocks, each as `[item][lane]`.
-    pub values: Buffer<T>,
-    /// Where each block starts, and where the last ends.
-    pub starts: Vec<usize>,
-}
-
-impl<T: Real> ByBlock<T> {
-    /// One block.
-    #[inline]
-    pub fn block(&self, block: usize) -> &[T] {
-        &self.values[self.starts[block]..self.starts[block + 1]]
-    }
-}
+use super::{Buffer, ByBlock, CurvedOperators, Layout, LtsInterfaces, Real};
+use crate::scheme::{Field, PerField, Problem};
 
 /// The part of a [`PackedProblem`] that only one field's rate needs.
 pub struct PackedField<T> {
@@ -35,11 +19,11 @@ pub struct PackedProblem<T> {
     pub layout: Layout,
     /// N_f as `[block][face][axis][lane]`.
     pub normals: Buffer<T>,
-    /// For each `[block][face][lane]`, that same index of the face across. Boundaries and
-    /// seams point past the last block.
+    /// For each `[block][face][lane]`, the index of the face across. Boundaries and LTS interfaces
+    /// point past the last block.
     pub neighbours: Vec<u32>,
     /// The faces between levels.
-    pub seams: Seams,
+    pub interfaces: LtsInterfaces,
     /// The matrices for curved elements, if there are any.
     pub curved_operators: Option<CurvedOperators<T>>,
     /// The curved blocks' [geometry](super::Sizes::geometry).
@@ -59,8 +43,8 @@ impl<T: Real> PackedProblem<T> {
         let area = problem.mesh.simplex(problem.mesh.elements() / 2).normal(0).norm();
         let packer =
             Packer { problem, layout: &layout, area, impedance: problem.typical_impedance() };
-        let seams = Seams::new(problem, &layout);
-        let (normals, neighbours) = (packer.normals(), packer.neighbours(&seams));
+        let interfaces = LtsInterfaces::new(problem, &layout);
+        let (normals, neighbours) = (packer.normals(), packer.neighbours(&interfaces));
         let (fields, impedance_unit) =
             (PerField::new(|field| packer.field(field)), packer.impedance);
         let curved_operators =
@@ -72,7 +56,7 @@ impl<T: Real> PackedProblem<T> {
             geometry,
             normals,
             neighbours,
-            seams,
+            interfaces,
             fields,
             impedance_unit,
             area_unit: area,
@@ -119,7 +103,7 @@ impl Packer<'_> {
         self.layout.interleave(&|kind| self.layout.sizes.geometry(kind), &write)
     }
 
-    fn neighbours(&self, seams: &Seams) -> Vec<u32> {
+    fn neighbours(&self, interfaces: &LtsInterfaces) -> Vec<u32> {
         let (layout, faces) = (self.layout, self.problem.dimension().faces());
         let count = layout.blocks() * faces * layout.lanes;
         let mut neighbours = vec![count as u32; count];
@@ -129,8 +113,8 @@ impl Packer<'_> {
                 neighbours[index(id)] = index(twin) as u32;
             }
         }
-        for (outside, seam) in (seams.first_outside..).zip(&seams.list) {
-            neighbours[seam.inside as usize] = outside as u32;
+        for (outside, side) in (interfaces.first_outside..).zip(&interfaces.list) {
+            neighbours[side.inside as usize] = outside as u32;
         }
         neighbours
     }
@@ -159,10 +143,14 @@ impl Packer<'_> {
             for (point, volume) in problem.volumes(element).into_iter().enumerate().take(points) {
                 let (weight, unit) =
                     (problem.media[element].weight(field, point), residual_unit / volume);
-                let (moduli, defects) = weight.split_at(weight.len() - 2 * mechanisms);
+                let (moduli, anelastic) = weight.split_at(weight.len() - 2 * mechanisms);
                 out.extend(moduli.iter().map(|modulus| modulus * unit));
-                // A defect's share has no unit.
-                out.extend(defects.chunks(2).flat_map(|defect| [defect[0], defect[1] * unit]));
+                // An anelastic coefficient's share has no unit.
+                out.extend(
+                    anelastic
+                        .chunks(2)
+                        .flat_map(|coefficient| [coefficient[0], coefficient[1] * unit]),
+                );
             }
         };
         let weights = self.layout.interleave(&|kind| sizes.weights(field, kind), &write_weights);

@@ -5,7 +5,9 @@ use std::ops::Range;
 use lithowave_mesh::Vector;
 
 use super::{ByBlock, Layout, PackedProblem, Real};
-use crate::{Clock, Entry, Field, PerField, Problem, Shot};
+use crate::lts::DispersionCorrection;
+use crate::scheme::{Coefficients, Field, PerField, Problem};
+use crate::time::{Clock, Entry, Shot};
 
 /// Lists of differing lengths, end to end.
 #[derive(Clone, Debug)]
@@ -64,19 +66,20 @@ pub struct PackedLevel<T> {
     pub lag: T,
     /// Each mechanism's rate ωₗ / (1 + ωₗ · lag), as the trapezoidal rule has it.
     pub relaxation_rates: Vec<T>,
-    /// Its tuner's strength, pull and drag, if it has one.
-    pub tuner: Option<[T; 3]>,
+    /// The time-dispersion correction, if the level is coarser than the reference.
+    pub correction: Option<DispersionCorrection<T>>,
 }
 
 impl<T: Real> PackedLevel<T> {
     fn new(problem: &Problem, clock: &Clock, level: usize) -> Self {
-        let (lag, tuner) = (clock.lag(level), problem.ladder().tuner(level));
+        let (lag, correction) =
+            (clock.lag(level), DispersionCorrection::of_level(problem.lts(), level));
         let trapezoidal = |rate: &f64| T::of(rate / (1.0 + rate * lag));
         Self {
             step: T::of(clock.step_of(level)),
             lag: T::of(lag),
             relaxation_rates: problem.relaxation_rates.iter().map(trapezoidal).collect(),
-            tuner: tuner.map(|tuner| [tuner.strength, tuner.pull, tuner.drag].map(T::of)),
+            correction: correction.map(|correction| correction.map(T::of)),
         }
     }
 }
@@ -85,8 +88,8 @@ impl<T: Real> PackedLevel<T> {
 pub struct PackedShot<T> {
     /// Each level's constants.
     pub levels: Vec<PackedLevel<T>>,
-    /// For each block, the steps that any of its elements needs.
-    pub spans: Vec<Range<usize>>,
+    /// Each block's active time window: the steps that any of its elements needs.
+    pub windows: Vec<Range<usize>>,
     /// What 1 stands for in each field, in m/s and Pa.
     pub units: PerField<f64>,
     /// The stretched blocks' [filters](super::Sizes::filter).
@@ -117,7 +120,7 @@ impl<T: Real> PackedShot<T> {
             shot.loads.iter().zip(&peaks).map(move |(load, peak)| T::of(load.amplitudes[n] / peak))
         };
 
-        let loads = PerField::new(|field| loads(packed, shot, field, (units, &peaks)));
+        let loads = PerField::new(|field| loads(packed, shot, field, units, &peaks));
         let probes = Ragged::new(shot.probes.iter().map(|probe| {
             let entry = |(index, weight): (usize, f64)| ProbeEntry {
                 index,
@@ -128,8 +131,8 @@ impl<T: Real> PackedShot<T> {
         let (layout, level) =
             (&packed.layout, |level| PackedLevel::new(problem, &shot.clock, level));
         Self {
-            levels: (0..problem.ladder().levels).map(level).collect(),
-            spans: (0..layout.blocks()).map(|block| span(layout, shot, block)).collect(),
+            levels: (0..problem.lts().levels).map(level).collect(),
+            windows: (0..layout.blocks()).map(|block| window(layout, shot, block)).collect(),
             filters: filters(problem, packed, &shot.clock),
             units,
             loads,
@@ -166,7 +169,8 @@ fn loads<T: Real>(
     packed: &PackedProblem<T>,
     shot: &Shot,
     field: Field,
-    (units, peaks): (PerField<f64>, &[f64]),
+    units: PerField<f64>,
+    peaks: &[f64],
 ) -> Ragged<LoadEntry<T>> {
     let layout = &packed.layout;
     let block_length = layout.sizes.field(field) * layout.lanes;
@@ -200,10 +204,11 @@ fn loads<T: Real>(
     lists
 }
 
-fn span(layout: &Layout, shot: &Shot, block: usize) -> Range<usize> {
+fn window(layout: &Layout, shot: &Shot, block: usize) -> Range<usize> {
     let whole = 0..shot.clock.steps;
-    let spans = layout.members(block).map(|(_, element)| shot.spans.get(element).unwrap_or(&whole));
-    let needed = spans.filter(|span| span.start < span.end).cloned();
+    let windows =
+        layout.members(block).map(|(_, element)| shot.spans.get(element).unwrap_or(&whole));
+    let needed = windows.filter(|window| window.start < window.end).cloned();
     needed.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or_default()
 }
 
@@ -233,7 +238,7 @@ fn filters<T: Real>(problem: &Problem, packed: &PackedProblem<T>, clock: &Clock)
 
 fn non_zeros<'a, T>(
     packed: &'a PackedProblem<T>,
-    by_element: &'a [(usize, crate::Coefficients)],
+    by_element: &'a [(usize, Coefficients)],
 ) -> impl Iterator<Item = (usize, f64)> {
     by_element.iter().flat_map(|(element, values)| {
         let items = values.iter().enumerate().filter(|(_, value)| **value != 0.0);

@@ -3,7 +3,8 @@
 use std::io::{Read, Write};
 
 use super::{Layout, PackedProblem, Real};
-use crate::{BackendError, ElementKind, Part};
+use crate::backend::{BackendError, Part};
+use crate::scheme::ElementKind;
 
 /// Numbers go to and from a stream this many at a time.
 const BATCH: usize = 1 << 14;
@@ -27,7 +28,7 @@ impl<T> PackedProblem<T> {
         match part {
             Part::Field(field) => self.layout.mesh_order(|_| sizes.field(field)),
             Part::Memory(field) => self.layout.mesh_order(|kind| sizes.memory(field, kind)),
-            Part::Seams => Box::new(self.seams.kept().flat_map(numbers)),
+            Part::LtsInterfaces => Box::new(self.interfaces.kept().flat_map(numbers)),
             Part::Recordings => Box::new(0..recordings),
         }
     }

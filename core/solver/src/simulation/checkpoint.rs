@@ -6,10 +6,10 @@
 
 use std::io::{Read, Write};
 
-use super::{Failure, Simulation};
-use crate::Field::{Stress, Velocity};
+use super::time_loop::{Failure, Simulation};
+use crate::backend::{BackendError, Part};
 use crate::packing::{read_word, write_word};
-use crate::{BackendError, Part};
+use crate::scheme::Field::{Stress, Velocity};
 
 const VERSION: u64 = 1;
 
@@ -28,7 +28,10 @@ impl Simulation<'_> {
         for word in self.identity().into_iter().chain(progress) {
             write_word(out, word)?;
         }
-        Ok(PARTS.into_iter().chain([Part::Seams]).try_for_each(|p| self.stepper.save(p, out))?)
+        Ok(PARTS
+            .into_iter()
+            .chain([Part::LtsInterfaces])
+            .try_for_each(|p| self.stepper.save(p, out))?)
     }
 
     /// Takes up a shot where it was saved. If this fails, the shot must be started anew.
@@ -47,9 +50,9 @@ impl Simulation<'_> {
         self.loudest = f64::from_bits(read_word(input)?);
         self.calmest = f64::from_bits(read_word(input)?);
         PARTS.into_iter().try_for_each(|part| self.stepper.restore(part, input))?;
-        // Refreshing overwrites what the seams keep.
+        // Refreshing overwrites the traces that the LTS interfaces keep.
         self.refresh()?;
-        Ok(self.stepper.restore(Part::Seams, input)?)
+        Ok(self.stepper.restore(Part::LtsInterfaces, input)?)
     }
 
     fn identity(&self) -> [u64; 9] {

@@ -19,7 +19,7 @@ fn a_break_changes_no_bit() {
             (plain(), Integrator::Rk4),
         ] {
             let mut shot = busy_shot(&problem, clock_for(&problem, integrator, 60));
-            shot.spans = problem.spans(&shot, false);
+            shot.spans = problem.active_windows(&shot, false);
             let whole = run(&cpu, Single, &problem, &shot, None);
             for steps in [0, 1, 23, 51, 60] {
                 assert!(run_with_a_break([&cpu, &cpu], &problem, &shot, steps) == whole, "{steps}");

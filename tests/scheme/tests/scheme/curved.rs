@@ -7,7 +7,7 @@ use lithowave_cpu::Cpu;
 use lithowave_element::Dimension;
 use lithowave_mesh::{Locator, Vector};
 use lithowave_scheme_tests::*;
-use lithowave_solver::{Field, Flux, Integrator, Plain, Precision, Reflection, Values};
+use lithowave_solver::{Field, Flux, Integrator, Plain, Precision, Reflection, Support, Values};
 
 use crate::convergence::{UPWIND, assert_order, error, waves};
 use crate::stability::{growth, power};
@@ -131,7 +131,13 @@ fn points_and_densities_see_the_true_geometry() {
             )
         };
         let integral = |element| {
-            problem.integrate(element, ((centre - reach, centre + reach), width), bell).unwrap()[0]
+            problem
+                .element_integrals(
+                    element,
+                    Support::new(centre - reach, centre + reach, width),
+                    bell,
+                )
+                .unwrap()[0]
         };
         let total: f64 =
             locator.overlapping(centre - reach, centre + reach).into_iter().map(integral).sum();

@@ -4,6 +4,6 @@ mod checkpoints;
 mod clock;
 mod convergence;
 mod curved;
-mod levels;
+mod lts;
 mod parity;
 mod stability;

@@ -194,9 +194,9 @@ fn a_blow_up_is_reported_where_it_starts() {
     );
 }
 
-/// With no shift, a strong stretch lets slow modes grow.
+/// With no CFS, a strong stretch lets slow modes grow.
 #[test]
-fn a_layer_that_grows_stops_the_run_long_before_it_overflows() {
+fn a_pml_that_grows_stops_the_run_long_before_it_overflows() {
     let mut problem =
         problem(torus(Dimension::Two, 6), 3, Flux::Impedance { penalty: 0.1 }, |_, _| rock());
     let damping = nalgebra::Matrix3::from_diagonal(&[60.0, 0.0, 0.0].into());

@@ -1,0 +1,4 @@
+//! The measurements behind `lithowave bench`.
+
+pub mod mass_inverse;
+pub mod peak;

@@ -1,0 +1,6 @@
+//! The arrays that stages read and write, block by block.
+
+pub mod block;
+pub mod interfaces;
+pub mod pass;
+pub mod products;

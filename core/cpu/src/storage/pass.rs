@@ -1,0 +1,110 @@
+//! What all blocks read during one stage.
+
+use lithowave_solver::packing::{Layout, PackedLevel, PackedProblem, PackedShot, Ragged, Real};
+use lithowave_solver::{Entry, Field, Stage};
+
+use super::block::{Block, Extents, face_length};
+use super::interfaces::InterfaceFace;
+use super::products::{CurvedProducts, Products};
+use crate::simd::prefetch::{Upcoming, prefetch_all};
+
+pub struct Pass<'a, T> {
+    pub problem: &'a PackedProblem<T>,
+    pub products: &'a Products<T>,
+    pub curved_products: Option<&'a CurvedProducts<T>>,
+    pub interfaces: &'a Ragged<InterfaceFace>,
+    pub shot: &'a PackedShot<T>,
+    pub stage: Stage,
+    /// The blocks' LTS level in a leapfrog substep, and else level 0.
+    pub level: &'a PackedLevel<T>,
+    /// The extrapolation times of the last [`Stage::Exchange`].
+    pub ahead: [f64; 2],
+    pub step: usize,
+    /// The number past the stage's last block.
+    pub end: usize,
+    /// The whole of the field that is not written, its traces, its kept traces on LTS interfaces,
+    /// and its divergence if the field is the stress.
+    pub other: &'a [T],
+    pub other_traces: &'a [T],
+    pub other_kept: &'a [T],
+    pub other_divergence: &'a [T],
+    /// The extents of the field that is written.
+    pub extents: &'a Extents,
+}
+
+impl<T: Real> Pass<'_, T> {
+    /// The share of the running sums that stays.
+    #[inline(always)]
+    pub fn keep(&self) -> T {
+        T::of(if let Stage::Accumulate { keep, .. } = self.stage { keep } else { 0.0 })
+    }
+
+    /// Whether any load enters a block's equation at `entry`.
+    #[inline(always)]
+    pub fn has_loads(&self, field: Field, block: usize, entry: Entry) -> bool {
+        !self.shot.loads[field].list(2 * block + entry as usize).is_empty()
+    }
+
+    /// Adds the loads that enter at `entry` to the block's `[mode][component][lane]`.
+    #[inline(always)]
+    pub fn add_loads(&self, field: Field, block: usize, entry: Entry, target: &mut [T]) {
+        let evaluation = self.stage.rate().map_or(0, |(_, evaluation)| evaluation);
+        let amplitudes = &self.shot.amplitudes[self.shot.amplitude_start(self.step, evaluation)..];
+        for entry in self.shot.loads[field].list(2 * block + entry as usize) {
+            target[entry.offset as usize] += entry.value * amplitudes[entry.load as usize];
+        }
+    }
+
+    /// Copies a block's traces on LTS interfaces to its `kept` ones.
+    pub fn keep_traces(&self, block: &mut Block<T>) {
+        let Layout { lanes, sizes, .. } = self.problem.layout;
+        let (length, first) =
+            (face_length(sizes, lanes), block.index * sizes.dimension.faces() * lanes);
+        for (number, side) in self.interfaces.list(block.index).iter().enumerate() {
+            let inside = &block.traces[(side.inside as usize - first) * length..][..length];
+            block.kept[number * length..][..length].copy_from_slice(inside);
+        }
+    }
+
+    /// What the stage reads and writes for the `next` block, given the present one's arrays.
+    pub fn upcoming(&self, block: &Block<T>, next: usize) -> Upcoming {
+        let (mut list, extents, sizes) =
+            (Upcoming::default(), self.extents, self.problem.layout.sizes);
+        let (field, lanes) = (self.stage.writable(), self.problem.layout.lanes);
+        let of_next = |length: usize| next * length..(next + 1) * length;
+        let later =
+            |length: usize| (next - block.index) * length..(next + 1 - block.index) * length;
+        let from_here = |starts: &[usize]| {
+            starts[next] - starts[block.index]..starts[next + 1] - starts[block.index]
+        };
+        let (packed, filters) = (&self.problem.fields[field], &self.shot.filters);
+        list.add(block.divergence, later(extents.divergence));
+        list.add(block.memory, from_here(&extents.memory));
+        list.add(block.state, later(extents.state));
+        list.add(packed.weights.block(block.index), from_here(&packed.weights.starts));
+        list.add(filters.block(block.index), from_here(&filters.starts));
+        list.add(&self.problem.normals, of_next(lanes * sizes.normals()));
+        match field {
+            Field::Velocity if !self.problem.layout.kinds[next].curved => {
+                list.add(self.other_divergence, of_next(lanes * sizes.divergence()));
+            }
+            _ => list.add(self.other, of_next(lanes * sizes.field(field.other()))),
+        }
+        list.add(block.jumps, later(extents.jumps));
+        list.add(&packed.flux, of_next(lanes * sizes.flux()));
+        list.add(self.other_traces, of_next(extents.traces));
+        list.add(block.traces, later(extents.traces));
+        list.add(block.kept, from_here(&extents.kept));
+
+        // Kept traces lie all over, and neighbours are needed too soon to wait their turn.
+        let faces = lanes * sizes.dimension.faces();
+        let length = face_length(sizes, lanes);
+        for side in self.interfaces.list(next) {
+            prefetch_all(&self.other_kept[side.twin as usize * length..][..length]);
+        }
+        prefetch_all(
+            self.problem.neighbours.get((next + 1) * faces..(next + 2) * faces).unwrap_or_default(),
+        );
+        list
+    }
+}

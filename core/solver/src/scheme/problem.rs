@@ -1,0 +1,215 @@
+//! The discrete problem: all that the shots of a survey share.
+
+use std::collections::BTreeMap;
+
+use lithowave_element::{Dimension, ReferenceElement};
+use lithowave_mesh::{FaceId, Link, Mesh, Vector};
+use nalgebra::Matrix3;
+use rayon::prelude::*;
+
+use super::field::PerField;
+use super::flux::{Beyond, FaceFlux, FaceSide, Flux, Reflection};
+use super::levels::LtsLevels;
+use super::medium::{ElementKind, Medium};
+use super::pml::Stretch;
+use super::samplers::Samplers;
+
+/// Without a penalty an LTS interface lets short waves grow, and with a strong one long waves.
+const LTS_INTERFACE_FLUX: Flux = Flux::Impedance { penalty: 0.1 };
+
+/// A mesh with its material, its flux and its boundaries' rules, in SI units.
+pub struct Problem {
+    /// The operators.
+    pub reference: ReferenceElement,
+    /// The elements.
+    pub mesh: Mesh,
+    /// Each element's material.
+    pub media: Vec<Medium>,
+    /// The choice of flux.
+    pub flux: Flux,
+    /// The rates ωₗ of the relaxation mechanisms, 1/s.
+    pub relaxation_rates: Vec<f64>,
+    pub(crate) samplers: Samplers,
+    /// Each element's faces. Uniform isotropic ground is as quick to work out again as to keep.
+    sides: Vec<Box<[FaceSide]>>,
+    typical_impedance: f64,
+    /// The rules of the outer faces that have been given one.
+    reflections: BTreeMap<FaceId, Reflection>,
+    /// Zero but where an element has been given more than the flux's own.
+    penalties: Vec<f64>,
+    /// Each element's stretch, with the number of its directions.
+    stretches: Vec<Option<Box<(Stretch, usize)>>>,
+    levels: Vec<u8>,
+    lts: LtsLevels,
+}
+
+impl Problem {
+    /// A problem whose boundaries are all free.
+    pub fn new(reference: ReferenceElement, mesh: Mesh, media: Vec<Medium>, flux: Flux) -> Self {
+        let of_element = |element: usize| {
+            let (medium, simplex) = (&media[element], mesh.simplex(element));
+            let side = |face| face_side(&reference, medium, face, simplex.normal(face));
+            let sides: Box<[_]> = (0..mesh.dimension().faces()).map(side).collect();
+            let logarithms: f64 = sides.iter().map(|side| side.impedance().norm().ln()).sum();
+            let ElementKind { varies, anisotropic, .. } = medium.kind();
+            let is_kept = varies.velocity || varies.stress || anisotropic;
+            (if is_kept { sides } else { Box::default() }, logarithms)
+        };
+        let (sides, logarithms): (Vec<_>, Vec<_>) =
+            (0..mesh.elements()).into_par_iter().map(of_element).unzip();
+        let faces = mesh.elements() * mesh.dimension().faces();
+        let (samplers, penalties) = (Samplers::new(&mesh, &reference), vec![0.0; mesh.elements()]);
+        Self {
+            relaxation_rates: Vec::new(),
+            stretches: vec![None; mesh.elements()],
+            levels: vec![0; mesh.elements()],
+            lts: LtsLevels::SINGLE,
+            typical_impedance: (logarithms.iter().sum::<f64>() / faces as f64).exp(),
+            reference,
+            mesh,
+            media,
+            flux,
+            samplers,
+            sides,
+            penalties,
+            reflections: BTreeMap::new(),
+        }
+    }
+
+    /// 2D or 3D.
+    pub fn dimension(&self) -> Dimension {
+        self.mesh.dimension()
+    }
+
+    /// Sets the rule of one outer face.
+    pub fn set_reflection(&mut self, id: FaceId, reflection: Reflection) {
+        self.reflections.insert(id, reflection);
+    }
+
+    /// Gives an element's faces the impedance flux with at least this penalty, whatever the others
+    /// have. A penalty of 1 can halve the element's stable step.
+    pub fn penalise(&mut self, element: usize, penalty: f64) {
+        self.penalties[element] = self.penalties[element].max(penalty);
+    }
+
+    /// Makes a straight element part of the PML.
+    pub fn set_stretch(&mut self, element: usize, stretch: Stretch) {
+        assert!(!self.kind(element).curved, "the PML's elements are straight");
+        let directions = stretch.directions(self.dimension()).len();
+        self.stretches[element] = Some(Box::new((stretch, directions)));
+    }
+
+    /// An element's stretch, if the element lies in the PML.
+    pub fn stretch(&self, element: usize) -> Option<&Stretch> {
+        self.stretches[element].as_deref().map(|(stretch, _)| stretch)
+    }
+
+    /// Gives each element an LTS level, at most one from its neighbours', and names the reference
+    /// level. [`cluster`](Self::cluster) finds levels that are stable.
+    pub fn set_levels(&mut self, levels: Vec<u8>, reference: usize) {
+        assert_eq!(levels.len(), self.mesh.elements());
+        let finest = levels.iter().copied().max().map_or(0, usize::from);
+        (self.lts, self.levels) = (LtsLevels { levels: finest + 1, reference }, levels);
+    }
+
+    /// The LTS levels that leapfrog steps in.
+    pub fn lts(&self) -> LtsLevels {
+        self.lts
+    }
+
+    /// An element's LTS level.
+    pub fn level(&self, element: usize) -> usize {
+        self.levels[element].into()
+    }
+
+    /// The neighbour's face, if the neighbour is in another LTS level.
+    pub(crate) fn across_lts_interface(&self, id: FaceId) -> Option<FaceId> {
+        match self.mesh.link(id) {
+            Link::Neighbour(twin) if self.level(twin.element) != self.level(id.element) => {
+                Some(twin)
+            }
+            _ => None,
+        }
+    }
+
+    /// The rule of one outer face.
+    pub fn reflection(&self, id: FaceId) -> Reflection {
+        self.reflections.get(&id).copied().unwrap_or(Reflection::FREE)
+    }
+
+    /// The impedance just inside a face.
+    pub fn impedance(&self, id: FaceId) -> Matrix3<f64> {
+        self.side(id, self.normal(id)).impedance()
+    }
+
+    /// Both fields' fluxes on a face.
+    pub fn face_flux(&self, id: FaceId) -> PerField<FaceFlux> {
+        let normal = self.normal(id);
+        let (beyond, across) = match self.mesh.link(id) {
+            Link::Neighbour(twin) => (Beyond::Element(self.side(twin, -normal)), twin),
+            Link::Boundary(_) => (Beyond::Boundary(self.reflection(id)), id),
+        };
+        let penalty = self.penalties[id.element].max(self.penalties[across.element]);
+        let flux = match self.across_lts_interface(id) {
+            _ if penalty > 0.0 => Flux::Impedance { penalty },
+            Some(_) => LTS_INTERFACE_FLUX,
+            None => self.flux,
+        };
+        flux.on_face(self.dimension(), normal, self.side(id, normal), beyond)
+    }
+
+    /// What it takes to step an element.
+    pub fn kind(&self, element: usize) -> ElementKind {
+        let stretches = self.stretches[element].as_deref().map_or(0, |&(_, count)| count);
+        let (level, tuned) = (self.level(element), self.level(element) < self.lts.reference);
+        let kind = ElementKind { stretches, level, tuned, ..self.media[element].kind() };
+        match self.mesh.has_curves() && self.mesh.shape(element).is_curved() {
+            true => ElementKind { varies: PerField::new(|_| true), curved: true, ..kind },
+            false => kind,
+        }
+    }
+
+    /// Whether a face's flux is right only for the normal that it was made for. Between solids,
+    /// any flux matrices keep the exact solution.
+    pub(crate) fn flux_depends_on_normal(&self, id: FaceId) -> bool {
+        let is_fluid = |id| self.side(id, self.normal(id)).is_fluid;
+        is_fluid(id)
+            || match self.mesh.link(id) {
+                Link::Neighbour(twin) => is_fluid(twin),
+                Link::Boundary(_) => !self.reflection(id).is_free_or_rigid(),
+            }
+    }
+
+    /// Whether any boundary has a coefficient R other than 0 or ±1.
+    pub(crate) fn has_partial_reflections(&self) -> bool {
+        let is_whole = |r: &Reflection| r.normal.fract() == 0.0 && r.tangential.fract() == 0.0;
+        !self.reflections.values().all(is_whole)
+    }
+
+    /// The geometric mean of the P impedances: the usual ratio of stress to velocity.
+    pub fn typical_impedance(&self) -> f64 {
+        self.typical_impedance
+    }
+
+    fn normal(&self, id: FaceId) -> Vector {
+        self.mesh.simplex(id.element).normal(id.face)
+    }
+
+    fn side(&self, FaceId { element, face }: FaceId, normal: Vector) -> FaceSide {
+        let anew = || face_side(&self.reference, &self.media[element], face, normal);
+        self.sides[element].get(face).copied().unwrap_or_else(anew)
+    }
+}
+
+/// Any impedance is stable. One from close to the face makes boundaries absorb best.
+fn face_side(
+    reference: &ReferenceElement,
+    medium: &Medium,
+    face: usize,
+    normal: Vector,
+) -> FaceSide {
+    let rule = &reference.quadrature;
+    let nearness = |point: usize| rule.weights[point] * (1.0 - rule.points[point][face]).powi(8);
+    let material = medium.mean((0..reference.points()).map(nearness));
+    FaceSide::new(material.impedance(reference.dimension, normal.normalize()), material.is_fluid())
+}
