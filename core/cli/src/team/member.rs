@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use lithowave_engine::{Deal, Error};
+use lithowave_engine::{Error, Schedule};
 
 /// Where a process stands among the others.
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ pub trait Team {
     fn first_to_fail(&self, has_failed: bool) -> Option<usize>;
 
     /// Has every member `work` on the shots, each of which goes to whoever asks next.
-    fn share(&self, queue: &ShotQueue, work: &mut dyn FnMut(&Deal));
+    fn share(&self, queue: &ShotQueue, work: &mut dyn FnMut(&Schedule));
 }
 
 /// Why a member stops early.

@@ -6,7 +6,7 @@ mod ranks;
 
 use std::env;
 
-use lithowave_engine::{Deal, Error};
+use lithowave_engine::{Error, Schedule};
 
 pub use member::{Halt, Seat, ShotQueue, Team};
 
@@ -24,7 +24,7 @@ impl Team for Alone {
         has_failed.then_some(0)
     }
 
-    fn share(&self, queue: &ShotQueue, work: &mut dyn FnMut(&Deal)) {
+    fn share(&self, queue: &ShotQueue, work: &mut dyn FnMut(&Schedule)) {
         work(&|| queue.pop());
     }
 }

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 use std::{fs, panic, process, thread};
 
-use lithowave_engine::{Deal, Error};
+use lithowave_engine::{Error, Schedule};
 use mpi::Threading;
 use mpi::collective::SystemOperation;
 use mpi::environment::Universe;
@@ -73,7 +73,7 @@ impl Team for Ranks {
         (first < world.size()).then_some(first as usize)
     }
 
-    fn share(&self, queue: &ShotQueue, work: &mut dyn FnMut(&Deal)) {
+    fn share(&self, queue: &ShotQueue, work: &mut dyn FnMut(&Schedule)) {
         if self.seat.leads() {
             // The leader models too, and makes no other calls to MPI while this thread does.
             thread::scope(|scope| {

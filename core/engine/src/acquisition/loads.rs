@@ -2,7 +2,7 @@
 
 use lithowave_mesh::Vector;
 use lithowave_sdk::{AnyProfile, Drive, Emitter, Error, Result};
-use lithowave_solver::{Clock, Coefficients, Entry, Field, Footprint, Load};
+use lithowave_solver::{BoundaryData, Clock, Coefficients, Entry, Field, Footprint, Load, Support};
 use rayon::prelude::*;
 
 use super::Acquisition;
@@ -10,12 +10,12 @@ use crate::base::in_order;
 use crate::survey::{Blame, BoundaryRule, ShotSpec, Signal};
 
 /// A profile's reach and detail, as the solver's integrals take them.
-fn extent(profile: Option<&AnyProfile>) -> Result<((Vector, Vector), f64)> {
+fn support(profile: Option<&AnyProfile>) -> Result<Support> {
     let Some(profile) = profile else {
-        return Ok(((Vector::repeat(f64::MIN), Vector::repeat(f64::MAX)), f64::INFINITY));
+        return Ok(Support::new(Vector::repeat(f64::MIN), Vector::repeat(f64::MAX), f64::INFINITY));
     };
     let reach = profile.reach()?;
-    Ok(((reach.low.into(), reach.high.into()), profile.detail()?))
+    Ok(Support::new(reach.low.into(), reach.high.into(), profile.detail()?))
 }
 
 fn profile_values(profile: Option<&AnyProfile>, points: &[Vector]) -> Result<Vec<f64>> {
@@ -80,15 +80,15 @@ impl Acquisition<'_> {
             }
             return Ok(self.problem.point_footprint(&holders));
         }
-        let (((low, high), detail), mesh_box) =
-            (extent(emitter.profile())?, self.problem.mesh.bounds());
+        let (support, mesh_box) = (support(emitter.profile())?, self.problem.mesh.bounds());
+        let Support { low, high, detail, .. } = support;
         let elements = self.locator.overlapping(low.sup(&mesh_box.0), high.inf(&mesh_box.1));
         if detail < 1e-6 * self.problem.mesh.simplex(holders[0].element).diameter() {
             return Ok(self.problem.point_footprint(&holders));
         }
         let footprint = Footprint(in_order(elements.into_par_iter().map(|element| {
             let density = |points: &[Vector]| profile_values(emitter.profile(), points);
-            Ok((element, self.problem.integrate(element, ((low, high), detail), density)?))
+            Ok((element, self.problem.element_integrals(element, support, density)?))
         }))?);
         if !(low >= mesh_box.0 && high <= mesh_box.1) && (0.0..0.99).contains(&footprint.total()) {
             warn(&format!(
@@ -119,25 +119,28 @@ impl Acquisition<'_> {
     }
 
     fn drive_loads(&self, rule: &BoundaryRule, drive: &Drive, clock: &Clock) -> Result<Vec<Load>> {
-        let (problem, extent) = (self.problem, extent(drive.profile())?);
+        let (problem, support) = (self.problem, support(drive.profile())?);
         let shape_on = |id| {
-            Ok((id, problem.project_on_face(id, extent, |p| profile_values(drive.profile(), p))?))
+            Ok((
+                id,
+                problem.face_coefficients(id, support, |p| profile_values(drive.profile(), p))?,
+            ))
         };
         // The data end with the domain; over its layers the boundary is passive.
         let faces = problem.mesh.boundary_faces(rule.number);
         let driven: Vec<_> = faces.filter(|id| problem.stretch(id.element).is_none()).collect();
         let shapes = in_order(driven.into_par_iter().map(shape_on))?;
         let data = [
-            (Field::Velocity, Vector::from(drive.velocity)),
-            (Field::Stress, drive.traction.into()),
+            BoundaryData::new(Field::Velocity, drive.velocity.into()),
+            BoundaryData::new(Field::Stress, drive.traction.into()),
         ];
-        let given = data.into_iter().filter(|(_, vector)| *vector != Vector::zeros());
-        let load = |(given, field): ((Field, Vector), Field)| {
+        let given = data.into_iter().filter(|data| data.vector != Vector::zeros());
+        let load = |(data, field): (BoundaryData, Field)| {
             let term = |(id, shape): &(lithowave_mesh::FaceId, _)| -> (usize, Coefficients) {
-                (id.element, problem.boundary_residual(*id, field, given, shape))
+                (id.element, problem.boundary_data_residual(*id, field, data, shape))
             };
-            let amplitudes =
-                clock.amplitudes(field, given.0 == field, |t| Signal::of_drive(drive).values(t))?;
+            let amplitudes = clock
+                .amplitudes(field, data.given == field, |t| Signal::of_drive(drive).values(t))?;
             Ok(Load {
                 field,
                 entry: Entry::Residual,
@@ -145,6 +148,6 @@ impl Acquisition<'_> {
                 amplitudes,
             })
         };
-        given.flat_map(|given| Field::BOTH.map(|field| (given, field))).map(load).collect()
+        given.flat_map(|data| Field::BOTH.map(|field| (data, field))).map(load).collect()
     }
 }

@@ -86,7 +86,7 @@ impl MediaSampler<'_> {
             vec![relaxation.apply(dimension, &elastic(&run[0]), quality); run.len()]
         };
         let relaxing: Vec<_> = samples.chunk_by(|a, b| a == b).flat_map(of_run).collect();
-        Ok(Medium::lossy(dimension, &relaxing))
+        Ok(Medium::attenuating(dimension, &relaxing))
     }
 }
 

@@ -58,11 +58,11 @@ pub fn choose(
     }
     limit_steps([timing.start, survey.duration()], step, place)?;
     let step = match survey.options.steps_locally() && integrator == Integrator::Leapfrog {
-        true => problem.pace(limits(demand, faithful)),
+        true => problem.cluster(limits(demand, faithful)),
         false => step,
     };
     let levels = (0..problem.mesh.elements()).map(|element| problem.level(element) as u8).collect();
-    Ok(Stepping { integrator, step, levels, reference_level: problem.ladder().reference })
+    Ok(Stepping { integrator, step, levels, reference_level: problem.lts().reference })
 }
 
 /// Names the element that limits the step.

@@ -97,7 +97,7 @@ impl<'s> Plan<'s> {
         let Stepping { integrator, step, .. } = discretisation.stepping;
         let (end, interval) = (survey.duration(), survey.setting.sampling.interval);
         let clock = |timing: &Timing| Clock {
-            ladder: problem.ladder(),
+            ladder: problem.lts(),
             ..Clock::covering(integrator, timing.start, end, step, interval)
         };
         let acquisition = Acquisition {
@@ -149,7 +149,7 @@ impl<'s> Plan<'s> {
         if self.survey.options.accuracy < FINEST_WITH_WINDOWS {
             return Ok(shot);
         }
-        let spans = self.problem.spans(&shot, !self.survey.snapshots.times.is_empty());
+        let spans = self.problem.active_windows(&shot, !self.survey.snapshots.times.is_empty());
         Ok(Shot { spans, ..shot })
     }
 

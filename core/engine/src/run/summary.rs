@@ -97,7 +97,7 @@ impl Summary {
                 _ => ("central", 0.0),
             },
             time_step: plan.clocks[0].step,
-            levels: (0..problem.ladder().levels)
+            levels: (0..problem.lts().levels)
                 .map(|level| elements().filter(|&element| problem.level(element) == level).count())
                 .collect(),
             steps: plan.clocks.iter().map(|clock| clock.steps).sum(),

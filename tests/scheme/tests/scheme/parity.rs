@@ -70,7 +70,7 @@ fn the_thread_count_changes_no_bit() {
 }
 
 #[test]
-fn layers_and_losses_match_the_plain_backend() {
+fn the_pml_and_attenuation_match_the_plain_backend() {
     for dimension in DIMENSIONS {
         let cells = if dimension == Dimension::Two { 8 } else { 3 };
         for build in [patchwork, curved_patchwork] {
