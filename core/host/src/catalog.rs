@@ -10,7 +10,7 @@ use lithowave_sdk::{
 use crate::library::{self, libraries_in};
 
 /// The capabilities beyond version 1 of the ABI that this host acts on.
-const CAPABILITIES: &[&str] = &[];
+const CAPABILITIES: &[&str] = &["voids"];
 
 /// The most levels of maps and lists in a type's keys. They are walked by recursion.
 const DEEPEST: usize = 32;
@@ -68,11 +68,13 @@ impl Catalog {
         self.admit(Loaded { plugin, library: Some(path) })
     }
 
-    fn admit(&mut self, new: Loaded) -> Result<()> {
+    fn admit(&mut self, mut new: Loaded) -> Result<()> {
         if let Some(flaw) = flaw(&new.plugin) {
             return Err(Error::new(format!("the plugin {new} {flaw}")));
         }
-        for old in &self.plugins {
+        for old in &mut self.plugins {
+            give_way(&mut new.plugin, &old.plugin)?;
+            give_way(&mut old.plugin, &new.plugin)?;
             let (old_types, new_types) = (old.plugin.types(), new.plugin.types());
             let mut pairs = old_types.iter().flat_map(|a| new_types.iter().map(move |b| (a, b)));
             if let Some(clash) = pairs.find_map(|(a, b)| clash(a, b)) {
@@ -131,6 +133,16 @@ impl Catalog {
             node.error(format!("unknown {kind} type `{name}`; {}", hint.unwrap_or(choices)))
         })
     }
+}
+
+/// Drops those of a plugin's fallbacks that `other` supplies too.
+fn give_way(plugin: &mut Plugin, other: &Plugin) -> Result<()> {
+    let fallbacks = plugin.fallbacks()?;
+    plugin.retain_types(|own| {
+        let is_rival = |each: &PluginType| (each.kind(), each.name()) == (own.kind(), own.name());
+        !(fallbacks.contains(&own.name()) && other.types().iter().any(is_rival))
+    });
+    Ok(())
 }
 
 /// What makes a plugin unusable, whatever else is loaded.

@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use lithowave_sdk::{
-    AnyHorizon, Context, Error, Header, Host, Instance, Kind, Node, Place, Point, Result, Setting,
-    Value,
+    AnyHorizon, AnyMaterial, Body, Context, Error, Header, Host, Instance, Kind, Node, Place,
+    Point, Result, Setting, Value,
 };
 
 use crate::{Catalog, Position, read_text, table};
@@ -63,7 +63,8 @@ impl Journal {
 /// The context for a survey whose paths are relative to `folder`.
 pub fn context(catalog: &Catalog, setting: Setting, folder: &Path, journal: &Journal) -> Context {
     let (catalog, folder) = (Arc::new(catalog.clone()), folder.to_owned());
-    Services { catalog, setting, folder, journal: journal.clone() }.into_context()
+    Services { catalog, setting, folder, journal: journal.clone(), void: Arc::default() }
+        .into_context()
 }
 
 /// The absolute path that `node` names, relative to `folder`, if something is there.
@@ -79,18 +80,40 @@ struct Services {
     setting: Setting,
     folder: PathBuf,
     journal: Journal,
+    /// The entry of the first material with a void that was built in this context.
+    void: Arc<OnceLock<Place>>,
 }
 
 impl Services {
     fn into_context(self) -> Context {
         Context::new(self.setting.clone(), self)
     }
+
+    /// Refuses a material that has lost the voids of one that it nests, as a plugin older than
+    /// voids does. The run would find rock there.
+    fn track_voids(&self, material: &AnyMaterial, node: &Node, inner: &Self) -> Result<()> {
+        if material.bodies()?.iter().any(Body::is_void) {
+            self.void.get_or_init(|| node.place.clone());
+        } else if let Some(place) = inner.void.get() {
+            let name = self.catalog.type_of(Kind::Material, node)?.name();
+            return Err(place.error(format!(
+                "this material has a void, which the `{name}` around it does not pass on; make \
+                 that the `background` of a `regions`, and list the void in its `bodies`"
+            )));
+        }
+        Ok(())
+    }
 }
 
 impl Host for Services {
     fn build(&self, kind: Kind, node: &Node) -> Result<Instance> {
-        let built = self.catalog.type_of(kind, node)?.build(node, &self.clone().into_context());
-        built.map_err(|error| error.or_at(&node.place))
+        let inner = Self { void: Arc::default(), ..self.clone() };
+        let built = self.catalog.type_of(kind, node)?.build(node, &inner.clone().into_context());
+        let built = built.map_err(|error| error.or_at(&node.place))?;
+        if let Instance::Material(material) = &built {
+            self.track_voids(material, node, &inner)?;
+        }
+        Ok(built)
     }
 
     fn position(&self, node: &Node) -> Result<Point> {

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use lithowave_sdk::{
-    AnyMaterial, Configure, Context, Dimension, Interface, Key, Kind, Material, Node, Point,
+    AnyMaterial, Body, Configure, Context, Dimension, Interface, Key, Kind, Material, Node, Point,
     Properties, Result, Shape, Site, Vector,
 };
 
@@ -21,6 +21,7 @@ const LEAST_WAVENUMBER: f64 = 0.1;
 struct RandomMedium {
     background: AnyMaterial,
     interfaces: Vec<Interface>,
+    bodies: Vec<Body>,
     detail: f64,
     dimension: Dimension,
     modes: Vec<Mode>,
@@ -68,6 +69,7 @@ impl Configure for RandomMedium {
         let seed = node.optional("seed", Node::count)?.unwrap_or(1);
         Ok(Self {
             interfaces: background.interfaces()?,
+            bodies: background.bodies()?,
             detail: background.detail()?.min(spectrum.shortest / 2.0),
             background,
             dimension: context.dimension(),
@@ -103,6 +105,10 @@ impl Material for RandomMedium {
 
     fn interfaces(&self) -> Vec<Interface> {
         self.interfaces.clone()
+    }
+
+    fn bodies(&self) -> Vec<Body> {
+        self.bodies.clone()
     }
 }
 

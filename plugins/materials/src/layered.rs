@@ -1,11 +1,12 @@
 //! The `layered` material.
 
 use lithowave_sdk::{
-    AnyHorizon, Configure, Context, Dimension, Interface, Key, Kind, Material, Node, Properties,
-    Result, Setting, Shape, Site,
+    AnyHorizon, Body, Configure, Context, Dimension, Interface, Key, Kind, Material, Node, Point,
+    Properties, Result, Setting, Shape, Site,
 };
 
-use crate::composite::{Composite, Partition};
+use crate::composite::{Composite, Partition, build_parts};
+use crate::nesting::wall_points;
 use crate::profile::Profile;
 use crate::quality::REFERENCE_FREQUENCY;
 
@@ -78,6 +79,10 @@ impl Material for Layered {
         self.0.interfaces()
     }
 
+    fn bodies(&self) -> Vec<Body> {
+        self.0.bodies()
+    }
+
     fn detail(&self) -> f64 {
         self.0.detail()
     }
@@ -96,7 +101,7 @@ impl Layers {
             above = read_lower_top(layer.require("top")?, &above, context)?;
             contacts.push(above.clone());
         }
-        Composite::new(Self { contacts }, layers, context)
+        Composite::new(Self { contacts }, build_parts(layers, context)?)
     }
 }
 
@@ -112,6 +117,15 @@ impl Partition for Layers {
 
     fn interfaces(&self) -> Vec<Interface> {
         self.contacts.iter().cloned().map(Interface::Horizon).collect()
+    }
+
+    fn escape(&self, part: usize, body: &Body) -> Result<Option<Point>> {
+        for position in wall_points(body) {
+            if self.part_at(&Site { position, depth: 0.0, region: 0 })? != part {
+                return Ok(Some(position));
+            }
+        }
+        Ok(None)
     }
 }
 

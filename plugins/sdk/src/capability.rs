@@ -3,11 +3,11 @@
 use std::marker::PhantomData;
 
 use abi_stable::abi_stability::check_layout_compatibility;
-use abi_stable::std_types::RStr;
+use abi_stable::std_types::{RStr, RVec};
 use abi_stable::type_layout::TypeLayout;
 use abi_stable::{RRef, StableAbi};
 
-use crate::{Error, Plugin, Result};
+use crate::{Error, Plugin, PluginType, Result};
 
 /// The name of something that a plugin may offer beside its types: a table `T` of new data and
 /// `extern "C"` functions. Once released, `T` is as frozen as the rest of the ABI.
@@ -29,6 +29,9 @@ impl<T> Capability<T> {
         Self { name, is_essential: true, table: PhantomData }
     }
 }
+
+/// The names of the types that give way to another plugin's.
+const FALLBACKS: Capability<RVec<RStr<'static>>> = Capability::optional("fallbacks");
 
 /// A capability's table, with its type erased so that [`Plugin`] need not know it.
 #[repr(C)]
@@ -64,6 +67,24 @@ impl Plugin {
         }
         // SAFETY: `offering` took this from a `&'static` of a type that has `T`'s layout.
         Ok(Some(unsafe { offer.table.transmute_into_ref() }))
+    }
+
+    /// The same plugin, whose types of these names give way to any other plugin's of the same name.
+    /// A type that is added so breaks no survey whose own plugin has the name already.
+    pub fn with_fallbacks(self, names: &[&'static str]) -> Self {
+        let names: RVec<_> = names.iter().map(|&name| name.into()).collect();
+        self.offering(FALLBACKS, Box::leak(Box::new(names)))
+    }
+
+    /// The names given to [`with_fallbacks`](Self::with_fallbacks).
+    pub fn fallbacks(&self) -> Result<Vec<&'static str>> {
+        Ok(self.capability(FALLBACKS)?.into_iter().flatten().map(RStr::as_str).collect())
+    }
+
+    /// Drops the types that fail a test, as a host does with a fallback that gives way.
+    #[doc(hidden)]
+    pub fn retain_types(&mut self, keep: impl FnMut(&PluginType) -> bool) {
+        self.types.retain(keep);
     }
 
     /// The names of the capabilities that an engine must know to use this plugin.

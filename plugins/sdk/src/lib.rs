@@ -5,7 +5,7 @@
 //!
 //! | Trait | Gives the engine |
 //! |---|---|
-//! | [`Material`] | density, stiffness and Q for a batch of points, and the interfaces to follow |
+//! | [`Material`] | density, stiffness and Q for a batch of points, and the interfaces and bodies to follow |
 //! | [`Source`], [`Wavelet`] | forces and moments times functions of time |
 //! | [`Boundary`] | reflection coefficients, data in time, or an absorbing layer |
 //! | [`Receiver`] | linear functionals of the wavefield |
@@ -56,11 +56,13 @@
 //! Objects cross a library's edge as `Any…` handles, which catch panics on the plugin's side and
 //! check the results on the caller's. Every type that derives `StableAbi` here belongs to version 1
 //! of the ABI, which is frozen: `abi_stable` rejects an older library as soon as one of them gains a
-//! field, a variant or a method. Anything new is a [`Capability`].
+//! field, a variant or a method. Anything new is a [`Capability`], or a method with a default at the
+//! end of an object's table, where the check at loading does not look: [`AnyMaterial`] has one.
 
 // `abi_stable`'s macros expand to code that trips these lints.
 #![allow(non_local_definitions, unsafe_code, clippy::undocumented_unsafe_blocks)]
 
+mod body;
 mod boundary;
 mod capability;
 mod component;
@@ -84,6 +86,7 @@ mod stiffness;
 mod wavelet;
 mod writer;
 
+pub use body::{Body, VOIDS};
 pub use boundary::{AnyBoundary, Boundary, Drive, Face, Layer, Reflection, Treatment};
 pub use capability::Capability;
 pub use component::{Component, Sense};

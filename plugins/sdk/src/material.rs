@@ -7,7 +7,7 @@ use abi_stable::{StableAbi, sabi_trait};
 use crate::error::AbiResult;
 use crate::guard::Guarded;
 use crate::origin::Origin;
-use crate::{AnyHorizon, Dimension, Point, Result, Stiffness};
+use crate::{AnyHorizon, Body, Dimension, Point, Result, Stiffness};
 
 /// A model of the earth. The engine samples it in batches, from several threads at once.
 pub trait Material: Send + Sync + 'static {
@@ -22,6 +22,15 @@ pub trait Material: Send + Sync + 'static {
 
     /// The surfaces across which the material jumps, for the mesh to follow.
     fn interfaces(&self) -> Vec<Interface> {
+        Vec::new()
+    }
+
+    /// The closed shapes whose walls the mesh should follow. A later one covers an earlier one, so a
+    /// point is left out of the mesh if the last body that holds it is a void. Samples in a void
+    /// must still be physical: give what would be there without it.
+    ///
+    /// A material that nests another passes that one's bodies on.
+    fn bodies(&self) -> Vec<Body> {
         Vec::new()
     }
 }
@@ -112,6 +121,9 @@ pub enum Interface {
 #[repr(C)]
 #[derive(Clone, StableAbi)]
 pub struct AnyMaterial {
+    // SAFETY: the two tables share their prefix. `abi_stable` stores a table's length with it, and
+    // calls the default of a later method that an older library's table lacks.
+    #[sabi(unsafe_change_type = RArc<version_1::MaterialAbi_TO<'static, RBox<()>>>)]
     object: RArc<MaterialAbi_TO<'static, RBox<()>>>,
     pub(crate) origin: Origin,
 }
@@ -151,6 +163,17 @@ impl AnyMaterial {
         Ok(interfaces.into_vec())
     }
 
+    /// [`Material::bodies`]. A plugin that was built with SDK 1.0 has none.
+    pub fn bodies(&self) -> Result<Vec<Body>> {
+        let survey = self.origin.signature().map(|entry| entry.dimension);
+        let misfit = |body: &Body| match (survey?, body.dimension()) {
+            (Dimension::Two, Dimension::Three) => Some("a 2D survey's body is a surface".into()),
+            (Dimension::Three, Dimension::Two) => Some("a 3D survey's body is a polygon".into()),
+            _ => None,
+        };
+        Ok(self.origin.checked(self.object.bodies(), |all| all.iter().find_map(misfit))?.into_vec())
+    }
+
     /// [`Material::detail`].
     pub fn detail(&self) -> Result<f64> {
         self.origin.checked(self.object.detail(), |&detail| {
@@ -180,6 +203,23 @@ pub trait MaterialAbi: Send + Sync {
     fn interfaces(&self) -> AbiResult<RVec<Interface>>;
     #[sabi(last_prefix_field)]
     fn detail(&self) -> AbiResult<f64>;
+    fn bodies(&self) -> AbiResult<RVec<Body>> {
+        AbiResult::ROk(RVec::new())
+    }
+}
+
+/// The table that libraries are checked against as they load, in either direction.
+#[allow(dead_code, reason = "only its layout is used")]
+mod version_1 {
+    use super::*;
+
+    #[sabi_trait]
+    pub trait MaterialAbi: Send + Sync {
+        fn sample(&self, sites: RSlice<'_, Site>, out: RSliceMut<'_, Properties>) -> AbiResult<()>;
+        fn interfaces(&self) -> AbiResult<RVec<Interface>>;
+        #[sabi(last_prefix_field)]
+        fn detail(&self) -> AbiResult<f64>;
+    }
 }
 
 impl<T: Material> MaterialAbi for Guarded<T> {
@@ -193,5 +233,9 @@ impl<T: Material> MaterialAbi for Guarded<T> {
 
     fn detail(&self) -> AbiResult<f64> {
         self.call(|material| Ok(material.detail()))
+    }
+
+    fn bodies(&self) -> AbiResult<RVec<Body>> {
+        self.call(|material| Ok(material.bodies().into()))
     }
 }

@@ -168,7 +168,7 @@ kinds! {
 pub struct Plugin {
     name: RStr<'static>,
     version: RStr<'static>,
-    types: RVec<PluginType>,
+    pub(crate) types: RVec<PluginType>,
     pub(crate) offers: RVec<Offer>,
 }
 

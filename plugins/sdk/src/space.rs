@@ -72,6 +72,16 @@ impl Bounds {
         (0..2).all(|axis| (self.low[axis]..=self.high[axis]).contains(&point[axis]))
     }
 
+    /// Whether a point lies inside it or on its sides.
+    pub fn holds(self, point: Point) -> bool {
+        self.overlaps(Self { low: point, high: point })
+    }
+
+    /// Whether it shares a point with another box.
+    pub fn overlaps(self, other: Self) -> bool {
+        (0..3).all(|axis| self.low[axis] <= other.high[axis] && other.low[axis] <= self.high[axis])
+    }
+
     /// The (x, y) of the corners of `cells` even cells a side, x running fastest. A box with no
     /// extent in y has one row of them.
     pub fn map_points(self, cells: u32) -> impl Iterator<Item = [f64; 2]> {

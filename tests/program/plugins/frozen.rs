@@ -3,7 +3,8 @@
 use std::fs;
 
 use lithowave::Catalog;
-use lithowave::sdk::{Capability, Plugin};
+use lithowave::sdk::{Bounds, Capability, Plugin};
+use lithowave_host::Sandbox;
 use lithowave_scheme_tests::misfit;
 
 use super::*;
@@ -62,6 +63,27 @@ fn the_frozen_plugin_gives_the_traces_of_the_standard_ones() {
             assert!(misfit(found, &expected) < 1e-6, "{file}: {:e}", misfit(found, &expected));
         }
     }
+}
+
+#[test]
+fn a_frozen_material_has_no_bodies_and_may_not_hide_a_void() {
+    let domain = Bounds { low: [0.0, 0.0, -400.0], high: [600.0, 0.0, 0.0] };
+    let mut sandbox = Sandbox::new([], domain).unwrap();
+    sandbox.catalog = lithowave::standard_plugins().unwrap();
+    sandbox.catalog.load(&library("abi_v1")).unwrap();
+    let cover_over = |inside: &str| {
+        let rock = "type: isotropic, vp: 3000, vs: 1700, rho: 2400";
+        let body = format!("{{polygon: [[100, -300], [200, -300], [150, -200]], {inside}}}");
+        sandbox.material(&format!(
+            "{{type: v1_cover, vp: 2100, vs: 1100, rho: 1900, base: -170,
+              below: {{type: regions, background: {{{rock}}}, bodies: [{body}]}}}}"
+        ))
+    };
+    let model = cover_over("type: isotropic, vp: 4500, vs: 2600, rho: 2200").unwrap();
+    assert!(model.bodies().unwrap().is_empty());
+    assert_eq!(sandbox.sample(&model, [150.0, 0.0, -250.0]).unwrap().density, 2200.0);
+    let error = cover_over("type: void").err().unwrap();
+    assert!(error.message().contains("the `v1_cover` around it does not pass on"), "{error}");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The standard materials, built from YAML as a survey would.
 
+mod bodies;
 mod layered;
 mod profile;
 mod quality;

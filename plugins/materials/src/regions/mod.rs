@@ -1,32 +1,51 @@
 //! The `regions` material.
 
+mod inclusion;
+mod outline;
+mod void;
+
 use lithowave_sdk::{
-    Bounds, Configure, Context, Dimension, Entry, Error, Interface, Key, Kind, Node, Result, Shape,
-    Site, nearest_name,
+    Body, Bounds, Configure, Context, Dimension, Entry, Error, Interface, Key, Kind, Node, Point,
+    Result, Shape, Site, nearest_name,
 };
 
-use crate::composite::{Composite, Partition};
+use crate::composite::{Composite, Partition, build_parts};
+use crate::nesting::{Part, wall_points};
+use inclusion::Inclusion;
+pub use void::Void;
 
 const MATERIAL: Shape = Shape::typed(Kind::Material, &[]);
 const BOX: Shape = Shape::typed(Kind::Material, &[range("x"), range("y"), range("z")]);
+const BODY: Shape = Shape::typed(Kind::Material, &[outline::POLYGON, outline::SURFACE]);
 
 const fn range(axis: &'static str) -> Key {
     Key::optional(axis, Shape::List(&Shape::Number), "[low, high], m; unbounded if absent")
 }
 
-/// Boxes over the physical groups of a mesh, over a background. The parts are numbered in that
-/// order. A point exactly on a box's side is in the box.
+/// Bodies over boxes, over the physical groups of a mesh, over a background. The parts are the boxes,
+/// the groups, the background and the bodies. A point exactly on a wall is inside it.
 pub struct Regions {
     boxes: Vec<Bounds>,
     /// The part under the boxes in each of the mesh's regions.
     region_parts: Vec<usize>,
     background: Option<usize>,
+    /// The part of the first body.
+    first_body: usize,
+    /// Samples see through the other bodies, the voids.
+    filled: Vec<Filled>,
+}
+
+/// A body of some material.
+struct Filled {
+    part: usize,
+    body: Body,
+    inside: Inclusion,
 }
 
 impl Configure for Composite<Regions> {
     const NAME: &str = "regions";
     const SUMMARY: &str =
-        "A material for each physical group of a mesh, or boxes over a background";
+        "A material for each physical group of a mesh, or boxes and bodies over a background";
     const KEYS: &[Key] = &[
         Key::optional(
             "groups",
@@ -36,7 +55,12 @@ impl Configure for Composite<Regions> {
         Key::optional(
             "boxes",
             Shape::List(&BOX),
-            "Materials, each with its ranges, laid over the rest; later ones win",
+            "Materials, each with its ranges, laid over the groups and the background; later ones win",
+        ),
+        Key::optional(
+            "bodies",
+            Shape::List(&BODY),
+            "Materials or voids, each with its shape, laid over all the rest; later ones win",
         ),
         Key::optional("background", MATERIAL, "The material everywhere else"),
     ];
@@ -59,23 +83,34 @@ impl Configure for Composite<Regions> {
                 node.error(format!("{cause}; add it to `groups`, or give a `background`"))
             })
         };
-        let regions = Regions {
+        let mut regions = Regions {
             boxes: boxes.iter().map(|entry| read_box(entry, context)).collect::<Result<_>>()?,
             region_parts: names.iter().map(part_of).collect::<Result<_>>()?,
             background: background_part,
+            first_body: boxes.len() + groups.len() + background.iter().count(),
+            filled: Vec::new(),
         };
         let entries = boxes.iter().chain(groups.iter().map(|group| &group.node)).chain(background);
-        Self::new(regions, entries, context)
+        let bodies = node.optional("bodies", Node::items)?.unwrap_or_default();
+        let parts = build_parts(entries.chain(bodies), context)?;
+        for (number, part) in parts.iter().enumerate().skip(regions.first_body) {
+            if !is_void(part)? {
+                let body = outline::read(part.entry, context)?;
+                let inside = Inclusion::new(&body, &context.setting().domain);
+                regions.filled.push(Filled { part: number, body, inside });
+            }
+        }
+        Self::new(regions, parts)
     }
 }
 
 impl Partition for Regions {
     fn part_at(&self, &Site { position, region, .. }: &Site) -> Result<usize> {
-        let holds_site = |bounds: &Bounds| {
-            (0..3).all(|axis| (bounds.low[axis]..=bounds.high[axis]).contains(&position[axis]))
-        };
+        if let Some(filled) = self.filled.iter().rfind(|filled| filled.inside.holds(position)) {
+            return Ok(filled.part);
+        }
         let beneath = self.region_parts.get(region as usize).copied().or(self.background);
-        let part = self.boxes.iter().rposition(holds_site).or(beneath);
+        let part = self.boxes.iter().rposition(|bounds| bounds.holds(position)).or(beneath);
         part.ok_or_else(|| Error::new(format!("the mesh has no region {region}")))
     }
 
@@ -89,6 +124,35 @@ impl Partition for Regions {
         };
         (0..3).flat_map(planes).collect()
     }
+
+    fn outline(&self, part: usize) -> Option<Body> {
+        self.filled(part).map(|filled| filled.body.clone())
+    }
+
+    fn escape(&self, part: usize, body: &Body) -> Result<Option<Point>> {
+        if part >= self.first_body {
+            // A void's part has no body but the void itself.
+            let outside = |filled: &Filled| wall_points(body).find(|&p| !filled.inside.holds(p));
+            return Ok(self.filled(part).and_then(outside));
+        }
+        let (bounds, own) = (body.bounds(), self.boxes.get(part));
+        let outside = own.and_then(|own| body.points().iter().copied().find(|&p| !own.holds(p)));
+        let over = &self.boxes[own.map_or(0, |_| part + 1)..];
+        let covered = over.iter().find(|other| other.overlaps(bounds));
+        Ok(outside.or(covered.map(|other| [0, 1, 2].map(|d| other.low[d].max(bounds.low[d])))))
+    }
+}
+
+impl Regions {
+    fn filled(&self, part: usize) -> Option<&Filled> {
+        self.filled.iter().find(|filled| filled.part == part)
+    }
+}
+
+/// Whether a body's entry is the standard void, and not a user's material of the same name.
+fn is_void(Part { entry, material }: &Part) -> Result<bool> {
+    let is_named = entry.get("type").is_some_and(|name| name.text() == Ok(Void::NAME));
+    Ok(is_named && material.bodies()?.iter().any(Body::is_void))
 }
 
 fn check_name(group: &Entry, names: &[&str]) -> Result<()> {
