@@ -4,7 +4,7 @@ use std::fs::File;
 
 use lithowave_arrays::{ByteOrder, Encoding, SampleType};
 
-use super::{Error, Format, Result, field, header, read_at};
+use super::{Error, Format, Result, extension, field, header, read_at};
 
 const FILE_HEADER_SIZE: usize = 3600;
 const TEXT_SIZE: usize = 3200;
@@ -23,6 +23,10 @@ pub struct Framing {
     pub encoding: Encoding,
     /// The offset of the first trace.
     pub start: u64,
+    /// The bytes after the last.
+    trailer: u64,
+    /// Revision 2's headers of 240 bytes, between each trace's own and its samples.
+    pub extra_headers: usize,
     pub samples: usize,
     /// From the binary header, or 0.
     pub interval: f64,
@@ -37,6 +41,8 @@ impl Framing {
             format,
             encoding,
             start,
+            trailer: 0,
+            extra_headers: 0,
             samples,
             interval: 0.0,
             is_in_feet: false,
@@ -67,14 +73,24 @@ impl Framing {
         self.start + trace as u64 * self.trace_size()
     }
 
+    /// The bytes of a trace before its samples.
+    pub fn headers_size(&self) -> usize {
+        header::SIZE * (1 + self.extra_headers)
+    }
+
     fn trace_size(&self) -> u64 {
-        header::SIZE as u64 + self.samples as u64 * self.encoding.width() as u64
+        self.headers_size() as u64 + self.samples as u64 * self.encoding.width() as u64
+    }
+
+    /// The bytes of all the traces.
+    fn body(&self, length: u64) -> u64 {
+        length.saturating_sub(self.start).saturating_sub(self.trailer)
     }
 
     /// The number of traces, if they fill the file. A wrong length may do that by chance, but then
     /// later headers are not where it puts them, and do not state what the first does.
     fn count(&self, file: &File, length: u64) -> Result<Option<usize>> {
-        let body = length.saturating_sub(self.start);
+        let body = self.body(length);
         if self.samples == 0 || body == 0 || !body.is_multiple_of(self.trace_size()) {
             return Ok(None);
         }
@@ -90,11 +106,13 @@ impl Framing {
     }
 
     fn misfit(&self, length: u64) -> String {
-        let (body, size, samples) =
-            (length.saturating_sub(self.start), self.trace_size(), self.samples);
+        let (body, size, samples) = (self.body(length), self.trace_size(), self.samples);
         match (samples, body % size) {
             (0, _) => "its headers state no number of samples".into(),
-            _ if body == 0 => format!("its headers claim {} of its {length} bytes", self.start),
+            _ if body == 0 => {
+                let claimed = self.start.saturating_add(self.trailer);
+                format!("its headers claim {claimed} of its {length} bytes")
+            }
             (_, 0) => format!("its traces do not all state the same length, of {samples} samples"),
             (_, spare) => format!(
                 "a trace of {samples} samples takes {size} bytes, and the {body} bytes of traces \
@@ -111,36 +129,69 @@ fn segy_candidates(file: &File, length: u64) -> Result<Vec<Framing>> {
     let encoding = read_encoding(field(&bytes, 3225, 2))?;
     let order = encoding.byte_order;
     let get = |position, size| order.unsigned(field(&bytes, position, size));
-    // Some programs swap the two bytes of the revision as if they were one number.
-    let revision = if bytes[3500] == 0 { bytes[3501] } else { bytes[3500] };
-    let (mut samples, mut interval) = (get(3221, 2), get(3217, 2) as f64);
-    if revision == 2 {
-        if get(3507, 4) != 0 {
-            return Err(malformed("its traces have extra headers, which are not supported".into()));
-        }
-        samples = Some(get(3269, 4)).filter(|&extended| extended > 0).unwrap_or(samples);
-        interval = Some(f64::from_bits(get(3273, 8))).filter(|&dt| dt > 0.0).unwrap_or(interval);
-    }
-
+    let [revision, minor] = match [bytes[3500], bytes[3501]] {
+        // Some programs swap the two bytes as if they were one number.
+        [minor @ 0, major] | [minor @ 1, major @ 2] => [major, minor],
+        stated => stated,
+    };
     let texts = match order.signed(field(&bytes, 3505, 2)) {
         -1 => count_texts(file, length)?,
         count => count.max(0) as u64,
     };
-    // Before revision 1 the bytes of that count were free for any use.
-    let text_counts = [texts].into_iter().chain((revision == 0 && texts > 0).then_some(0));
-    let (format, is_in_feet) = (Format::Segy, get(3255, 2) == 2);
+    let stated = Framing {
+        interval: get(3217, 2) as f64,
+        is_in_feet: get(3255, 2) == 2,
+        ..Framing::new(Format::Segy, encoding, text_offset(texts), get(3221, 2) as usize)
+    };
+    let readings = match revision {
+        // Before revision 1 the bytes of that count were free for any use.
+        0 => vec![stated, Framing { start: text_offset(0), ..stated }],
+        2 => revision_two(stated, &bytes, minor),
+        _ => vec![stated],
+    };
+
     let mut candidates = Vec::new();
-    for start in text_counts.map(text_offset) {
-        let samples = samples as usize;
-        let framing =
-            Framing { interval, is_in_feet, ..Framing::new(format, encoding, start, samples) };
+    for mut framing in readings {
+        let has_header = framing.body(length) >= framing.headers_size() as u64;
+        // The binary header has only the most that any trace may have.
+        if let Some(own) =
+            has_header.then(|| extension::read(file, &framing, 0)).transpose()?.flatten()
+        {
+            framing.extra_headers = own.count().unwrap_or(framing.extra_headers);
+        }
         candidates.push(Framing { is_vouched_for: revision > 0 && get(3503, 2) == 1, ..framing });
-        if start + header::SIZE as u64 <= length {
-            candidates.push(Framing { samples: stated_samples(file, start, order)?, ..framing });
+        if has_header {
+            let samples = stated_samples(file, framing.start, order)?;
+            candidates.push(Framing { samples, ..framing });
         }
     }
     candidates.sort_by_key(|framing| framing.samples == 0);
     Ok(candidates)
+}
+
+/// The readings of the fields that revision 2 adds, the likeliest first.
+fn revision_two(plain: Framing, bytes: &[u8], minor: u8) -> Vec<Framing> {
+    let order = plain.encoding.byte_order;
+    let get = |position, size| order.unsigned(field(bytes, position, size));
+    let given = |position, size| Some(get(position, size)).filter(|&value| value > 0);
+    let sampled = Framing {
+        samples: given(3269, 4).map_or(plain.samples, |count| count as usize),
+        interval: Some(f64::from_bits(get(3273, 8)))
+            .filter(|&dt| dt > 0.0)
+            .unwrap_or(plain.interval),
+        ..plain
+    };
+    let placed = Framing {
+        start: given(3521, 8).unwrap_or(plain.start),
+        trailer: order.signed(field(bytes, 3529, 4)).max(0) as u64 * TEXT_SIZE as u64,
+        ..sampled
+    };
+    // Revision 2.0 counts the extra headers in four bytes. Revision 2.1 gives the last two to the
+    // survey's type, and so do some files that say 2.0.
+    let wide = Some(get(3507, 4)).filter(|&count| minor == 0 && count <= u16::MAX.into());
+    let counts = wide.into_iter().chain([get(3507, 2)]).map(|count| count as usize);
+    let readings = |extra_headers| [placed, sampled].map(|each| Framing { extra_headers, ..each });
+    counts.flat_map(readings).collect()
 }
 
 /// The format's code is small, so it shows the byte order too.

@@ -4,6 +4,7 @@
 //! file's own length. [`Traces`] then gives any part of any trace, and [`Lattice`] tells how the
 //! traces of a cube are arranged.
 
+mod extension;
 mod framing;
 mod header;
 mod lattice;
@@ -48,7 +49,7 @@ pub enum Error {
 /// One of the two formats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
-    /// SEG-Y, revisions 0 to 2.
+    /// SEG-Y, revisions 0 to 2.1.
     Segy,
     /// Seismic Unix: IEEE traces with no file header.
     Su,
@@ -74,7 +75,7 @@ impl Traces {
     pub fn open(path: impl AsRef<Path>, format: Format) -> Result<Self> {
         let file = File::open(path)?;
         let (framing, count) = Framing::find(&file, format)?;
-        let first = Header::new(&read_at(&file, framing.start)?, &framing);
+        let first = read_header(&file, &framing, 0)?;
         Ok(Self { file, framing, count, first })
     }
 
@@ -109,19 +110,24 @@ impl Traces {
 
     /// A trace's header. Traces count from 0.
     pub fn header(&self, trace: usize) -> Result<Header> {
-        Ok(Header::new(&read_at(&self.file, self.framing.offset(trace))?, &self.framing))
+        read_header(&self.file, &self.framing, trace)
     }
 
     /// Appends some of a trace's samples.
     pub fn read(&self, trace: usize, part: Range<usize>, samples: &mut Vec<f32>) -> Result<()> {
         let (mut file, encoding) = (&self.file, self.framing.encoding);
-        let skipped = header::SIZE + part.start * encoding.width();
+        let skipped = self.framing.headers_size() + part.start * encoding.width();
         let mut bytes = vec![0; part.len() * encoding.width()];
         file.seek(SeekFrom::Start(self.framing.offset(trace) + skipped as u64))?;
         file.read_exact(&mut bytes)?;
         samples.extend(encoding.decode(&bytes));
         Ok(())
     }
+}
+
+fn read_header(file: &File, framing: &Framing, trace: usize) -> Result<Header> {
+    let header = Header::new(&read_at(file, framing.offset(trace))?, framing);
+    Ok(extension::read(file, framing, trace)?.map_or(header, |more| more.refine(header)))
 }
 
 fn read_at<const N: usize>(mut file: &File, offset: u64) -> std::io::Result<[u8; N]> {

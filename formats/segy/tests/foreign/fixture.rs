@@ -40,7 +40,7 @@ impl Draft {
         self.traces.iter().flat_map(trace).collect()
     }
 
-    fn header(&self, length: usize, fields: &[Field]) -> Vec<u8> {
+    pub fn header(&self, length: usize, fields: &[Field]) -> Vec<u8> {
         let mut header = vec![0; length];
         for &(position, size, value) in fields {
             let bytes = self.ordered(&value.to_be_bytes()[8 - size..]);

@@ -2,7 +2,7 @@
 
 use lithowave_segy::foreign::{Format, Traces};
 
-use crate::fixture::Draft;
+use crate::fixture::{Draft, Field};
 use crate::open;
 
 const VALUES: [f64; 6] = [1510.5, -2.25, 3e-7, 2870.0, 0.0, 4400.125];
@@ -97,6 +97,54 @@ fn extended_text_headers_are_counted_or_closed() {
     assert_refused(&Draft { fields: vec![(3505, 2, -1)], ..draft() }.segy(), "EndText");
 }
 
+/// A file of revision 2 in which each trace has extra headers with these fields.
+fn with_extra_headers(draft: &Draft, extra: &[&[Field]]) -> Vec<u8> {
+    let (file, extra) = (draft.segy(), extra.iter().flat_map(|fields| draft.header(240, fields)));
+    let extra: Vec<_> = extra.collect();
+    let traces =
+        file[3600..].chunks(248).map(|trace| [&trace[..240], &extra, &trace[240..]].concat());
+    [file[..3600].to_vec(), traces.flatten().collect()].concat()
+}
+
+#[test]
+fn a_survey_type_is_no_part_of_the_count_of_extra_headers() {
+    let vendors: &[Field] = &[(1, 8, -1), (113, 8, 1e6f64.to_bits() as i64)];
+    for is_little_endian in [false, true] {
+        for (minor, counts, extra) in [
+            (1, vec![(3507, 2, 0), (3509, 2, 1)], 0),
+            (1, vec![(3507, 2, 2), (3509, 2, 0x0412)], 2),
+            (0, vec![(3507, 4, 2)], 2),
+            (0, vec![(3507, 2, 1)], 1),
+        ] {
+            let fields = [vec![(3501, 1, 2), (3502, 1, minor), (3503, 2, 1)], counts].concat();
+            let draft = Draft { is_little_endian, fields, ..draft() };
+            let file = with_extra_headers(&draft, &vec![vendors; extra]);
+            assert_values(&file, Format::Segy);
+            assert_eq!(open(&file, Format::Segy).unwrap().header(2).unwrap().group, [0.0; 2]);
+        }
+    }
+}
+
+#[test]
+fn the_first_extension_has_the_last_word_on_positions_and_on_its_own_count() {
+    for name in [*b"SEG00001", *b"\xE2\xC5\xC7\xF0\xF0\xF0\xF0\xF1"] {
+        let extension =
+            [(233, 8, i64::from_be_bytes(name)), (157, 2, 1), (113, 8, 62.125f64.to_bits() as i64)];
+        let coarse = Draft::new(&VALUES, 2, |_| vec![(71, 2, -10), (81, 4, 621), (85, 4, 75)]);
+        let fields = vec![(3501, 1, 2), (3502, 1, 1), (3507, 2, 3)];
+        let file = with_extra_headers(&Draft { fields, ..coarse }, &[&extension]);
+        assert_values(&file, Format::Segy);
+        assert_eq!(open(&file, Format::Segy).unwrap().header(1).unwrap().group, [62.125, 7.5]);
+    }
+}
+
+#[test]
+fn traces_may_start_at_a_stated_byte_and_have_a_trailer() {
+    let fields = vec![(3501, 1, 2), (3521, 8, 4096), (3529, 4, 2)];
+    let file = Draft { fields, ..draft() }.segy();
+    assert_values(&[&file[..3600], &[0; 496], &file[3600..], &[b' '; 6400]].concat(), Format::Segy);
+}
+
 #[test]
 fn both_scalars_are_applied() {
     let fields = |scalar| {
@@ -122,7 +170,7 @@ fn cut_files_and_absurd_claims_are_refused_with_the_numbers() {
     };
     assert_refused(&claim((3269, 4, 4_000_000_000)), "4000000000 samples takes 16000000240 bytes");
     assert_refused(&claim((3505, 2, 30_000)), "its headers claim 96003600 of its 4344 bytes");
-    assert_refused(&claim((3507, 4, 1)), "extra headers");
+    assert_refused(&claim((3507, 2, 1)), "2 samples takes 488 bytes");
 }
 
 #[test]
@@ -136,7 +184,9 @@ fn a_mutated_file_is_refused_or_can_be_read_whole() {
         let first_trace = file.len() - 12 * 248;
         for _ in 0..random.usize(1..6) {
             let in_trace = first_trace + 248 * random.usize(..12) + random.usize(68..120);
-            let in_file = random.choice([3220, 3221, 3225, 3268, 3500, 3503, 3504, 3505]).unwrap();
+            let in_file = random
+                .choice([3220, 3221, 3225, 3268, 3500, 3503, 3504, 3505, 3507, 3520])
+                .unwrap();
             let at = if format == Format::Segy && random.u8(..4) == 0 { in_file } else { in_trace };
             file[at] = random.choice([0, 1, 2, 0x7F, 0x80, 0xFF]).unwrap();
         }
