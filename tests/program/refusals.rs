@@ -123,7 +123,7 @@ fn slips_in_a_table_are_located() {
         (b"x,dept\n350,15\n", "streamer.csv:2: `z` or `depth` is missing"),
         (b"350,15\n450,15\n", "streamer.csv:1: no header row"),
         (b"x,depth\n", "survey.yaml:16:11: there are no points here"),
-        (b"name,x,depth\nS\xf8r,350,15\n", "streamer.csv:2: this line is not UTF-8 text"),
+        (b"name,x,depth\nS\xf8r,350,15\xb0\n", "under `depth` is not UTF-8 text"),
     ];
     for (table, message) in cases {
         let project = Project::new(SURVEY);

@@ -1,5 +1,6 @@
 //! CSV files of numbers, as people and spreadsheets write them.
 
+use std::char::REPLACEMENT_CHARACTER;
 use std::path::Path;
 
 use csv::{ReaderBuilder, StringRecord, Trim};
@@ -11,9 +12,6 @@ use crate::text::{NOT_UTF_8, is_garbled, read_text};
 /// Each row as a map from the names of the wanted `columns`. Other columns are left to the user.
 pub fn read(path: &Path, columns: &[&str], header: Header) -> Result<Vec<Node>> {
     let (mut text, file) = (read_text(path)?, Place::file(path));
-    if let Some(index) = text.lines().position(is_garbled) {
-        return Err(file.at(index as u32 + 1, 0).error(format!("this line {NOT_UTF_8}")));
-    }
     let (first_line, delimiter, names) = match (find_header(&mut text, columns), header) {
         (Some((line, delimiter, cells)), _) => {
             (line + 1, delimiter, read_names(&cells, columns, &file.at(line, 0))?)
@@ -136,6 +134,10 @@ fn find_header(text: &mut String, columns: &[&str]) -> Option<(u32, u8, StringRe
 fn read_names(cells: &StringRecord, columns: &[&str], place: &Place) -> Result<Vec<String>> {
     let mut names = Vec::new();
     for (cell, (name, unit)) in cells.iter().map(|cell| (cell, name_and_unit(cell))) {
+        // A code page's no-break space must not hide a wanted column.
+        if is_garbled(cell) && columns.contains(&name.replace(REPLACEMENT_CHARACTER, "").trim()) {
+            return Err(place.error(format!("`{cell}` {NOT_UTF_8}")));
+        }
         if columns.contains(&name.as_str()) {
             if names.contains(&name) {
                 return Err(place.error(format!("two columns are called `{name}`")));
@@ -156,7 +158,8 @@ fn read_names(cells: &StringRecord, columns: &[&str], place: &Place) -> Result<V
 /// spaces, the text gets tabs for them.
 fn find_numbers(text: &mut String, count: usize) -> Option<(u32, u8)> {
     let is_data = |line: &str| {
-        let lead = |c: char| c.is_whitespace() || "\"+-\u{2212}.,;".contains(c);
+        // A letter that a code page has lost may have been a minus sign.
+        let lead = |c: char| c.is_whitespace() || "\"+-\u{2212}\u{fffd}.,;".contains(c);
         line.trim_start_matches(lead).starts_with(|c: char| c.is_ascii_digit())
     };
     let (index, line) = text.lines().enumerate().find(|(_, line)| is_data(line))?;

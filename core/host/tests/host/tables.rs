@@ -50,6 +50,18 @@ fn every_spelling_gives_the_same_rows() {
 }
 
 #[test]
+fn a_code_page_does_harm_only_where_it_is_read() {
+    let table = b"Relev\xE9\nlieu;x;depth;\xB0C\nOrl\xE9ans;1250,25;15;3\n# \xE0 voir\nK\xF6ln;-950;0,125;4\n";
+    assert_clean(table, Header::Required);
+    for (table, header) in
+        [(&b"x,depth\xA0(m)\n1,2\n"[..], Header::Required), (b"\x96950,2\n3,4\n", Header::Optional)]
+    {
+        let error = read(table, header).unwrap_err().to_string();
+        assert!(error.contains(":1: ") && error.contains("is not UTF-8 text"), "{error}");
+    }
+}
+
+#[test]
 fn what_is_ambiguous_is_refused_with_its_cause() {
     let cases: [(&[u8], _); 13] = [
         (b"name,x,depth\nA,1,2\nTotal,1,2\n", ":3: `Total` marks a row that sums up"),
