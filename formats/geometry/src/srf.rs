@@ -56,11 +56,11 @@ pub struct Slip {
 
 /// Reads a file.
 pub fn parse(text: &str) -> Result<Rupture> {
-    let mut file = Cursor { lines: statements(text), last: 0 };
+    let mut file = Cursor { lines: statements(text), last: 0, has_material: None };
     let first = file.next("the version")?;
-    let has_material = match first.text {
-        "1.0" | "1" => false,
-        "2.0" | "2" => true,
+    file.has_material = match first.text {
+        "1.0" | "1" => Some(false),
+        "2.0" | "2" => None,
         other => return Err(first.error(format!("expected version 1.0 or 2.0, found `{other}`"))),
     };
     let mut subfaults = Vec::new();
@@ -77,7 +77,7 @@ pub fn parse(text: &str) -> Result<Rupture> {
             }
             "POINTS" => {
                 for _ in 0..count()? {
-                    subfaults.push(file.subfault(has_material)?);
+                    subfaults.push(file.subfault()?);
                 }
             }
             _ if subfaults.is_empty() => return Err(line.error("expected `PLANE` or `POINTS`")),
@@ -94,6 +94,9 @@ struct Cursor<I> {
     lines: I,
     /// The number of the last line read.
     last: u32,
+    /// Whether the points have VS and DEN. Some files of version 2.0 leave them out, so there the
+    /// first point decides.
+    has_material: Option<bool>,
 }
 
 impl<'t, I: Iterator<Item = Line<'t>>> Cursor<I> {
@@ -105,8 +108,10 @@ impl<'t, I: Iterator<Item = Line<'t>>> Cursor<I> {
     }
 
     /// Lengths are in cm, and densities in g/cm³.
-    fn subfault(&mut self, has_material: bool) -> Result<Subfault> {
+    fn subfault(&mut self) -> Result<Subfault> {
         let line = self.next("all the points that it announces")?;
+        let columns = line.text.split_whitespace().count();
+        let has_material = *self.has_material.get_or_insert(columns != SITE_1.len());
         let ([east, north, depth, strike, dip, area, start, interval], rigidity) = if has_material {
             let [site @ .., vs, density] = line.numbers(SITE_2)?;
             // Both are −1 where they are not known.

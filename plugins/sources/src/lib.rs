@@ -3,6 +3,7 @@
 mod bell;
 mod delay;
 mod firing;
+mod function_file;
 mod gaussian;
 mod half_sine;
 mod mechanisms;

@@ -1,5 +1,7 @@
 //! The `file` wavelet.
 
+use std::iter::once;
+
 use lithowave_sdk::{Band, Configure, Context, Header, Key, Node, Result, Shape, Wavelet};
 
 use crate::delay::read_delay;
@@ -29,6 +31,8 @@ pub struct Recorded {
     interval: f64,
     peak: f64,
     band: Band,
+    /// Whether the last sample continues for ever, in place of the zeros.
+    is_held: bool,
 }
 
 impl Configure for Recorded {
@@ -49,30 +53,25 @@ impl Configure for Recorded {
         let columns = if interval.is_some() { &["amplitude"][..] } else { &["time", "amplitude"] };
         let rows = context.table(file, columns, Header::Optional)?;
         let samples = column(&rows, "amplitude")?;
-        let peak = samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
-        if samples.len() < 2 || !(1e-100..1e100).contains(&peak) {
-            return Err(
-                file.error("a wavelet needs two or more samples, and a peak from 1e-100 to 1e100")
-            );
-        }
         let (first, interval) =
             interval.map_or_else(|| even_times(&rows), |step| Ok((0.0, step)))?;
         let start = first + read_delay(node, -first, context)?;
-        let wavelet = Self { band: band_of(&samples, interval), samples, start, interval, peak };
-        if let Some(warning) = wavelet.flaw(context.setting().sampling.duration()) {
-            context.warn(file, warning);
-        }
+        let wavelet = Self::new(samples, start, interval, file)?;
+        wavelet.warn_of_flaws(file, context);
         Ok(wavelet)
     }
 }
 
-fn column(rows: &[Node], name: &str) -> Result<Vec<f64>> {
+pub fn column(rows: &[Node], name: &str) -> Result<Vec<f64>> {
     rows.iter().map(|row| row.require(name)?.number()).collect()
 }
 
-/// The first of two or more times, and their step.
-fn even_times(rows: &[Node]) -> Result<(f64, f64)> {
+/// The first of the rows' times, and their step. Fewer than two have none, and make no wavelet.
+pub fn even_times(rows: &[Node]) -> Result<(f64, f64)> {
     let times = column(rows, "time")?;
+    if times.len() < 2 {
+        return Ok((0.0, 0.0));
+    }
     if let Some(n) = (1..times.len()).find(|&n| times[n] <= times[n - 1]) {
         return Err(rows[n].error(format!(
             "times must rise, but {} follows {}",
@@ -93,6 +92,45 @@ fn even_times(rows: &[Node]) -> Result<(f64, f64)> {
 }
 
 impl Recorded {
+    /// From the samples in a `file`, the first of which is at `start`.
+    pub fn new(samples: Vec<f64>, start: f64, interval: f64, file: &Node) -> Result<Self> {
+        let peak = samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
+        if samples.len() < 2 || !(1e-100..1e100).contains(&peak) {
+            return Err(
+                file.error("a wavelet needs two or more samples, and a peak from 1e-100 to 1e100")
+            );
+        }
+        let band = band_of(&samples, interval);
+        Ok(Self { samples, start, interval, peak, band, is_held: false })
+    }
+
+    /// The same, but if it ends far from 0, as an earthquake's moment does, it stays there. Such a
+    /// step has the band of its rate.
+    pub fn held(self) -> Self {
+        if self.samples[self.samples.len() - 1].abs() <= ABRUPT * self.peak {
+            return self;
+        }
+        let before = once(&0.0).chain(&self.samples);
+        let rises: Vec<_> = self.samples.iter().zip(before).map(|(now, last)| now - last).collect();
+        Self { band: band_of(&rises, self.interval), is_held: true, ..self }
+    }
+
+    /// The value `at` so many intervals. The weights are made to add up to 1, or a plateau would ripple.
+    fn held_value(&self, at: f64) -> f64 {
+        let last = (self.samples.len() - 1) as f64;
+        let at = at.clamp(-REACH - 1.0, last + REACH);
+        let near = (0..2 * REACH as usize).map(|k| (at - REACH).ceil() + k as f64);
+        let weight = |n: f64| sinc(at - n) * window(at - n);
+        let term = |n: f64| self.samples[n.min(last) as usize] * weight(n);
+        near.clone().filter(|&n| n >= 0.0).map(term).sum::<f64>() / near.map(weight).sum::<f64>()
+    }
+
+    pub fn warn_of_flaws(&self, file: &Node, context: &Context) {
+        if let Some(flaw) = self.flaw(context.setting().sampling.duration()) {
+            context.warn(file, flaw);
+        }
+    }
+
     /// The likeliest flaw of the samples, for a record that ends at `end`.
     fn flaw(&self, end: f64) -> Option<String> {
         let last = self.samples.len() - 1;
@@ -104,7 +142,8 @@ impl Recorded {
             })
         };
         let nyquist = 0.5 / self.interval;
-        if let Some(jump) = [("starts", 0), ("ends", last)].into_iter().find_map(jump) {
+        let mut ends = once(("starts", 0)).chain((!self.is_held).then_some(("ends", last)));
+        if let Some(jump) = ends.find_map(jump) {
             Some(jump)
         } else if self.band.dominant * end < 0.1 || self.onset() > end {
             Some("the wavelet is far slower or later than the record: times are in seconds".into())
@@ -116,17 +155,21 @@ impl Recorded {
     }
 }
 
+/// The sinc's taper, `x` samples from its middle.
+fn window(x: f64) -> f64 {
+    (SHARPNESS * ((1.0 - (x / REACH).powi(2)).max(0.0).sqrt() - 1.0)).exp()
+}
+
 impl Wavelet for Recorded {
     fn value(&self, time: f64) -> f64 {
         let at = (time - self.start) / self.interval;
+        if self.is_held {
+            return self.held_value(at);
+        }
         // Casts saturate, so the range is empty far from the samples.
         let near =
             (at - REACH).ceil() as usize..((at + REACH).ceil() as usize).min(self.samples.len());
-        let term = |n: usize| {
-            let x = at - n as f64;
-            let window = (SHARPNESS * ((1.0 - (x / REACH).powi(2)).max(0.0).sqrt() - 1.0)).exp();
-            self.samples[n] * sinc(x) * window
-        };
+        let term = |n: usize| self.samples[n] * sinc(at - n as f64) * window(at - n as f64);
         near.map(term).sum()
     }
 

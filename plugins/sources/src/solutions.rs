@@ -6,6 +6,7 @@ use lithowave_geometry::solution::{self, Force, Solution};
 use lithowave_sdk::{AnyWavelet, Configure, Context, Emitter, Key, Node, Point, Result, Shape};
 
 use crate::bell::{Pulse, Step};
+use crate::function_file::{self, INTERVAL};
 use crate::ricker::Ricker;
 use crate::siting::{COORDINATES, Sited, Siting, TIME_SHIFT, VERTICAL, parse_file, sited_sources};
 use crate::tensor::{Frame, geographic, tensor_from, vector_from};
@@ -18,6 +19,7 @@ const KEYS: &[Key] = &[
     COORDINATES,
     VERTICAL,
     TIME_SHIFT,
+    INTERVAL,
     Key::optional("wavelet", Shape::WAVELET, "In place of the file's time function"),
 ];
 
@@ -88,11 +90,23 @@ fn read<M>(
     for source in &sources {
         let place = file.at(source.line, 0);
         let (point, north) = siting.site(source.coordinates, source.depth, &place)?;
-        let wavelet = given.clone().map_or_else(|| history(source), Ok);
-        let wavelet =
-            wavelet.map_err(|lack| place.error(format!("{lack}, so give a `wavelet`")))?;
+        let (wavelet, time_shift) = match (&given, &source.function_file) {
+            (Some(given), _) => (given.clone(), source.time_shift),
+            (None, Some((line, name))) => {
+                if source.time_shift != 0.0 {
+                    let message = "as in SPECFEM, a time function from a file ignores this \
+                                   source's time shift; the entry's `time_shift` moves it";
+                    context.warn_at(&place, message);
+                }
+                (function_file::read(name, &file.at(*line, 0), node, context)?, 0.0)
+            }
+            (None, None) => {
+                let lacking = |lack| place.error(format!("{lack}, so give a `wavelet`"));
+                (history(source).map_err(lacking)?, source.time_shift)
+            }
+        };
         let mut emitter = emitter(&source.mechanism, point, geographic(north), wavelet);
-        emitter.delay = source.time_shift + delay;
+        emitter.delay = time_shift + delay;
         emitters.push(emitter);
     }
     Sited::new(emitters, node, context)

@@ -163,6 +163,38 @@ fn a_forcesolution_has_specfems_time_functions() {
     }
 }
 
+#[test]
+fn the_last_line_names_a_time_function_which_keeps_its_final_value() {
+    let step = |t: f64| 1.5 * libm::erfc((0.3 - t) / 0.06);
+    let (sandbox, folder) = site("");
+    let write = |name: &str, text: String| std::fs::write(folder.path().join(name), text).unwrap();
+    std::fs::create_dir(folder.path().join("DATA")).unwrap();
+    write("DATA/CMTSOLUTION", cmt().replace("shift: 0.7", "shift: 0") + "./DATA/stf.txt\n");
+    let source =
+        |keys| sandbox.source(&format!("{{type: cmtsolution, file: DATA/CMTSOLUTION, {keys}}}"));
+    let refusal = |keys| source(keys).map(drop).unwrap_err().to_string();
+    assert!(refusal("").contains("CMTSOLUTION:13: there is no `./DATA/stf.txt`"));
+    source(WAVELET).unwrap();
+
+    let rows = |row: &dyn Fn(f64) -> String| (0..150).map(|n| row(0.004 * f64::from(n))).collect();
+    let amplitudes: String = rows(&|t| format!("{:e}\n", step(t)));
+    for (text, keys) in [
+        (rows(&|t| format!("{t} {:e}\n", step(t))), ""),
+        (format!("4.d-3\n{amplitudes}"), "interval: 0.004"),
+        (format!("! moment\n{amplitudes}"), "interval: 0.004"),
+    ] {
+        write("DATA/stf.txt", text);
+        let wavelet = source(keys).unwrap().emitters([0.0; 3]).unwrap().remove(0).wavelet;
+        let times = [-1.0, 0.253, 0.331, 0.595, 40.001];
+        assert_near(wavelet.values(&times).unwrap().try_into().unwrap(), times.map(step), 1e-6);
+        // The rate's spectrum is exp(−(0.06 π f)²), which falls to 1% here.
+        assert_near([wavelet.band().unwrap().high], [11.385], 0.01);
+    }
+    assert!(sandbox.journal.warnings().is_empty());
+    assert!(sandbox.journal.inputs().contains(&folder.path().join("DATA/stf.txt")));
+    assert!(refusal("").contains("give SPECFEM's DT as `interval`"));
+}
+
 /// 12 cm along the rake, 5 cm across it and 2 cm of opening on 2500 m², after a point that rests.
 fn srf(material: &str) -> String {
     let site = |start| format!("-122.186 46.197 3.9 128 70 2.5e7 {start} 0.02 {material}");

@@ -1,6 +1,7 @@
-//! SEG's Shell Processing Support format, revision 2.1: sources (S), receivers (R) and the
-//! relations (X) between them. The three may share a file.
+//! SEG's Shell Processing Support format, revisions 1 and 2.1: sources (S), receivers (R) and
+//! the relations (X) between them. The three may share a file.
 
+mod columns;
 mod record;
 mod spread;
 
@@ -17,6 +18,8 @@ use crate::{Error, Result};
 pub struct Name {
     /// The line's number, in hundredths.
     pub line: i64,
+    /// In revision 1, a line's name that is no number, filled up with spaces. `line` is then 0.
+    pub line_name: Option<[u8; 16]>,
     /// It goes up each time that a point is moved or shot again.
     pub index: u32,
     /// The point's number, in hundredths.
@@ -26,6 +29,8 @@ pub struct Name {
 impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [line, point] = [self.line, self.point].map(|hundredths| hundredths as f64 / 100.0);
+        let named = |name: [u8; 16]| name.trim_ascii_end().escape_ascii().to_string();
+        let line = self.line_name.map_or(line.to_string(), named);
         write!(f, "line {line}, point {point}, index {}", self.index)
     }
 }
@@ -76,11 +81,11 @@ pub fn receivers(text: &str) -> Result<Vec<Point>> {
 
 /// A file's X records, of which there is at least one.
 pub fn relations(text: &str) -> Result<Vec<Relation>> {
+    let (records, at) = records(text, 'X')?;
     let relation = |record: Record| {
-        let receiver = |point| record.name([50, 59], point, 80);
         let channel = |columns| record.whole(columns, "a channel");
-        let channels = [channel([39, 43])?, channel([44, 48])?];
-        let increment = record.digit(49, "the channel increment")?;
+        let channels = [channel(at.channels[0])?, channel(at.channels[1])?];
+        let increment = record.digit(at.increment, "the channel increment")?;
         if channels[0].abs_diff(channels[1]) % increment != 0 {
             let [from, to] = channels;
             return Err(record
@@ -89,18 +94,18 @@ pub fn relations(text: &str) -> Result<Vec<Relation>> {
         }
         Ok(Relation {
             line: record.0.number,
-            record: record.whole([8, 15], "the field record")?,
-            source: record.name([18, 27], [28, 37], 38)?,
+            record: record.whole(at.record, "the field record")?,
+            source: record.name(at.source, at)?,
             channels,
             increment,
-            receivers: [receiver([60, 69])?, receiver([70, 79])?],
+            receivers: [record.name(at.receivers[0], at)?, record.name(at.receivers[1], at)?],
         })
     };
-    records(text, 'X')?.into_iter().map(relation).collect()
+    records.into_iter().map(relation).collect()
 }
 
 fn points(text: &str, kind: char) -> Result<Vec<Point>> {
-    let (records, unit) = (records(text, kind)?, unit(text)?);
+    let ((records, at), unit) = (records(text, kind)?, unit(text)?);
     let point = |record: Record| {
         let length = |columns, what| Ok::<_, Error>(unit * record.number(columns, what)?);
         let optional = |columns, what| match record.is_blank(columns) {
@@ -109,11 +114,11 @@ fn points(text: &str, kind: char) -> Result<Vec<Point>> {
         };
         Ok(Point {
             line: record.0.number,
-            name: record.name([2, 11], [12, 21], 24)?,
+            name: record.name(at.name, at)?,
             coordinates: [length([47, 55], "the easting")?, length([56, 65], "the northing")?],
             elevation: optional([66, 71], "the elevation")?,
-            depth: optional([31, 34], "the point depth")?,
-            water_depth: optional([41, 46], "the water depth")?,
+            depth: optional(at.depth, "the point depth")?,
+            water_depth: optional(at.water_depth, "the water depth")?,
         })
     };
     records.into_iter().map(point).collect()
@@ -127,16 +132,33 @@ fn unit(text: &str) -> Result<f64> {
         let value = value.trim_matches(|c: char| c == ';' || c.is_whitespace()).to_owned();
         (!value.is_empty() && value != "n/a").then_some((line, value))
     };
-    match (header("H201"), header("H20 ")) {
+    match (header("H201"), header("H20 ").or(header("H200"))) {
         (Some((line, value)), _) => match line.number(&value, "the factor to metres")? {
             factor if (1e-3..=1e4).contains(&factor) => Ok(factor),
             factor => Err(line.error(format!("the factor to metres is {factor}"))),
         },
-        (None, Some((line, name))) if ["f", "yard"].iter().any(|unit| name.contains(unit)) => {
-            Err(line.error(format!(
+        (None, Some((line, name))) => metres_in(&name).ok_or_else(|| {
+            line.error(format!(
                 "lengths in `{name}` need a header H201 with their factor to metres"
-            )))
+            ))
+        }),
+        (None, None) => Ok(1.0),
+    }
+}
+
+/// The size of a unit that H20 names in lower case, unless that is an old national foot or yard.
+fn metres_in(unit: &str) -> Option<f64> {
+    let unit = unit.replace('.', "");
+    let words: Vec<_> =
+        unit.split(|c: char| !c.is_alphabetic()).filter(|w| !w.is_empty()).collect();
+    let is_foot = |word: &&str| ["feet", "foot", "ft"].contains(word);
+    let qualifiers: Vec<_> = words.iter().copied().filter(|word| !is_foot(word)).collect();
+    match qualifiers[..] {
+        _ if !words.iter().any(is_foot) => {
+            (!unit.contains('f') && !unit.contains("yard")).then_some(1.0)
         }
-        (None, _) => Ok(1.0),
+        [] | ["international" | "intl" | "int"] => Some(0.3048),
+        ["us" | "american" | "survey"] | ["us", "survey"] => Some(1200.0 / 3937.0),
+        _ => None,
     }
 }

@@ -49,6 +49,7 @@ pub fn relation_record(relation: &Relation) -> String {
 pub fn sps(rng: &mut Rng) -> (String, Vec<Point>, Vec<Relation>) {
     let name = |rng: &mut Rng| Name {
         line: rng.i64(0..999_999_999),
+        line_name: None,
         index: rng.u32(1..10),
         point: rng.i64(-99_999_999..999_999_999),
     };
@@ -109,7 +110,15 @@ pub fn moments(rng: &mut Rng) -> (String, Vec<Solution<Moment>>) {
         {
             writeln!(text, "M{name}:   {value}E+07").unwrap();
         }
-        Solution { line, time_shift, half_duration, coordinates: [east, north], depth, mechanism }
+        Solution {
+            line,
+            time_shift,
+            half_duration,
+            coordinates: [east, north],
+            depth,
+            mechanism,
+            function_file: None,
+        }
     };
     let sources = (0..count).map(source).collect();
     (text, sources)

@@ -3,10 +3,10 @@
 use lithowave_geometry::Result;
 use lithowave_geometry::sps::{Name, Point, Relation, Spread};
 
-const SOURCE: Name = Name { line: 900, index: 1, point: 4150 };
+const SOURCE: Name = Name { line: 900, line_name: None, index: 1, point: 4150 };
 
 fn name(point: i64) -> Name {
-    Name { line: 1200, index: 1, point: 100 * point }
+    Name { line: 1200, line_name: None, index: 1, point: 100 * point }
 }
 
 fn receiver(line: u32, point: i64) -> Point {
