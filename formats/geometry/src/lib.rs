@@ -6,6 +6,8 @@
 
 mod error;
 mod map;
+mod proj;
+mod projection;
 pub mod solution;
 pub mod sps;
 pub mod srf;

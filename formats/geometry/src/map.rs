@@ -1,7 +1,6 @@
 //! From a file's horizontal coordinates to the survey's x and y.
 
-use proj4rs::Proj;
-use proj4rs::adaptors::transform_vertex_2d;
+use crate::projection::Projection;
 
 /// What a file's horizontal coordinates are. The formats do not say.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,8 +18,8 @@ impl Coordinates {
 
 /// The way from a file's coordinates to the survey's. Its errors are causes, in words.
 pub struct Map {
-    /// WGS 84 and the survey's projection, unless the file is in metres.
-    systems: Option<[Proj; 2]>,
+    /// Unless the file is in metres.
+    projection: Option<Projection>,
 }
 
 impl Map {
@@ -36,7 +35,7 @@ impl Map {
             None => points.all(|point| point.iter().all(|angle| angle.abs() <= 360.0)),
         };
         if !is_in_degrees {
-            return Ok(Self { systems: None });
+            return Ok(Self { projection: None });
         }
         if crs.is_empty() {
             return Err(
@@ -45,25 +44,24 @@ impl Map {
                     .into(),
             );
         }
-        Ok(Self { systems: Some([system("EPSG:4326")?, projection(crs)?]) })
+        Ok(Self { projection: Some(Projection::new(crs)?) })
     }
 
     /// A point's x and y.
     pub fn place(&self, point @ [longitude, latitude]: [f64; 2]) -> Result<[f64; 2], String> {
-        let Some([globe, survey]) = &self.systems else { return Ok(point) };
+        let Some(projection) = &self.projection else { return Ok(point) };
         if latitude.abs() > 90.0 {
             return Err(format!("the latitude is {latitude}; is it swapped with the longitude?"));
         }
         let longitude = (longitude + 180.0).rem_euclid(360.0) - 180.0;
-        match transform_vertex_2d(globe, survey, (longitude.to_radians(), latitude.to_radians())) {
-            Ok((x, y)) if x.is_finite() && y.is_finite() => Ok([x, y]),
-            _ => Err(format!("latitude {latitude}, longitude {longitude} is beyond `domain.crs`")),
-        }
+        let beyond =
+            || format!("latitude {latitude}, longitude {longitude} is beyond `domain.crs`");
+        projection.apply([longitude, latitude]).ok_or_else(beyond)
     }
 
     /// The direction of true north at a point, in degrees clockwise from +y.
     pub fn north(&self, [east, north]: [f64; 2]) -> Result<f64, String> {
-        if self.systems.is_none() {
+        if self.projection.is_none() {
             return Ok(0.0);
         }
         let [from, to] =
@@ -71,24 +69,4 @@ impl Map {
         let (from, to) = (from?, to?);
         Ok((to[0] - from[0]).atan2(to[1] - from[1]).to_degrees())
     }
-}
-
-fn projection(crs: &str) -> Result<Proj, String> {
-    let projection = system(crs)?;
-    match projection.is_latlong() || projection.is_geocent() || projection.to_meter() != 1.0 {
-        true => Err(format!("`domain.crs` must be a projection in metres, and {crs} is not")),
-        false => Ok(projection),
-    }
-}
-
-fn system(crs: &str) -> Result<Proj, String> {
-    // Of a compound such as EPSG:32632+5773, only the horizontal part matters.
-    let text = match crs.trim().split_once('+') {
-        Some(("", _)) => crs.to_owned(),
-        Some((horizontal, _)) => horizontal.to_uppercase(),
-        None => crs.to_uppercase(),
-    };
-    Proj::from_user_string(&text).map_err(|cause| {
-        format!("cannot project to `{crs}` ({cause}); write an EPSG code or a PROJ string")
-    })
 }

@@ -27,6 +27,18 @@ fn points_and_north_agree_with_proj() {
     }
 }
 
+/// The values are those of pyproj 3.7.2, and need no grid. Indian 1975 has shifts that are 187 m apart.
+#[test]
+fn a_datum_is_shifted_as_proj_shifts_it() {
+    for (crs, point, [x, y]) in [
+        ("EPSG:24047", [100.0, 13.0], [608_960.729, 1_436_996.324]),
+        ("EPSG:2100", [23.7, 38.0], [473_511.081, 4_205_569.560]),
+    ] {
+        let found = map(None, crs, point).unwrap();
+        assert!((found[0] - x).hypot(found[1] - y) < 2e-3, "{crs}: {found:?}");
+    }
+}
+
 #[test]
 fn what_could_be_degrees_is_never_taken_for_metres_unasked() {
     assert_eq!(map(None, "EPSG:32610", [67000.0, 40.0]), Ok([67000.0, 40.0, 0.0]));

@@ -155,3 +155,29 @@ fn a_netcdf_grid_mapping_is_honoured() {
     let horizon = survey.horizon("{file: dem.nc}");
     assert_height(&horizon, [1417.0, 5603.0 + 1e7], plane(1417.0, 5603.0), 1e-6);
 }
+
+/// Each raster's heights are its longitudes or its latitudes, so they tell where it has landed.
+#[test]
+fn a_station_and_a_raster_land_in_the_same_place_on_any_datum() {
+    for (crs, station) in [
+        ("EPSG:24047", [100.0, 13.0]),
+        ("EPSG:26714", [-98.5, 31.2]),
+        ("EPSG:31467", [9.2, 48.8]),
+        ("EPSG:27700", [-1.5, 53.1]),
+        ("+proj=utm +zone=14 +datum=NAD27", [-98.5, 31.2]),
+    ] {
+        let map = lithowave_geometry::Map::new(None, crs, [station].into_iter()).unwrap();
+        let [x, y] = map.place(station).unwrap();
+        let mut survey = Survey::new(Bounds {
+            low: [x - 90.0, y - 70.0, -50.0],
+            high: [x + 60.0, y + 80.0, 0.0],
+        });
+        survey.sandbox.setting.crs = crs.into();
+        let frame = [station[0] - 0.02, 0.001, 0.0, station[1] + 0.02, 0.0, -0.001];
+        for d in 0..2 {
+            write_dem(&survey, frame, Some(4326), |east, north| [east, north][d]);
+            // A centimetre.
+            assert_height(&survey.horizon(FILE), [x, y], station[d], 1e-7);
+        }
+    }
+}
