@@ -6,6 +6,7 @@ use std::sync::Once;
 use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
 use lithowave_sdk::{Node, Result};
 
+use super::raster::Raster;
 use super::{Array, Outcome, Request, netcdf, raster};
 
 pub type Crs = gdal::spatial_ref::SpatialRef;
@@ -24,14 +25,14 @@ pub struct Choice<'a> {
 /// A file that GDAL has opened.
 pub enum Opened {
     NetCdf(Dataset),
-    Raster(Dataset),
+    Raster(Raster),
 }
 
 impl Opened {
     pub fn array(self, request: &Request) -> Outcome<Array> {
         match self {
             Self::NetCdf(dataset) => netcdf::array(dataset, request),
-            Self::Raster(dataset) => raster::array(dataset, request),
+            Self::Raster(file) => raster::array(file, request),
         }
     }
 }
@@ -58,8 +59,22 @@ impl<'a> Choice<'a> {
             None if self.band.is_some() => {
                 Err("`band` is for rasters, and this is not a readable one".into())
             }
-            dataset => Ok(dataset.map(Opened::Raster)),
+            None => Ok(None),
+            Some(dataset) => Ok(Some(Opened::Raster(Raster::new(dataset, mask_beside(path)?)))),
         }
+    }
+}
+
+/// The mask that GDAL keeps in a GeoTIFF of its own unless it is told otherwise.
+fn mask_beside(path: &Path) -> Outcome<Option<Dataset>> {
+    let mut name = path.as_os_str().to_owned();
+    name.push(".msk");
+    let path = Path::new(&name);
+    match open(path, GdalOpenFlags::GDAL_OF_RASTER, &["GTiff"]) {
+        None if path.exists() => {
+            Err(format!("its mask, {}, is not readable", path.display()).into())
+        }
+        mask => Ok(mask),
     }
 }
 

@@ -29,7 +29,7 @@ impl Map {
     pub fn open(path: &Path, choice: &Choice) -> Outcome<Self> {
         match choice.open(path)? {
             Some(Opened::NetCdf(dataset)) => netcdf::map(dataset, choice.variable),
-            Some(Opened::Raster(dataset)) => raster::map(dataset, choice.band),
+            Some(Opened::Raster(file)) => raster::map(file, choice.band),
             None => Err("not a readable GeoTIFF, netCDF, Esri ASCII or Surfer grid, which a 3D survey's horizon must be".into()),
         }
     }

@@ -9,6 +9,8 @@ mod map;
 #[cfg(feature = "gdal")]
 mod netcdf;
 mod npy;
+#[cfg(feature = "gdal")]
+mod packing;
 mod placement;
 #[cfg(feature = "gdal")]
 mod raster;
@@ -109,23 +111,6 @@ fn starts_with(path: &Path, mark: &[u8]) -> std::io::Result<bool> {
     let mut start = Vec::new();
     File::open(path)?.take(mark.len() as u64).read_to_end(&mut start)?;
     Ok(start == mark)
-}
-
-/// How stored numbers become values: value = scale × stored + offset.
-struct Packing {
-    scale: Option<f64>,
-    offset: Option<f64>,
-    no_data: Option<f64>,
-}
-
-impl Packing {
-    fn unpack(&self, stored: f64) -> f64 {
-        // Files often declare in double precision the marker that they store in single.
-        if self.no_data.is_some_and(|marker| marker as f32 == stored as f32) {
-            return f64::NAN;
-        }
-        self.scale.unwrap_or(1.0) * stored + self.offset.unwrap_or(0.0)
-    }
 }
 
 /// Refuses sizes whose axes alone would be a burden. A compressed file can claim any at all.

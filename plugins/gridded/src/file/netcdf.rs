@@ -11,9 +11,8 @@ use gdal::spatial_ref::SpatialRef;
 use lithowave_sdk::Dimension;
 
 use super::array::{Geometry, Positions, Run};
-use super::{
-    Array, Map, Outcome, Packing, Request, check_claim, metres_in, records, room_for, starts_with,
-};
+use super::packing::Packing;
+use super::{Array, Map, Outcome, Request, check_claim, metres_in, records, room_for, starts_with};
 use crate::axis::Axis;
 
 /// The names that x, y and z go by.
@@ -96,7 +95,8 @@ pub fn map(dataset: Dataset, variable: Option<&str>) -> Outcome<Map> {
     let unit = crs.as_ref().filter(|crs| crs.is_projected()).map(SpatialRef::linear_units);
     let to_axes = unit.filter(|&unit| unit != 1.0).map(|unit| [0.0, unit, 0.0, 0.0, 0.0, unit]);
     let sign = if text(&array, "positive").as_deref() == Some("down") { -1.0 } else { 1.0 };
-    let (packing, unit_label, rank) = (packing(&array), array.unit(), dimensions.len());
+    let (packing, unit_label, rank) =
+        (Packing::of_variable(&array), array.unit(), dimensions.len());
     drop(dimensions);
     drop(array);
     drop(root);
@@ -160,22 +160,16 @@ fn grid_mapping(array: &MDArray) -> Option<SpatialRef> {
     array.attribute("grid_mapping").and_then(|_| array.spatial_reference()).ok()
 }
 
-fn packing(array: &MDArray) -> Packing {
-    let number = |name| array.attribute(name).ok().map(|attribute| attribute.read_as_f64());
-    Packing {
-        scale: number("scale_factor"),
-        offset: number("add_offset"),
-        no_data: array.no_data_value_as_double(),
-    }
-}
-
 /// Unpacks a window, whose fastest range is first, one slice of its slowest dimension at a time.
 pub fn for_each_value(
     array: &MDArray,
     window: &[Range<usize>],
     mut take: impl FnMut(f64),
 ) -> Outcome<()> {
-    let packing = packing(array);
+    let packing = match array.num_dimensions() {
+        1 => Packing::of_coordinates(array),
+        _ => Packing::of_variable(array),
+    };
     let (mut start, mut sizes): (Vec<_>, Vec<_>) =
         window.iter().rev().map(|range| (range.start as u64, range.len())).unzip();
     let slices = if sizes.len() > 1 { std::mem::replace(&mut sizes[0], 1) } else { 1 };

@@ -8,8 +8,9 @@ const NETCDF: &str = "{file: model.nc}";
 enum Attribute {
     Text(&'static str, &'static str),
     Number(&'static str, f64),
+    Pair(&'static str, [f64; 2]),
 }
-use Attribute::{Number, Text};
+use Attribute::{Number, Pair, Text};
 
 /// A name, values and attributes.
 type Variable<'a> = (&'a str, &'a [f64], &'a [Attribute]);
@@ -37,6 +38,9 @@ fn classic(axes: &[Variable], grids: &[Variable]) -> Vec<u8> {
     let encode = |attribute: &Attribute| match *attribute {
         Text(name, value) => [text(name), word(CHAR), text(value)].concat(),
         Number(name, v) => [text(name), word(DOUBLE), word(1), v.to_be_bytes().into()].concat(),
+        Pair(name, v) => {
+            [text(name), word(DOUBLE), word(2), v.map(f64::to_be_bytes).concat()].concat()
+        }
     };
     let header = |mut start: usize| {
         let dimensions = axes.iter().map(|axis| [text(axis.0), word(axis.1.len())].concat());
@@ -107,6 +111,33 @@ fn doubtful_axes_and_fill_values_are_errors() {
     let fill = [Number("_FillValue", vp[6])];
     survey.write("model.nc", classic(&[("z", &Z, &[]), ("x", &X, &[])], &[("vp", &vp, &fill)]));
     survey.assert_error(&yaml, 2, &["sample {x: 2, z: 1}", "no-data"]);
+}
+
+#[test]
+fn each_of_cf_s_ways_to_mark_no_data_counts() {
+    let (section, volume) = (Survey::new(SECTION), Survey::new(VOLUME));
+    let fill = Number("_FillValue", f64::NAN);
+    for (bad, marks) in [
+        (1999.0, [fill, Number("missing_value", 1999.0)]),
+        (1999.0, [fill, Pair("missing_value", [-1.0, 1999.0])]),
+        (1999.0, [fill, Text("missing_value", "1999")]),
+        (1999.0, [fill, Number("valid_min", 2000.0)]),
+        (7000.0, [fill, Number("valid_max", 6000.0)]),
+        (7000.0, [Number("scale_factor", 0.5), Pair("valid_range", [2000.0, 6000.0])]),
+    ] {
+        let mut values = rows(ramp);
+        let write = |survey: &Survey, axis, values: &[f64]| {
+            let x: Variable = ("x", &X, &[Pair("valid_range", [0.0, 1.0])]);
+            survey.write("model.nc", classic(&[axis, x], &[("v", values, &marks)]));
+        };
+        write(&section, ("z", &Z, &[]), &values);
+        section.material(&with_vp(NETCDF, "").replace("1100", "0"));
+        values[6] = bad;
+        write(&section, ("z", &Z, &[]), &values);
+        section.assert_error(&with_vp(NETCDF, ""), 2, &["sample {x: 2, z: 1}", "no-data"]);
+        write(&volume, ("y", &[-60.0, -20.0, 20.0], &[]), &values);
+        volume.assert_no_horizon(NETCDF, &["column 2, row 1", "no-data"]);
+    }
 }
 
 #[test]

@@ -112,3 +112,36 @@ fn a_file_cut_short_is_an_error() {
     survey.write("vp.asc", format!("{header}{}\n", numbers[..7].join(" ")));
     survey.assert_error(&yaml, 2, &["vp.asc: GDAL cannot read it"]);
 }
+
+#[test]
+fn a_mask_marks_no_data_inside_the_file_beside_it_or_as_an_alpha_band() {
+    use gdal::raster::{Buffer, ColorInterpretation};
+
+    let frame = Some([90.0, 20.0, 0.0, -5.0, 0.0, -10.0]);
+    let opacities: Vec<_> = (0..12).map(|k| if k == 6 { 0.0 } else { 255.0 }).collect();
+    let assert_masked = |survey: &Survey| {
+        survey.assert_error(&with_vp("{file: vp.tif}", ""), 2, &["{x: 2, z: 1}", "no-data"]);
+    };
+    for is_internal in ["YES", "NO"] {
+        let survey = Survey::new(SECTION);
+        gdal::config::set_thread_local_config_option("GDAL_TIFF_INTERNAL_MASK", is_internal)
+            .unwrap();
+        let dataset = survey.write_tiff("vp.tif", frame, &rows(ramp));
+        let mut band = dataset.rasterband(1).unwrap();
+        band.create_mask_band(true).unwrap();
+        let mut buffer = Buffer::new((4, 3), opacities.clone());
+        band.open_mask_band().unwrap().write((0, 0), (4, 3), &mut buffer).unwrap();
+        drop(dataset);
+        assert_eq!(survey.path("vp.tif.msk").exists(), is_internal == "NO");
+        assert_masked(&survey);
+    }
+    let survey = Survey::new(SECTION);
+    let dataset = survey.write_tiff("vp.tif", frame, &[rows(ramp), opacities].concat());
+    dataset
+        .rasterband(2)
+        .unwrap()
+        .set_color_interpretation(ColorInterpretation::AlphaBand)
+        .unwrap();
+    drop(dataset);
+    assert_masked(&survey);
+}
