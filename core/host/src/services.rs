@@ -63,7 +63,7 @@ impl Journal {
 /// The context for a survey whose paths are relative to `folder`.
 pub fn context(catalog: &Catalog, setting: Setting, folder: &Path, journal: &Journal) -> Context {
     let (catalog, folder) = (Arc::new(catalog.clone()), folder.to_owned());
-    Services { catalog, setting, folder, journal: journal.clone(), void: Arc::default() }
+    Services { catalog, setting, folder, journal: journal.clone(), nested: Arc::default() }
         .into_context()
 }
 
@@ -80,8 +80,14 @@ struct Services {
     setting: Setting,
     folder: PathBuf,
     journal: Journal,
-    /// The entry of the first material with a void that was built in this context.
-    void: Arc<OnceLock<Place>>,
+    nested: Arc<Nested>,
+}
+
+/// The entries of the first materials that were built in a context with a void, and with any body.
+#[derive(Default)]
+struct Nested {
+    void: OnceLock<Place>,
+    body: OnceLock<Place>,
 }
 
 impl Services {
@@ -89,17 +95,26 @@ impl Services {
         Context::new(self.setting.clone(), self)
     }
 
-    /// Refuses a material that has lost the voids of one that it nests, as a plugin older than
-    /// voids does. The run would find rock there.
-    fn track_voids(&self, material: &AnyMaterial, node: &Node, inner: &Self) -> Result<()> {
-        if material.bodies()?.iter().any(Body::is_void) {
-            self.void.get_or_init(|| node.place.clone());
+    /// Notices a material that has lost the bodies of one that it nests, as a plugin older than
+    /// bodies does. In place of a void the run would find rock.
+    fn track_bodies(&self, material: &AnyMaterial, node: &Node, inner: &Nested) -> Result<()> {
+        let (bodies, name) =
+            (material.bodies()?, self.catalog.type_of(Kind::Material, node)?.name());
+        let lost = |what: &str| {
+            format!(
+                "the `{name}` around this material does not pass on its {what}; make that the \
+                 `background` of a `regions`, and list the `bodies` there"
+            )
+        };
+        if bodies.iter().any(Body::is_void) {
+            self.nested.void.get_or_init(|| node.place.clone());
         } else if let Some(place) = inner.void.get() {
-            let name = self.catalog.type_of(Kind::Material, node)?.name();
-            return Err(place.error(format!(
-                "this material has a void, which the `{name}` around it does not pass on; make \
-                 that the `background` of a `regions`, and list the void in its `bodies`"
-            )));
+            return Err(place.error(lost("void")));
+        }
+        if !bodies.is_empty() {
+            self.nested.body.get_or_init(|| node.place.clone());
+        } else if let Some(place) = inner.body.get() {
+            self.journal.warn(place.error(lost("bodies, so the mesh may miss them")));
         }
         Ok(())
     }
@@ -107,11 +122,11 @@ impl Services {
 
 impl Host for Services {
     fn build(&self, kind: Kind, node: &Node) -> Result<Instance> {
-        let inner = Self { void: Arc::default(), ..self.clone() };
+        let inner = Self { nested: Arc::default(), ..self.clone() };
         let built = self.catalog.type_of(kind, node)?.build(node, &inner.clone().into_context());
         let built = built.map_err(|error| error.or_at(&node.place))?;
         if let Instance::Material(material) = &built {
-            self.track_voids(material, node, &inner)?;
+            self.track_bodies(material, node, &inner.nested)?;
         }
         Ok(built)
     }

@@ -82,8 +82,9 @@ fn a_frozen_material_has_no_bodies_and_may_not_hide_a_void() {
     let model = cover_over("type: isotropic, vp: 4500, vs: 2600, rho: 2200").unwrap();
     assert!(model.bodies().unwrap().is_empty());
     assert_eq!(sandbox.sample(&model, [150.0, 0.0, -250.0]).unwrap().density, 2200.0);
+    assert!(sandbox.journal.warnings()[0].message().contains("the mesh may miss them"));
     let error = cover_over("type: void").err().unwrap();
-    assert!(error.message().contains("the `v1_cover` around it does not pass on"), "{error}");
+    assert!(error.message().contains("does not pass on its void"), "{error}");
 }
 
 #[test]
