@@ -2,8 +2,9 @@
 
 use lithowave_sdk::{Context, Node, Result};
 
-use crate::model::{Field, Model};
+use crate::model::{Field, Model, Volume};
 use crate::quantity::{Quantity, Values};
+use crate::water::{Speeds, Water};
 
 /// kg/m³.
 const WATER_DENSITY: f64 = 1000.0;
@@ -24,51 +25,60 @@ pub fn gardner(values: &Values) -> f64 {
 pub struct Shear<'a> {
     node: &'a Node,
     ratio: f64,
-    water_vp: Option<f64>,
+    water: Option<Water<'a>>,
 }
 
 impl<'a> Shear<'a> {
     /// Nothing, if the model gives `vs` itself.
     pub fn read(model: &'a Node) -> Result<Option<Self>> {
+        let water = Water::read(model)?;
         match (model.one_of(&["vs", "vp_vs_ratio"])?, model.get("water_vp")) {
             (None, _) => Err(model.error("`vs` is missing (0 for a fluid); or give `vp_vs_ratio`")),
             (Some(("vs", _)), None) => Ok(None),
             (Some(("vs", _)), Some(water)) => {
                 Err(water.error("`water_vp` goes with `vp_vs_ratio`; here a `vs` of 0 marks water"))
             }
-            (Some((_, node)), water) => {
+            (Some((_, node)), _) => {
                 let wanted = "a ratio of vp to vs above 1.155, for a positive bulk modulus";
                 let ratio = node.number_that(|ratio| 0.75_f64.sqrt() * ratio > 1.0, wanted)?;
-                Ok(Some(Self { node, ratio, water_vp: water.map(Node::positive).transpose()? }))
+                Ok(Some(Self { node, ratio, water }))
             }
         }
     }
 
     /// Gives vs to a model that has vp.
-    pub fn add_to(&self, model: &mut Model, context: &Context) {
-        // The limit is rounded as the samples are, so that it can be the water's very speed.
-        let is_water = |vp: f64| self.water_vp.is_some_and(|limit| vp as f32 <= limit as f32);
-        let vs = |vp: f64| if is_water(vp) { 0.0 } else { vp / self.ratio };
+    pub fn add_to(&self, model: &mut Model, context: &Context) -> Result<()> {
+        let is_slow = |vp: f32| self.water.as_ref().is_some_and(|water| water.is_slow(vp));
+        let vs = |vp: f64, is_water: bool| if is_water { 0.0 } else { vp / self.ratio };
         let Some((volume, field)) = model.find(Quantity::Vp) else {
-            return model.constants.set(Quantity::Vs, vs(model.constants.get(Quantity::Vp)));
+            let vp = model.constants.get(Quantity::Vp);
+            model.constants.set(Quantity::Vs, vs(vp, is_slow(vp as f32)));
+            return Ok(());
         };
-        let fields = &mut model.volumes[volume].fields;
+        let Volume { grid, fields, .. } = &mut model.volumes[volume];
         let Field { samples: vp, path, place, .. } = &fields[field];
         let slowest = vp.iter().copied().fold(f32::INFINITY, f32::min);
-        if !is_water(slowest.into()) && (self.water_vp.is_some() || WATER_SPEEDS.contains(&slowest))
-        {
+        if !is_slow(slowest) && (self.water.is_some() || WATER_SPEEDS.contains(&slowest)) {
             let warning = format!(
                 "the least vp is {slowest} m/s, and is taken for rock's; if it is water's, give a \
                  `water_vp` that is no less"
             );
             context.warn(self.node, warning);
         }
-        let samples = vp.iter().map(|&vp| vs(vp.into()) as f32).collect();
+        let is_water = match &self.water {
+            Some(water) => water.find(
+                &Speeds { vp, grid, frame: &model.frame, setting: context.setting() },
+                context,
+            )?,
+            None => vec![false; vp.len()],
+        };
+        let samples = vp.iter().zip(is_water).map(|(&vp, wet)| vs(vp.into(), wet) as f32).collect();
         fields.push(Field {
             quantity: Quantity::Vs,
             samples,
             path: path.clone(),
             place: place.clone(),
         });
+        Ok(())
     }
 }

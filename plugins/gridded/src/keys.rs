@@ -8,6 +8,11 @@ pub const MODEL: &[Key] = &[
     Key::optional("vs", VALUE, "S speed, likewise; 0 is a fluid, m/s"),
     Key::optional("vp_vs_ratio", Shape::Number, "In place of vs, which is then vp over this"),
     Key::optional("water_vp", Shape::Number, "With vp_vs_ratio: any vp up to this is fluid, m/s"),
+    Key::optional(
+        "water_in",
+        Shape::either(&[Shape::word("sea"), Shape::word("anywhere")]),
+        "With water_vp: `sea` keeps the fluid to what is joined to the top; anywhere if absent",
+    ),
     Key::required(
         "rho",
         Shape::either(&[Shape::Number, FILE, Shape::word("gardner")]),

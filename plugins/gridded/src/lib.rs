@@ -25,6 +25,7 @@ mod quantity;
 mod seafloor;
 mod sheet;
 mod stencil;
+mod water;
 
 use horizon::Sampled;
 use material::Gridded;

@@ -39,7 +39,7 @@ pub fn load<'a>(node: &'a Node, context: &'a Context) -> Result<(Model, Vec<Warn
             _ => loader.add_constant(quantity, entry)?,
         }
         if let (Quantity::Vp, Some(shear)) = (quantity, &shear) {
-            shear.add_to(&mut loader.model, context);
+            shear.add_to(&mut loader.model, context)?;
         }
     }
     let places = loader.shared.has_order() || (0..3).any(|d| loader.shared.moves(d));

@@ -140,10 +140,10 @@ impl Model {
 
     /// Finds the sea floor, and sorts the samples of every grid into fluid and solid, by the present
     /// values of vs.
-    pub fn mark_phases(&mut self, domain: &Bounds) {
+    pub fn mark_phases(&mut self, domain: &Bounds, is_top_level: bool) {
         let has_fluid = self.fluid_map().is_some_and(|map| map.vs.contains(&0.0));
         let map = self.fluid_map().filter(|_| has_fluid);
-        self.sea_floor = map.and_then(|map| SeaFloor::find(map, domain));
+        self.sea_floor = map.and_then(|map| SeaFloor::find(map, domain, is_top_level));
         for i in 0..self.volumes.len() {
             let map = self.fluid_map().filter(|_| has_fluid);
             let phases = map.map(|map| self.phases_of(&self.volumes[i], map));

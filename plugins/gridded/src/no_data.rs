@@ -28,7 +28,8 @@ pub fn fill(model: &mut Model, setting: &Setting) -> Result<()> {
         check_bounds(model, setting, |quantity| quantity == Quantity::Qs)?;
     }
     let domain = model.frame.enclose(&setting.domain);
-    model.mark_phases(&domain);
+    let is_top_level = setting.surface.level()?.is_some();
+    model.mark_phases(&domain, is_top_level);
 
     let mut passed = None;
     for volume in 0..model.volumes.len() {
@@ -43,7 +44,7 @@ pub fn fill(model: &mut Model, setting: &Setting) -> Result<()> {
             None
         })?;
     }
-    model.mark_phases(&domain);
+    model.mark_phases(&domain, is_top_level);
     Ok(())
 }
 

@@ -1,4 +1,8 @@
 //! The sea floor: the highest contact in the domain with fluid above and solid below.
+//!
+//! Where the water has a roof that ends, as in a cave or under the grounding line of ice, no surface
+//! z(x, y) parts fluid from solid. Such a model has no sea floor, and its contacts are found from its
+//! samples.
 
 use std::ops::RangeInclusive;
 
@@ -27,9 +31,9 @@ pub struct Standing {
 }
 
 impl SeaFloor {
-    /// The sea floor, if the domain has one.
-    pub fn find(map: FluidMap, domain: &Bounds) -> Option<Self> {
-        let [x, y, _] = &map.grid.axes;
+    /// The sea floor, if the domain has one. A shore is known only if the top is level.
+    pub fn find(map: FluidMap, domain: &Bounds, is_top_level: bool) -> Option<Self> {
+        let [x, y, z] = &map.grid.axes;
         let [across_x, across_y, levels] = map.grid.overlapping(domain);
         let (bottom, top) = (domain.low[2], domain.high[2]);
         let height = |[i, j]: [usize; 2]| {
@@ -40,8 +44,26 @@ impl SeaFloor {
             [contact(map, [i, j], &levels).unwrap_or_else(without)]
         };
         let heights = Sheet::tabulate([x.clone(), y.clone()], height);
-        let columns = across_y.flat_map(|j| across_x.clone().map(move |i| [i, j]));
-        columns.map(|c| heights.values[heights.offset(c)][0]).find(|&z| bottom < z && z < top)?;
+        let floor = |column| heights.values[heights.offset(column)][0];
+        let all = [across_x, across_y];
+        columns(all.clone()).map(floor).find(|&z| bottom < z && z < top)?;
+
+        // The surface slopes from each column up to its neighbours' floors, with water over it.
+        let is_open = |column @ [i, j]: [usize; 2]| {
+            let beside = |d: usize| {
+                column[d].saturating_sub(1).max(*all[d].start())
+                    ..=(column[d] + 1).min(*all[d].end())
+            };
+            let (own, highest) =
+                (floor(column), columns([0, 1].map(beside)).map(floor).fold(bottom, f64::max));
+            let mut passed =
+                levels.clone().filter(|&k| own < z.coordinate(k) && z.coordinate(k) <= highest);
+            own >= highest
+                || ((is_top_level || highest < top) && passed.all(|k| map.is_fluid([i, j, k])))
+        };
+        if !columns(all.clone()).all(is_open) {
+            return None;
+        }
         Some(Self { is_level: heights.constant().is_some(), heights, bottom, top })
     }
 
@@ -60,6 +82,10 @@ impl SeaFloor {
         let is_crossed = is_above != is_over(self.heights.values[self.heights.offset(column)]);
         Standing { is_above, is_crossed }
     }
+}
+
+fn columns([across_x, across_y]: [RangeInclusive<usize>; 2]) -> impl Iterator<Item = [usize; 2]> {
+    across_y.flat_map(move |j| across_x.clone().map(move |i| [i, j]))
 }
 
 /// The z midway between a column's highest solid sample under a fluid one, and that fluid one.

@@ -40,3 +40,43 @@ fn vs_comes_from_one_place() {
     survey.assert_error(&entry("2401", "vs: 900\nwater_vp: 1500"), 5, &["goes with"]);
     survey.assert_error(&entry("2401", "vp_vs_ratio: 0.577"), 4, &["above 1.155"]);
 }
+
+/// A model of these speeds, row by row, whose water is up to 1500 m/s.
+fn with_water(survey: &Survey, speeds: [[f64; 4]; 3]) -> String {
+    survey.write_raw("vp.bin", speeds.as_flattened());
+    entry("{file: vp.bin}", &format!("vp_vs_ratio: 2\nlayout: {ROWS}\nwater_vp: 1500\n"))
+}
+
+#[test]
+fn water_can_be_kept_to_the_sea_and_buried_liquid_is_queried() {
+    let mut survey = Survey::new(SECTION);
+    let (sea, rock, gas) = (1490.0, 2400.0, 1200.0);
+    let yaml = with_water(&survey, [[sea; 4], [sea, rock, rock, rock], [sea, sea, rock, gas]]);
+    let warning = "buried ground into liquid, such as sample {x: 3, z: 2} (counted from 0), at {x: 160, z: -30}, whose vp is 1200 m/s";
+    for (extent, warnings, gas_vs) in
+        [("", &[warning][..], 0.0), ("water_in: anywhere", &[], 0.0), ("water_in: sea", &[], 600.0)]
+    {
+        let material = survey.assert_warns(&(yaml.clone() + extent), warnings);
+        // The sea reaches under the rock.
+        assert_eq!(
+            [120.0, 160.0].map(|x| speeds(&material, [x, 0.0, -30.0])[1].round()),
+            [0.0, gas_vs]
+        );
+    }
+    survey.assert_error(&entry("2401", "vp_vs_ratio: 2\nwater_in: sea"), 5, &["goes with"]);
+}
+
+#[test]
+fn the_sea_starts_at_the_surface_and_slow_soil_there_is_queried() {
+    let mut survey = Survey::new(SECTION);
+    survey.sandbox.setting.surface = lithowave_sdk::AnyHorizon::new(-15.0);
+    let rock = [2400.0; 4];
+    let yaml = with_water(
+        &survey,
+        [[340.0, 2400.0, 2400.0, 2400.0], [1490.0, 2400.0, 1490.0, 2400.0], rock],
+    ) + "water_in: sea";
+    let material = survey.assert_warns(&yaml, &[]);
+    assert_rounded(&material, [140.0, 0.0, -20.0], [1490.0, 0.0, 1000.0]);
+    with_water(&survey, [rock, [1490.0, 2400.0, 700.0, 2400.0], rock]);
+    survey.assert_warns(&yaml, &["whose vp is 700 m/s, into liquid, though no water is so slow"]);
+}

@@ -12,9 +12,13 @@ fn rock(point: Point) -> [f64; 3] {
 
 /// Writes vp, vs and rho for water above `floor(x)`, and gives their entry.
 fn write_sea(survey: &Survey, floor: impl Fn(f64) -> f64) -> String {
+    write_water(survey, |[x, _, z]| z > floor(x))
+}
+
+fn write_water(survey: &Survey, is_wet: impl Fn(Point) -> bool) -> String {
     let mut yaml = format!("type: gridded\nlayout: {ROWS}\n");
     for (i, key) in ["vp", "vs", "rho"].into_iter().enumerate() {
-        survey.write_raw(key, &rows(|p| if p[2] > floor(p[0]) { WATER[i] } else { rock(p)[i] }));
+        survey.write_raw(key, &rows(|p| if is_wet(p) { WATER[i] } else { rock(p)[i] }));
         yaml += &format!("{key}: {{file: {key}}}\n");
     }
     yaml
@@ -100,6 +104,46 @@ fn land_has_no_sea_floor() {
     assert!(survey.material(&write_sea(&survey, |_| 0.0)).interfaces().unwrap().is_empty());
     let coast = survey.material(&write_sea(&survey, |x| if x < 130.0 { 0.0 } else { -15.0 }));
     assert_eq!([100.0, 160.0].map(|x| sea_floor(&coast).height(x, 0.0).unwrap()), [-5.0, -15.0]);
+}
+
+/// The model whose rows have water at each `~`.
+fn drawn(survey: &Survey, rows: [&str; 3]) -> AnyMaterial {
+    let is_wet = |[x, _, z]: Point| {
+        rows[(-z / 10.0) as usize - 1].as_bytes()[(x / 20.0) as usize - 5] == b'~'
+    };
+    survey.material(&write_water(survey, is_wet))
+}
+
+#[test]
+fn water_under_a_roof_that_ends_has_no_floor_and_keeps_to_its_cells() {
+    let survey = Survey::new(SECTION);
+    let (cave, grounded_ice) = (["####", "#~##", "####"], ["~###", "~~~#", "####"]);
+    for rows in [cave, grounded_ice, ["~###", "##~#", "####"]] {
+        let material = drawn(&survey, rows);
+        assert!(material.interfaces().unwrap().is_empty(), "{rows:?}");
+        for (i, k) in (0..80).flat_map(|i| (0..30).map(move |k| (i, k))) {
+            let vs = speeds(&material, [90.5 + i as f64, 0.0, -5.5 - k as f64])[1];
+            assert_eq!(vs == 0.0, rows[k / 10].as_bytes()[i / 20] == b'~', "{rows:?}: {i}, {k}");
+        }
+    }
+}
+
+#[test]
+fn a_lake_a_floating_shelf_and_a_sea_over_a_lens_keep_their_floors() {
+    let mut survey = Survey::new(SECTION);
+    let lake = ["#~~#", "##~#", "####"];
+    for (rows, expected) in [
+        (lake, [-5.0, -15.0, -25.0, -5.0]),
+        (["##~~", "~~~~", "####"], [-25.0; 4]),
+        (["~~~~", "####", "#~##"], [-15.0; 4]),
+    ] {
+        let floor = sea_floor(&drawn(&survey, rows));
+        assert_eq!(X.map(|x| floor.height(x, 0.0).unwrap()), expected);
+    }
+    // Under topography the domain's top is not the height of the shore.
+    survey.write("top.csv", "x,z\n90,-5\n110,-9\n170,-9\n");
+    survey.sandbox.setting.surface = survey.horizon("{file: top.csv}");
+    assert!(drawn(&survey, lake).interfaces().unwrap().is_empty());
 }
 
 #[test]
