@@ -15,6 +15,7 @@ mod placing;
 mod properties;
 mod readers;
 mod receivers;
+mod sea;
 mod snapshots;
 mod sources;
 mod terrain;

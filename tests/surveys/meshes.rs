@@ -207,3 +207,15 @@ fn faults_of_a_mesh_are_named_and_located() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+#[test]
+fn a_void_is_refused_on_a_gmsh_mesh() {
+    let (_file, mesh) = saved(&gmsh_text(FLAT, [4, 0, 2], 1, |point| point));
+    let survey = "
+model:
+  type: regions
+  background: {type: isotropic, vp: 3000, vs: 1700, rho: 2400}
+  bodies: [{polygon: [[100, -90], [160, -90], [130, -40]], type: void}]
+time: {duration: 1, sample_interval: 0.004}";
+    assert!(refusal(survey, &[&mesh]).contains("a void cannot be cut out of a Gmsh mesh"));
+}

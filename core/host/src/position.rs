@@ -80,7 +80,8 @@ impl Position {
                 None => {
                     let top = setting.dimension.describe([x, y, setting.surface.height(x, y)?]);
                     return Err(Error::new(format!(
-                        "there is no sea floor under {top}: no fluid lies on a solid within the domain"
+                        "there is no sea floor under {top}: no fluid lies on a solid within the \
+                         domain; on land, give `depth: 0`"
                     )));
                 }
             },

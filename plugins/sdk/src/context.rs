@@ -39,7 +39,7 @@ pub struct Setting {
     pub dimension: Dimension,
     /// The region of interest. Absorbing layers lie outside it.
     pub domain: Bounds,
-    /// The top surface, from which depths are measured.
+    /// The top surface, from which depths are measured: the ground, or the sea's level over it.
     pub surface: AnyHorizon,
     /// The output's sampling.
     pub sampling: Sampling,

@@ -41,7 +41,7 @@ pub trait Material: Send + Sync + 'static {
 pub struct Site {
     /// The position.
     pub position: Point,
-    /// Metres vertically below the top surface.
+    /// Metres vertically below the top surface, which offshore is the sea's, not the sea floor.
     pub depth: f64,
     /// The part of a user's mesh that holds the point: an index into
     /// [`Setting::regions`](crate::Setting::regions), unless that is empty.

@@ -13,6 +13,12 @@ const DOMAIN: &[Key] = &[
         "[low, high] or [low, surface], m, z up; needed unless there is a mesh file",
     ),
     Key::optional("topography", Shape::Horizon, "The ground's height, with `z: [low, surface]`"),
+    Key::optional("sea_level", Shape::Number, "The z of a sea over the lower topography, m"),
+    Key::optional(
+        "water",
+        Shape::typed(Kind::Material, &[]),
+        "What fills that sea; if absent, the model's own water, or 1500 m/s and 1025 kg/m3",
+    ),
     Key::optional("crs", Shape::Text, "The reference system of x and y, such as EPSG:32632"),
 ];
 

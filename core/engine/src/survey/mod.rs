@@ -14,6 +14,7 @@ mod mechanisms;
 mod options;
 mod queries;
 mod regional;
+mod sea;
 mod setting;
 mod shots;
 mod signal;
@@ -26,7 +27,7 @@ use std::time::Instant;
 
 use lithowave_host::{Catalog, Journal, existing_file, parse_yaml, read_yaml, set_key};
 use lithowave_mesh::MeshError;
-use lithowave_sdk::{AnyMaterial, Dimension, Node, Place, Result, Setting, Shape};
+use lithowave_sdk::{AnyMaterial, Body, Context, Dimension, Node, Place, Result, Setting, Shape};
 use serde::Serialize;
 
 use aperture::{Aperture, Part};
@@ -37,6 +38,7 @@ pub(crate) use groups::{Group, RECORD_FILE, REPORT_FILE};
 pub use options::BackendChoice;
 pub(crate) use options::{Options, Sampling};
 use regional::Regional;
+use sea::Sea;
 pub(crate) use shots::ShotSpec;
 pub(crate) use signal::{Signal, Timing};
 pub(crate) use snapshots::{Quantity, SnapshotSpec};
@@ -134,6 +136,7 @@ impl Survey {
         };
         let context_for = |setting| lithowave_host::context(&catalog, setting, folder, &journal);
         let mut setting = setting::read(&tree, mesh.as_ref(), &journal, context_for)?;
+        let sea = Sea::read(&tree, &mut setting)?;
         let snapshots = tree
             .optional("snapshots", |section| snapshots::read(section, &setting))?
             .unwrap_or_default();
@@ -146,7 +149,7 @@ impl Survey {
         };
         let aperture = tree.optional("aperture", read_aperture)?.map(Arc::new);
         let (model, mesh) = (tree.require("model")?, mesh.map(Arc::new));
-        let model = Placed::at(model, context.material(model)?);
+        let model = Placed::at(model, build_model(model, sea, mesh.is_some(), &context)?);
 
         // Sources and receivers may stand on the sea floor, so they come after the model.
         let regional = |user| AnyMaterial::new(Regional::new(user, &model.value));
@@ -238,6 +241,22 @@ impl Survey {
     /// The place of a section, or of the whole survey if it has no such section.
     pub(crate) fn place_of(&self, section: &str) -> &Place {
         &self.tree.get(section).unwrap_or(&self.tree).place
+    }
+}
+
+fn build_model(
+    node: &Node,
+    sea: Option<Sea>,
+    has_mesh: bool,
+    context: &Context,
+) -> Result<AnyMaterial> {
+    let model = context.material(node)?;
+    if has_mesh && model.bodies()?.iter().any(Body::is_void) {
+        return Err(node.error("a void cannot be cut out of a Gmsh mesh; leave a hole in the mesh"));
+    }
+    match sea {
+        Some(sea) => sea.flood(model, context).blame(&node.place),
+        None => Ok(model),
     }
 }
 

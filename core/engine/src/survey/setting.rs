@@ -105,7 +105,7 @@ fn ends(node: &Node) -> Result<&[Node; 2]> {
     node.items()?.try_into().map_err(|_| node.expected("[low, high]"))
 }
 
-fn checked_range(node: &Node, low: f64, high: f64) -> Result<[f64; 2]> {
+pub fn checked_range(node: &Node, low: f64, high: f64) -> Result<[f64; 2]> {
     if low >= high {
         return Err(node.error(format!("write [low, high]: {low:?} is not below {high:?}")));
     }

@@ -77,7 +77,44 @@ fn layers_lie_under_topography_and_crop_out() {
     survey.material(&stack(&["", "top: -12"]));
     survey.assert_error(&stack(&["top: -8.1"]), 3, &["at z = -8, near {x: 130, z: -8.1}"]);
     survey.assert_error(&stack(&["", "top: 12"]), 4, &["a top is not a depth"]);
-    survey.assert_error(&stack(&["", dip, "top: -30"]), 5, &["must descend", "near {x: 16"]);
+    survey.assert_error(&stack(&["", dip, "top: -1"]), 5, &["must descend", "near {x: 90"]);
+    survey.assert_error(&stack(&["", "top: {file: top.csv}"]), 4, &["`domain.sea_level`"]);
     survey.assert_error(&stack(&["", "top: surface"]), 4, &["only the first"]);
     survey.assert_error(&stack(&["", ""]), 4, &["`top` is missing"]);
+}
+
+#[test]
+fn a_later_top_cuts_off_the_layers_that_it_crosses() {
+    let mut survey = Survey::new(SECTION);
+    survey.write("dome.csv", "x,z\n90,-34\n150,-30\n170,0\n");
+    let model =
+        survey.assert_warns(&stack(&["", "top: -12", "top: -20", "top: {file: dome.csv}"]), &[]);
+    let column = |x| {
+        [-5.0, -13.0, -21.0, -33.0]
+            .map(|z| survey.sandbox.sample(&model, [x, 0.0, z]).unwrap().density)
+    };
+    assert_eq!(column(120.0), [2000.0, 2001.0, 2002.0, 2003.0]);
+    assert_eq!(column(160.0), [2000.0, 2001.0, 2003.0, 2003.0]);
+    assert_eq!(column(168.0), [2003.0; 4]);
+    assert_eq!(model.interfaces().unwrap().len(), 3);
+}
+
+#[test]
+fn tops_that_cross_as_depths_would_are_refused_or_queried() {
+    let mut survey = Survey::new(SECTION);
+    survey.write("a.csv", "x,z\n90,-30\n170,-10\n");
+    survey.write("b.csv", "x,z\n90,-10\n170,-30\n");
+    let (a, b) = ("top: {file: a.csv}", "top: {file: b.csv}");
+    survey.assert_warns(&stack(&["", a, "top: -14"]), &["above the previous one in 80%"]);
+    survey.assert_error(&stack(&["", a, "top: -9"]), 5, &["tops must descend"]);
+    survey.assert_error(&stack(&["", "top: -21", a, b]), 6, &["leaves nothing of layer 2"]);
+}
+
+#[test]
+fn a_top_that_a_file_has_rounded_leaves_no_film_on_the_ground() {
+    let survey = Survey::new(SECTION);
+    survey.write("floor.csv", "x,z\n90,-5.0001\n130,-5.0001\n170,-25\n");
+    let model = survey.material(&stack(&["", "top: {file: floor.csv}"]));
+    let density = |x| survey.sandbox.sample(&model, [x, 0.0, -5.0]).unwrap().density;
+    assert_eq!([100.0, 130.01].map(density), [2001.0, 2000.0]);
 }
