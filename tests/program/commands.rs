@@ -151,7 +151,11 @@ fn plugins_lists_types_and_keys() {
     let project = Project::new(SURVEY);
     project.call(&["plugins"]).assert_says(
         0,
-        &["materials 0.1.0 (compiled in)", "wavelet   ricker", "boundary  periodic"],
+        &[
+            concat!("materials ", env!("CARGO_PKG_VERSION"), " (compiled in)"),
+            "wavelet   ricker",
+            "boundary  periodic",
+        ],
     );
     project.call(&["plugins", "thomsen"]).assert_says(0, &["epsilon", "required: a number"]);
     project.call(&["plugins", "thompson"]).assert_says(2, &["did you mean `thomsen`?"]);

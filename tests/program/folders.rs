@@ -146,7 +146,7 @@ receivers: [{name: r, type: geophone, file: streamer.csv}]
 }
 
 /// The first release saved this part-way through a shot with layers, losses and three levels. Users
-/// have such files, so it must never be made anew to suit the program.
+/// have such files, so it must never be made anew to suit the program. Nor must that release's trace.
 #[test]
 fn a_checkpoint_of_format_version_1_resumes() {
     let project = Project::new(include_str!("stored/survey.yaml"));
@@ -155,7 +155,7 @@ fn a_checkpoint_of_format_version_1_resumes() {
     project.write(&format!("{shot}/checkpoint"), include_bytes!("stored/checkpoint"));
 
     project.run("out", &[]).assert_says(0, &["resumed at"]);
-    project.run("whole", &[]);
-    let [found, expected] = ["out/r_vz.sgy", "whole/r_vz.sgy"].map(|file| project.samples(file));
+    project.write("finished.sgy", include_bytes!("stored/r_vz.sgy"));
+    let [found, expected] = ["out/r_vz.sgy", "finished.sgy"].map(|file| project.samples(file));
     assert!(lithowave_scheme_tests::misfit(&found, &expected) < 1e-4);
 }

@@ -3,6 +3,7 @@
 mod background;
 mod commands;
 mod cuda;
+mod discretisations;
 mod export;
 mod folders;
 mod in_memory;
@@ -13,6 +14,7 @@ mod plugins;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod refusals;
+mod release_0_1;
 mod resuming;
 mod sharing;
 mod typed_text;

@@ -99,7 +99,7 @@ fn what_is_damaged_or_unfit_is_modelled_again() {
     let store = project.store("out");
     cut_short(&store.join("shot1/traces"));
     cut_short(&store.join("shot3/checkpoint"));
-    replace(&store.join("shot4/checkpoint"), "\"format_version\":1", "\"format_version\":2");
+    replace(&store.join("shot4/checkpoint"), "\"format_version\":2", "\"format_version\":3");
     project.interrupt("other", &["--shots", "5", "--set", "solver.order=2"]);
     fs::copy(project.store("other").join("shot5/checkpoint"), store.join("shot5/checkpoint"))
         .unwrap();
@@ -108,7 +108,7 @@ fn what_is_damaged_or_unfit_is_modelled_again() {
         "shot 1: its stored traces are damaged",
         "kept       1 of the shots",
         "shot 3: it starts again, as its checkpoint is unfit: it is damaged",
-        "shot 4: it starts again, as its checkpoint is unfit: it has format version 2",
+        "shot 4: it starts again, as its checkpoint is unfit: it has format version 3",
         "shot 5: it starts again, as its checkpoint is unfit: it was made with another",
     ];
     project.run("out", &[]).assert_says(0, &said);

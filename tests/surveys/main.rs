@@ -4,6 +4,7 @@ mod accuracy;
 mod aperture;
 mod attenuation;
 mod boundaries;
+mod discretisation;
 mod exact;
 mod field_files;
 mod grounds;

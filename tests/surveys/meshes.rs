@@ -111,6 +111,22 @@ fn a_gmsh_mesh_gives_what_the_built_in_one_gives() {
     }
 }
 
+/// The boundaries' numbers follow the order of their keys, which is no part of a survey's identity.
+#[test]
+fn a_discretisation_knows_a_meshs_boundaries_by_name() {
+    let (_file, mesh) = saved(&gmsh_text(FLAT, [8, 0, 4], 2, stirred));
+    let [first, second] =
+        ["base: rigid, others: absorbing", "others: absorbing, base: rigid"].map(|rules| {
+            let boundaries = format!("boundaries={{sides: periodic, {rules}}}");
+            load(ON_GROUPS, &[&mesh, &boundaries, "solver.order=3"]).unwrap()
+        });
+    let plan = Plan::new(&first).unwrap();
+    let reused = Plan::on(&second, plan.discretisation()).unwrap();
+    let [expected, found] = [&plan, &reused]
+        .map(|plan| Modeller::new(plan, &Cpu::default()).unwrap().shot(0, &mut ()).unwrap());
+    assert!(found.traces() == expected.traces());
+}
+
 #[test]
 fn a_layer_of_a_stated_thickness_lies_inside_a_mesh() {
     let (_file, mesh) = saved(&gmsh_text(FLAT, [16, 0, 8], 2, stirred));

@@ -15,7 +15,7 @@ use crate::team::Seat;
 pub fn check(Check { survey: arguments, export_model }: &Check) -> Result<(), Error> {
     let survey = load(arguments, Seat::ALONE)?;
     let part = survey.typical_part()?;
-    let plan = plan(&survey, part.as_ref(), Seat::ALONE)?;
+    let plan = plan(&survey, part.as_ref(), None, Seat::ALONE)?;
     let backend = backend(arguments, &survey, Seat::ALONE)?;
     print(describe(&survey, &plan, &*backend));
     describe_moments(&survey)?.into_iter().for_each(print);
@@ -50,13 +50,16 @@ pub fn load(arguments: &SurveyArguments, seat: Seat) -> Result<Survey, Error> {
     Ok(survey)
 }
 
-/// Plans the survey, or its typical part if it has one, and gives the warnings.
+/// Plans the survey, or its typical part if it has one, and gives the warnings. A run into an
+/// `output` folder goes on with the discretisation of its unfinished work there.
 pub fn plan<'s>(
     survey: &'s Survey,
     part: Option<&'s Survey>,
+    output: Option<&Path>,
     seat: Seat,
 ) -> lithowave_sdk::Result<Plan<'s>> {
-    let plan = Plan::new(part.unwrap_or(survey));
+    let planned = part.unwrap_or(survey);
+    let plan = output.map_or_else(|| Plan::new(planned), |path| Plan::for_folder(planned, path));
     if seat.leads() {
         survey.warnings().iter().for_each(|warning| located("warning", warning));
     }

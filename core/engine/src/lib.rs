@@ -1,9 +1,9 @@
 //! From a survey to its traces.
 //!
-//! Data goes one way. A [`Survey`] is checked input with its plugins built. A [`Plan`] adds the
-//! mesh, the sampled material and the choice of numerics. A [`Modeller`] steps its shots on a
-//! backend and returns their traces. A [`Job`] stores those in a [`Folder`] as they come, and in the
-//! end hands them to the receivers to write; [`run_to_folder`] does all of that in one call.
+//! Data goes one way. A [`Survey`] is checked input with its plugins built. A [`Plan`] adds a
+//! [`Discretisation`] and the material sampled on it. A [`Modeller`] steps the plan's shots on a
+//! backend and returns their traces. [`run_to_folder`] stores those as they come, and in the end
+//! hands them to the receivers to write.
 //!
 //! ```no_run
 //! # fn main() -> Result<(), lithowave_engine::Error> {
@@ -48,12 +48,20 @@ pub use base::Error;
 pub use discretisation::Discretisation;
 pub use lithowave_cpu::Cpu;
 pub use lithowave_host::Catalog;
-pub use output::Folder;
 pub use run::{
-    ErrorEstimate, Event, Job, LayerSummary, Modeller, Monitor, Observer, Outcome, Plan, Schedule,
-    ShotRecord, Snapshot, Summary, bench, run_to_folder,
+    LayerSummary, Modeller, Observer, Outcome, OwnedModeller, OwnedPlan, Plan, ShotRecord,
+    Snapshot, Summary, run_to_folder,
 };
-pub use survey::{BackendChoice, Survey};
+pub use survey::Survey;
 
-/// Release 0.1's name for [`Schedule`].
+// What the program needs, and `docs/library.md` does not list.
+#[doc(hidden)]
+pub use {
+    output::Folder,
+    run::{ErrorEstimate, Event, Job, Monitor, Schedule, bench},
+    survey::BackendChoice,
+};
+
+#[doc(hidden)]
+#[deprecated(note = "use `Schedule`")]
 pub type Deal<'a> = Schedule<'a>;

@@ -12,10 +12,10 @@ const STRAIGHT: f64 = 1e-9;
 /// How each curved element departs from the straight one on the same vertices.
 #[derive(Clone, Debug)]
 pub(crate) struct Curves {
-    order: usize,
-    basis: Basis,
+    pub order: usize,
+    pub basis: Basis,
     /// The departure's coefficients, for the elements that have any.
-    offsets: Vec<Option<Matrix3xX<f64>>>,
+    pub offsets: Vec<Option<Matrix3xX<f64>>>,
 }
 
 /// The geometry's basis at some fixed points, for use in many elements.

@@ -17,7 +17,7 @@ pub use bisection::{Knot, Lattice, Piece};
 pub use curved::{Sampler, Shape};
 pub use grid::{BoxSide, Grid};
 pub use locator::{Location, Locator};
-pub use mesh::{Cell, FaceId, Link, Mesh, MeshError};
+pub use mesh::{Cell, FaceId, Link, Mesh, MeshArrays, MeshError};
 pub use simplex::Simplex;
 pub use surface::Surface;
 

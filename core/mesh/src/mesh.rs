@@ -1,7 +1,11 @@
 //! A conforming mesh and who neighbours whom in it.
 
+mod arrays;
+
 use lithowave_element::Dimension;
 use rayon::prelude::*;
+
+pub use arrays::MeshArrays;
 
 use crate::curved::Curves;
 use crate::locator::outline;

@@ -44,7 +44,7 @@ fn model(arguments: &ModelArguments) -> Result<(), Error> {
         return Err(fault_of(path)(cause));
     }
     let part = survey.part_for(shot)?;
-    let plan = modelling::plan(&survey, part.as_ref(), Seat::ALONE)?;
+    let plan = modelling::plan(&survey, part.as_ref(), None, Seat::ALONE)?;
     let (model, mut bounds) = (Sampled::new(&plan), plan.survey().setting().domain);
     if arguments.space.layers {
         let (low, high) = plan.problem().mesh.bounds();

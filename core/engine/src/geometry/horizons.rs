@@ -30,9 +30,18 @@ pub struct Horizons {
 
 impl Horizons {
     pub fn new(survey: &Survey) -> Result<Self> {
+        Self::among(survey, survey.model.value.interfaces()?)
+    }
+
+    /// The domain's bottom and its surface alone.
+    pub fn outer(survey: &Survey) -> Result<Self> {
+        Self::among(survey, Vec::new())
+    }
+
+    fn among(survey: &Survey, interfaces: Vec<Interface>) -> Result<Self> {
         let (domain, surface) = (survey.setting.domain, &survey.setting.surface);
         let (mut planes, mut inner) = ([Vec::new(), Vec::new()], Vec::new());
-        for interface in survey.model.value.interfaces()? {
+        for interface in interfaces {
             match interface {
                 Interface::Plane { axis: 2, at } => inner.push(AnyHorizon::new(at)),
                 Interface::Plane { axis, at } => {
@@ -119,6 +128,11 @@ impl Horizons {
             heights[k] = heights[k].max(heights[k - 1] + thinnest(k - 1));
         }
         heights
+    }
+
+    /// Every horizon's height at points all over the map, which tells these horizons from others.
+    pub fn outline(&self) -> Vec<f64> {
+        self.probes.iter().flat_map(|&[x, y]| self.heights(x, y)).collect()
     }
 
     /// The true position of a nominal one.

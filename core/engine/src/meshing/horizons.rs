@@ -5,6 +5,7 @@ use lithowave_mesh::{FaceId, Link, Mesh, Surface, Vector};
 use crate::geometry::Horizons;
 
 /// The survey's horizons, and the top of each stratum in a mesh whose regions are those strata.
+/// The top stratum also has all regions of higher numbers.
 pub struct MeshedHorizons {
     exact: Horizons,
     tops: Vec<Surface>,
@@ -12,14 +13,20 @@ pub struct MeshedHorizons {
 
 impl MeshedHorizons {
     pub fn new(exact: Horizons, mesh: &Mesh) -> Self {
+        let stratum_of = |element| mesh.region(element).min(exact.count() as u32 - 1);
         let top_of = |stratum: u32| {
             let is_on_top = |id: FaceId| match mesh.link(id) {
-                Link::Neighbour(twin) => mesh.region(twin.element) > stratum,
+                Link::Neighbour(twin) => stratum_of(twin.element) > stratum,
                 Link::Boundary(_) => mesh.is_top(id),
             };
-            Surface::new(mesh, |id| mesh.region(id.element) == stratum && is_on_top(id))
+            Surface::new(mesh, |id| stratum_of(id.element) == stratum && is_on_top(id))
         };
         Self { tops: (0..exact.count() as u32).map(top_of).collect(), exact }
+    }
+
+    /// The [outline](Horizons::outline) of the horizons that the mesh follows.
+    pub fn outline(&self) -> Vec<f64> {
+        self.exact.outline()
     }
 
     /// The nearest point on its vertical that lies inside a region's stratum.

@@ -1,4 +1,4 @@
-//! `unfinished-<tag>/`: one survey's stored shots and checkpoints, until its files are written.
+//! `unfinished-<tag>/`: one survey's discretisation, shots and checkpoints, until it is finished.
 
 use std::fs;
 use std::io::{self, Read};
@@ -20,6 +20,9 @@ const DISCARDED: &str = ".discarded";
 const LABEL: &str = "identity.json";
 const TRACES: &str = "traces";
 const CHECKPOINT: &str = "checkpoint";
+const DISCRETISATION: &str = "discretisation";
+/// The label's format version. Stores of version 1 were begun by release 0.1.
+const VERSION: u64 = 2;
 const SHOT: Format = Format { name: "lithowave shot", version: 1 };
 
 /// What modelled a shot.
@@ -57,7 +60,8 @@ impl Store {
         let (path, tag) = (Self::path_in(folder, identity), identity.tag());
         let joined = Lock::shared(&path).and_then(|lock| {
             if !path.join(LABEL).exists() {
-                let label = json!({"format_version": 1, "identity": identity});
+                let version = if Self::is_from_release_0_1(&path) { 1 } else { VERSION };
+                let label = json!({"format_version": version, "identity": identity});
                 durable::write(&path.join(LABEL), |out| writeln!(out, "{label:#}"))?;
             }
             Ok(lock)
@@ -74,8 +78,14 @@ impl Store {
         Self::join(folder, identity)?.ok_or(io::ErrorKind::NotFound.into())
     }
 
-    fn path_in(folder: &Path, identity: &Identity) -> PathBuf {
+    /// Where the survey's store is in `folder`, if it has one.
+    pub fn path_in(folder: &Path, identity: &Identity) -> PathBuf {
         folder.join(format!("{PREFIX}{}", identity.tag()))
+    }
+
+    /// Whether `folder` has a store of any survey.
+    pub fn is_any_in(folder: &Path) -> bool {
+        durable::names_in(folder).is_ok_and(|names| names.iter().any(|name| is_store(name)))
     }
 
     /// The stores of other surveys in `folder`.
@@ -87,8 +97,20 @@ impl Store {
 
     /// Whose the store at `path` is, if that can be told.
     pub fn owner(path: &Path) -> Option<Identity> {
-        let mut label: Json = serde_json::from_slice(&fs::read(path.join(LABEL)).ok()?).ok()?;
-        serde_json::from_value(label.get_mut("identity")?.take()).ok()
+        serde_json::from_value(label(path)?.get_mut("identity")?.take()).ok()
+    }
+
+    /// Whether release 0.1 began the store at `path`. Its label may have been lost.
+    pub fn is_from_release_0_1(path: &Path) -> bool {
+        // Work comes only after the label, so looking in this order mistakes no new store.
+        let has_old_work = Self::holds_work(path) && !path.join(DISCRETISATION).exists();
+        label(path).map_or(has_old_work, |label| label["format_version"] == 1)
+    }
+
+    /// The file in the store at `path` for the discretisation of a survey, or of one shot's part.
+    pub fn discretisation(path: &Path, survey: &Survey) -> PathBuf {
+        let part = survey.part_of_shot().map(|shot| format!("-shot{}", shot + 1));
+        path.join(format!("{DISCRETISATION}{}", part.unwrap_or_default()))
     }
 
     /// Whether the store at `path` holds a shot or a checkpoint.
@@ -180,6 +202,10 @@ impl Store {
     pub fn unusable(&self, shot: usize, fault: &Fault) -> Error {
         Error::Run(format!("cannot use {}: {fault}", self.traces(shot).display()))
     }
+}
+
+fn label(store: &Path) -> Option<Json> {
+    serde_json::from_slice(&fs::read(store.join(LABEL)).ok()?).ok()
 }
 
 fn is_store(name: &str) -> bool {

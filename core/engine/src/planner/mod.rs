@@ -2,6 +2,7 @@
 
 mod lattice;
 mod mesh;
+mod reuse;
 pub mod time_step;
 
 use std::sync::LazyLock;
@@ -11,7 +12,9 @@ use lithowave_mesh::{Locator, Mesh};
 use lithowave_sdk::Result;
 use lithowave_solver::Problem;
 
-use crate::discretisation::Discretisation;
+pub use reuse::{resample, resume};
+
+use crate::discretisation::{Discretisation, Ground};
 use crate::meshing::MeshedHorizons;
 use crate::model::{self, MediaSampler};
 use crate::pml::Pml;
@@ -36,9 +39,29 @@ pub struct Discretised {
     pub horizons: Option<MeshedHorizons>,
 }
 
-/// Chooses all numerics.
-pub fn discretise(survey: &Survey, requirements: &Requirements) -> Result<Discretised> {
-    complete(survey, requirements, mesh::mesh(survey, requirements)?)
+/// Whose choice of numerics to make.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Planner {
+    Current,
+    /// For finishing a folder of release 0.1. Its checkpoints hold no discretisation, so this must
+    /// arrive at that release's, bit for bit.
+    Release01,
+}
+
+/// Chooses all numerics. This is the one place where planners part ways.
+pub fn discretise(
+    survey: &Survey,
+    requirements: &Requirements,
+    planner: Planner,
+) -> Result<Discretised> {
+    let warned = survey.warnings().len();
+    let mut chosen = match planner {
+        Planner::Current | Planner::Release01 => {
+            complete(survey, requirements, mesh::mesh(survey, requirements)?)?
+        }
+    };
+    chosen.discretisation.warnings = survey.remarks(warned);
+    Ok(chosen)
 }
 
 /// Samples the model on a mesh, and chooses the relaxation mechanisms, the flux and the time step.
@@ -65,6 +88,17 @@ fn complete(survey: &Survey, requirements: &Requirements, meshed: Meshed) -> Res
     let mut problem = model::problem(&sampler, flux, &penalties)?;
     let mechanisms = (!problem.relaxation_rates.is_empty()).then(|| mechanisms.clone());
     let stepping = time_step::choose(survey, requirements, &mut problem)?;
-    let discretisation = Discretisation { mesh, order, pml, flux, penalties, stepping, mechanisms };
+    let (ground, warnings) = (Ground::of(survey, horizons.as_ref())?, Vec::new());
+    let discretisation = Discretisation {
+        mesh,
+        order,
+        ground,
+        pml,
+        flux,
+        penalties,
+        stepping,
+        mechanisms,
+        warnings,
+    };
     Ok(Discretised { discretisation, problem, locator, horizons })
 }

@@ -20,6 +20,9 @@ const TIME_SHARE: f64 = 0.25;
 /// What the LTS interfaces on a wave's way add to its error, for each unit of (ω Δt)².
 const INTERFACE_ERROR: f64 = 0.08;
 
+/// A step may exceed its limit by this share, as on another machine than the one that chose it.
+const ROUND_OFF: f64 = 1e-6;
+
 /// Chooses the integrator and a step within the CFL limit, and clusters the problem's elements
 /// into LTS levels where that pays.
 pub fn choose(
@@ -63,6 +66,38 @@ pub fn choose(
     };
     let levels = (0..problem.mesh.elements()).map(|element| problem.level(element) as u8).collect();
     Ok(Stepping { integrator, step, levels, reference_level: problem.lts().reference })
+}
+
+/// Refuses a step that was chosen for another survey, if it does not suit this one. The problem has
+/// no LTS levels yet.
+pub fn check_reused(
+    survey: &Survey,
+    timing: Timing,
+    problem: &Problem,
+    stepping: &Stepping,
+) -> Result<()> {
+    let Stepping { integrator, step, ref levels, reference_level } = *stepping;
+    // The factor is shown a hair large, so that the figure can be typed back in.
+    let remedy = |limit: f64| {
+        format!("divide it by at least {:.4}, or plan this survey anew", step / limit + 1e-4)
+    };
+    let stable = problem.stable_step_in_levels(integrator, levels, reference_level);
+    if step > (1.0 + ROUND_OFF) * stable.step {
+        return Err(survey.model.place.error(format!(
+            "the discretisation's time step of {step:.4e} s may be unstable in this model, whose CFL limit is {:.4e} s, {}; {}",
+            stable.step,
+            culprit(survey, problem, stable.element),
+            remedy(stable.step)
+        )));
+    }
+    let faithful = Clock::longest_step(timing.band.high);
+    if step > (1.0 + ROUND_OFF) * faithful {
+        return Err(survey.place_of("sources").error(format!(
+            "the discretisation's time step of {step:.4e} s is too long for this wavelet; {}",
+            remedy(faithful)
+        )));
+    }
+    limit_steps([timing.start, survey.duration()], step, survey.place_of("time"))
 }
 
 /// Names the element that limits the step.

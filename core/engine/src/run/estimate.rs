@@ -60,6 +60,7 @@ pub fn refined(survey: &Survey, order: usize) -> Result<Survey, Error> {
 impl ShotRecord<'_> {
     /// Compares this record with the same shot of a plan for the [refined](Plan::refined_survey)
     /// survey.
+    #[doc(hidden)]
     pub fn estimate_error(
         &self,
         finer: &Plan,

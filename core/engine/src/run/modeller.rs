@@ -59,6 +59,14 @@ impl<'p> Modeller<'p> {
 
     /// Starts that shot from rest.
     pub(crate) fn start(&mut self, index: usize) -> Result<Underway<'_, 'p>, Error> {
+        let shots = self.plan.survey.shots();
+        if index >= shots {
+            let message = format!(
+                "there is no shot with the index {index}; the survey's run from 0 to {}",
+                shots - 1
+            );
+            return Err(self.plan.survey.place_of("sources").error(message).into());
+        }
         let (plan, shot, started) = (self.plan, self.plan.shot(index)?, Instant::now());
         let simulation = Simulation::start(&plan.problem, &mut *self.stepper, &shot)
             .map_err(|failure| plan.failure(index, failure))?;
@@ -72,6 +80,7 @@ impl<'p> Modeller<'p> {
     }
 
     /// The mean seconds of one step of the first shot, from the time of a few with no sources.
+    #[doc(hidden)]
     pub fn time_one_step(&mut self) -> Result<f64, Error> {
         let (problem, shot) = (&self.plan.problem, self.plan.shot(0)?);
         let silent = Shot::silent(shot.clock);

@@ -7,13 +7,14 @@ use lithowave_mesh::{Locator, Vector};
 use lithowave_sdk::{Band, Result};
 use lithowave_solver::{Clock, Failure, Integrator, Problem, Shot};
 
-use super::{Summary, estimate};
+use super::{Summary, estimate, stored};
 use crate::acquisition::{Acquisition, RecordingSize};
 use crate::base::{Error, limits};
 use crate::discretisation::{Discretisation, Stepping, element_bytes};
 use crate::meshing::MeshedHorizons;
 use crate::model;
-use crate::planner::{self, Discretised, time_step};
+use crate::output::{Identity, Store};
+use crate::planner::{self, Discretised, Planner, time_step};
 use crate::sizing::Requirements;
 use crate::survey::{Survey, Timing};
 
@@ -24,6 +25,8 @@ const FINEST_WITH_WINDOWS: f64 = 1e-4;
 pub struct Plan<'s> {
     pub(super) survey: &'s Survey,
     pub(super) discretisation: Discretisation,
+    /// Nothing, if the discretisation was given.
+    planner: Option<Planner>,
     pub(super) problem: Problem,
     locator: Locator,
     horizons: Option<MeshedHorizons>,
@@ -37,7 +40,34 @@ pub struct Plan<'s> {
 impl<'s> Plan<'s> {
     /// Meshes, samples and places everything. Any fault of the input is found here.
     pub fn new(survey: &'s Survey) -> Result<Self> {
-        Self::build(survey, |requirements| planner::discretise(survey, requirements))
+        Self::by(Planner::Current, survey)
+    }
+
+    /// Samples a survey on a given discretisation, whatever its own `mesh` and `solver` would choose.
+    ///
+    /// The model, the sources, the receivers and the times may differ from those that the
+    /// discretisation was made for; the domain, its topography and its absorbing and periodic sides
+    /// may not. A time step that would be unstable is refused. The accuracy is not judged again.
+    pub fn on(survey: &'s Survey, discretisation: &Discretisation) -> Result<Self> {
+        Self::build(survey, |requirements| {
+            planner::resample(survey, requirements, discretisation.clone())
+        })
+    }
+
+    /// The plan to run into an output folder: on the discretisation of the survey's unfinished work
+    /// there, or else a [new](Self::new) one.
+    #[doc(hidden)]
+    pub fn for_folder(survey: &'s Survey, folder: &Path) -> Result<Self> {
+        // An identity takes reading all of the survey's files.
+        if !Store::is_any_in(folder) {
+            return Self::new(survey);
+        }
+        Self::in_store(survey, &Store::path_in(folder, &Identity::of(survey)?))
+    }
+
+    /// The numerics, as a value that can be saved or given to [`on`](Self::on).
+    pub fn discretisation(&self) -> &Discretisation {
+        &self.discretisation
     }
 
     /// The survey.
@@ -51,34 +81,65 @@ impl<'s> Plan<'s> {
     }
 
     /// The mesh and the sampled material.
+    #[doc(hidden)]
     pub fn problem(&self) -> &Problem {
         &self.problem
     }
 
     /// The index of that mesh's elements.
+    #[doc(hidden)]
     pub fn locator(&self) -> &Locator {
         &self.locator
     }
 
     /// The nodes of an element in a snapshot.
+    #[doc(hidden)]
     pub fn lagrange_nodes(&self) -> Vec<Barycentric> {
         model::lagrange_nodes(&self.problem)
     }
 
     /// Writes the material as the solver holds it to a VTK file: `vp`, `vs`, `rho` and `absorbing`.
+    #[doc(hidden)]
     pub fn export_model(&self, path: &Path) -> std::result::Result<(), Error> {
         model::export(&self.problem, path)
     }
 
     /// The same survey with finer numerics: a finer accuracy, and less of whatever the user has
     /// fixed. Its plan may fail where this one did not, for want of memory.
+    #[doc(hidden)]
     pub fn refined_survey(&self) -> std::result::Result<Survey, Error> {
         estimate::refined(self.survey, self.discretisation.order)
     }
 
     /// Refuses a plan of which so many `processes` on one machine cannot each hold a copy.
+    #[doc(hidden)]
     pub fn require_room_for_copies(&self, processes: usize) -> Result<()> {
         limits::require_copies(self.bytes(), processes, &self.survey.tree.place)
+    }
+
+    fn by(planner: Planner, survey: &'s Survey) -> Result<Self> {
+        let plan =
+            Self::build(survey, |requirements| planner::discretise(survey, requirements, planner))?;
+        Ok(Self { planner: Some(planner), ..plan })
+    }
+
+    /// The plan that the work in a store goes on with.
+    pub(super) fn in_store(survey: &'s Survey, store: &Path) -> Result<Self> {
+        match stored::discretisation(store, survey)? {
+            Some(saved) => {
+                Self::build(survey, |requirements| planner::resume(survey, requirements, saved))
+            }
+            None => Self::by(stored::planner(store), survey),
+        }
+    }
+
+    /// The plan that the work in a store goes on with, unless this one will do.
+    pub(super) fn replacement_in(&self, store: &Path) -> Result<Option<Self>> {
+        let will_do = match stored::digest(store, self.survey)? {
+            Some(digest) => digest == self.discretisation.digest(),
+            None => [Some(Planner::Current), self.planner].contains(&Some(stored::planner(store))),
+        };
+        (!will_do).then(|| Self::in_store(self.survey, store)).transpose()
     }
 
     /// Places the sources and the receivers on what `discretise` gives, and checks every shot.
@@ -109,6 +170,7 @@ impl<'s> Plan<'s> {
         let moved = |point: Vector| (acquisition.hang(point.into()) - point).norm();
         let plan = Self {
             survey,
+            planner: None,
             recording: RecordingSize::new(acquisition)?,
             clocks: timings.iter().map(clock).collect(),
             band: overall.band,

@@ -10,7 +10,7 @@ use serde_json::{Value as Json, json};
 
 use super::estimate::ErrorEstimate;
 use super::job::Job;
-use super::summary::LayerSummary;
+use super::summary::{LayerSummary, Summary};
 use crate::base::durable;
 use crate::output::{Identity, Origin, Record};
 use crate::survey::{RECORD_FILE, Survey};
@@ -24,11 +24,12 @@ pub struct History {
 /// The file's text. `files` are the others' names and sizes.
 pub fn record(
     job: &Job,
+    summary: &Summary,
     identity: &Identity,
     files: &[(String, u64)],
     shots: &[History],
 ) -> String {
-    let (survey, summary) = (job.survey, job.plan.summary());
+    let survey = job.survey;
     let plugins = survey.catalog.plugins().iter().map(|loaded| {
         let library = loaded.library.as_ref().map(|path| path.to_string_lossy());
         json!({"name": loaded.plugin.name(), "version": loaded.plugin.version(), "library": library})

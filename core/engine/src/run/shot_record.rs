@@ -1,5 +1,6 @@
 //! One shot's traces, in memory, with the positions that were really used.
 
+use std::borrow::Cow;
 use std::iter::once;
 use std::time::Duration;
 
@@ -13,7 +14,7 @@ use crate::survey::Survey;
 
 /// What all receivers recorded of one shot.
 pub struct ShotRecord<'s> {
-    survey: &'s Survey,
+    survey: Cow<'s, Survey>,
     pub(crate) shot: usize,
     traces: Vec<f64>,
     groups: Vec<GroupRecord>,
@@ -64,6 +65,7 @@ impl<'s> ShotRecord<'s> {
 
     /// The record of a shot whose [`traces`](Self::traces) were stored. Nothing, if their number
     /// is not the survey's.
+    #[doc(hidden)]
     pub fn stored(
         survey: &'s Survey,
         shot: usize,
@@ -76,9 +78,16 @@ impl<'s> ShotRecord<'s> {
             .then(|| Self::assemble(survey, shot, groups, traces, stepping))
     }
 
+    /// The same record, with a clone of its survey.
+    pub fn into_owned(self) -> ShotRecord<'static> {
+        let Self { survey, shot, traces, groups, stepping } = self;
+        ShotRecord { survey: Cow::Owned(survey.into_owned()), shot, traces, groups, stepping }
+    }
+
     /// All that takes a mesh to know. First the samples: group by group, component by component,
     /// station by station. Then, for each group's source and stations, how far the point and the
     /// surface above it have moved up with the meshed horizons.
+    #[doc(hidden)]
     pub fn traces(&self) -> &[f64] {
         &self.traces
     }
@@ -112,7 +121,7 @@ impl<'s> ShotRecord<'s> {
             station.position[2] += own;
             station.surface += surface;
         }
-        Self { survey, shot, traces, groups, stepping }
+        Self { survey: Cow::Borrowed(survey), shot, traces, groups, stepping }
     }
 }
 

@@ -1,12 +1,11 @@
 //! What a plan has chosen, for the user to read.
 
 use lithowave_element::Dimension;
-use lithowave_solver::{ElementKind, Flux, PerField, Precision};
+use lithowave_solver::{ElementKind, PerField, Precision};
 use rayon::prelude::*;
 
 use super::Plan;
 use crate::pml::PmlSide;
-use crate::survey::Options;
 
 /// The numerics of a [`Plan`].
 #[derive(Clone, Debug)]
@@ -68,8 +67,6 @@ impl Summary {
     pub(super) fn of(plan: &Plan) -> Self {
         let (problem, options) = (&plan.problem, &plan.survey.options);
         let varies = |kind: ElementKind| kind.varies != PerField::default();
-        let integrator =
-            Options::INTEGRATORS.into_iter().find(|&(_, i)| i == plan.clocks[0].integrator);
         let elements = || 0..problem.mesh.elements();
         let sizes = || elements().map(|element| problem.mesh.simplex(element).diameter());
         let layer = |layer: &PmlSide| {
@@ -90,11 +87,10 @@ impl Summary {
             mechanisms: problem.relaxation_rates.len(),
             order: problem.reference.order,
             precision: options.precision,
-            integrator: integrator.map_or("", |(name, _)| name),
-            flux: match problem.flux {
-                Flux::Impedance { penalty } => ("impedance", penalty),
-                Flux::ScaledPenalty { penalty } if penalty > 0.0 => ("penalty", penalty),
-                _ => ("central", 0.0),
+            integrator: plan.discretisation.stepping.integrator_name(),
+            flux: match plan.discretisation.flux_name() {
+                ("penalty", 0.0) => ("central", 0.0),
+                named => named,
             },
             time_step: plan.clocks[0].step,
             levels: (0..problem.lts().levels)

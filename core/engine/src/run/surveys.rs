@@ -35,6 +35,7 @@ impl Survey {
     ///
     /// To plan them all would take too long, but a misplaced point must not stop a run after hours,
     /// when putting it right makes another survey. So this plans the shots that seem to have one.
+    #[doc(hidden)]
     pub fn typical_part(&self) -> Result<Option<Self>> {
         let Some(typical) = self.part_for(self.shots() / 2)? else { return Ok(None) };
         for (index, shot) in self.shots.iter().enumerate() {

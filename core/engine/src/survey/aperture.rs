@@ -64,6 +64,7 @@ impl Survey {
     /// It has that one shot, which keeps its number, and all the shot's receivers; those beyond the
     /// aperture record dead traces. Its [`traces`](crate::ShotRecord::traces) therefore serve as
     /// that shot's of the whole survey. It shares its warnings with the whole.
+    #[doc(hidden)]
     pub fn part_for(&self, shot: usize) -> Result<Option<Survey>> {
         let Some(aperture) = &self.aperture else { return Ok(None) };
         let (spec, whole, mut setting) =
@@ -88,6 +89,11 @@ impl Survey {
             part: Some(Part { shot, whole }),
             ..self.clone()
         }))
+    }
+
+    /// The index in the whole survey of the shot whose part this is, if it is one.
+    pub(crate) fn part_of_shot(&self) -> Option<usize> {
+        self.part.map(|part| part.shot)
     }
 
     /// The domain before any aperture has cut it.

@@ -10,6 +10,7 @@ const MOST_LINES: usize = 5;
 impl Survey {
     /// A line for each of the first few shots whose moment differs from the shot's before: the sum
     /// of its tensors, its scalar moment and, in 3D, its magnitude. All are for a wavelet of 1.
+    #[doc(hidden)]
     pub fn describe_moments(&self) -> Result<Vec<String>> {
         let (dimension, mut lines, mut last) = (self.setting.dimension, Vec::new(), [0.0; 6]);
         for shot in self.shots.iter() {

@@ -14,6 +14,7 @@ mod mechanisms;
 mod options;
 mod queries;
 mod regional;
+mod remarks;
 mod sea;
 mod setting;
 mod shots;
@@ -38,6 +39,7 @@ pub(crate) use groups::{Group, RECORD_FILE, REPORT_FILE};
 pub use options::BackendChoice;
 pub(crate) use options::{Options, Sampling};
 use regional::Regional;
+pub(crate) use remarks::Remark;
 use sea::Sea;
 pub(crate) use shots::ShotSpec;
 pub(crate) use signal::{Signal, Timing};
@@ -99,6 +101,7 @@ pub struct Survey {
 
 impl Survey {
     /// The keys of a whole survey, down to where the plugins' own begin.
+    #[doc(hidden)]
     pub const SHAPE: Shape = keys::SURVEY;
 
     /// Reads a survey's file, applies overrides such as `solver.order=5`, and builds it with the
@@ -121,6 +124,7 @@ impl Survey {
     }
 
     /// Builds a survey whose relative paths start at `folder`.
+    #[doc(hidden)]
     pub fn new(tree: Node, folder: &Path, mut catalog: Catalog) -> Result<Self> {
         let started = Instant::now();
         for path in tree.optional("plugins", Node::items)?.unwrap_or_default() {
@@ -197,6 +201,7 @@ impl Survey {
     }
 
     /// The plugins that it was built with.
+    #[doc(hidden)]
     pub fn catalog(&self) -> &Catalog {
         &self.catalog
     }
@@ -207,6 +212,7 @@ impl Survey {
     }
 
     /// The backend that it asks for.
+    #[doc(hidden)]
     pub fn backend(&self) -> BackendChoice {
         self.options.backend
     }
@@ -227,6 +233,7 @@ impl Survey {
     }
 
     /// The dimension as the solver knows it.
+    #[doc(hidden)]
     pub fn dimension(&self) -> lithowave_element::Dimension {
         solver_dimension(self.setting.dimension)
     }

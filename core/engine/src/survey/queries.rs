@@ -16,16 +16,19 @@ impl Survey {
     }
 
     /// Its dimension, its domain and its sampling.
+    #[doc(hidden)]
     pub fn setting(&self) -> &Setting {
         &self.setting
     }
 
     /// Where each shot is fired.
+    #[doc(hidden)]
     pub fn sources(&self) -> Vec<Point> {
         self.shots.iter().map(|shot| shot.station.position).collect()
     }
 
     /// Where each group's live receivers stand for the shot with this index.
+    #[doc(hidden)]
     pub fn stations(&self, shot: usize) -> Result<Vec<Vec<Point>>> {
         let of_group = |group| {
             let stations = self.deploy(group, &self.shots[shot])?.stations.into_iter();

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::dispersion::DispersionCorrection;
 use crate::scheme::{LtsLevels, Problem};
-use crate::time::Integrator;
+use crate::time::{Integrator, StableStep};
 
 const MOST_LEVELS: usize = 12;
 
@@ -72,6 +72,29 @@ impl Problem {
         let needs_no_correction = |&level: &usize| step * LtsLevels::share(level) <= limits.untuned;
         self.set_levels(levels, (0..finest).find(needs_no_correction).unwrap_or(finest));
         step
+    }
+
+    /// The longest whole step that [`cluster`](Self::cluster)'s rules allow with given levels, and
+    /// the element that sets it. The arguments are those of [`set_levels`](Self::set_levels).
+    pub fn stable_step_in_levels(
+        &self,
+        integrator: Integrator,
+        levels: &[u8],
+        reference: usize,
+    ) -> StableStep {
+        let of_element = |(element, mut step): (usize, f64)| {
+            let level = levels[element];
+            if usize::from(level) < reference {
+                step *= DispersionCorrection::STEP_SHARE;
+            }
+            if self.mesh.neighbours(element).any(|other| levels[other] < level) {
+                step *= INTERFACE_SHARE;
+            }
+            StableStep { step: step / LtsLevels::share(level.into()), element }
+        };
+        let steps = self.stable_steps(integrator).into_iter().enumerate().map(of_element);
+        let least = steps.min_by(|a, b| a.step.total_cmp(&b.step));
+        least.unwrap_or(StableStep { step: f64::INFINITY, element: 0 })
     }
 
     /// The cheapest clustering of at least two levels that starts from the step `finest`.

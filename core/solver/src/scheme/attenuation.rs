@@ -54,12 +54,7 @@ pub struct Relaxation {
 impl Relaxation {
     /// The best `count` mechanisms for some frequencies in Hz, each with a positive weight.
     pub fn fitted(band: &[(f64, f64)], count: usize) -> Self {
-        let band: Vec<_> = band.iter().map(|&(f, weight)| (TAU * f, weight)).collect();
-        let mean = |of: &dyn Fn(f64) -> f64| {
-            let terms = band.iter().map(|&(omega, weight)| of(omega.ln()) * weight * weight);
-            terms.sum::<f64>() / band.iter().map(|(_, weight)| weight * weight).sum::<f64>()
-        };
-        let centre = mean(&|log| log).exp();
+        let (band, centre) = angular(band);
         // The rates are spaced evenly in their logarithms, as widely as fits best.
         let spaced = |spacing: f64| {
             let rate = |l: usize| centre * (spacing * (l as f64 - 0.5 * (count - 1) as f64)).exp();
@@ -68,6 +63,12 @@ impl Relaxation {
         let candidates = (0..=30).rev().map(|k| spaced(0.6 + 0.1 * f64::from(k)));
         let scored = candidates.map(|candidate| (candidate.error(50.0), candidate));
         scored.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are candidates").1
+    }
+
+    /// Mechanisms with given rates ωₗ in 1/s, for a band as [`fitted`](Self::fitted) takes it.
+    pub fn at_rates(band: &[(f64, f64)], rates: Vec<f64>) -> Self {
+        let (band, centre) = angular(band);
+        Self::with_rates(rates, band, centre)
     }
 
     fn with_rates(rates: Vec<f64>, band: Vec<(f64, f64)>, centre: f64) -> Self {
@@ -142,6 +143,17 @@ impl Relaxation {
         };
         (Material { stiffness, ..*material }, (1..s.len()).map(coefficient).collect())
     }
+}
+
+/// A band in angular frequencies, and their weighted geometric mean.
+fn angular(band: &[(f64, f64)]) -> (Vec<(f64, f64)>, f64) {
+    let band: Vec<_> = band.iter().map(|&(f, weight)| (TAU * f, weight)).collect();
+    let mean = |of: &dyn Fn(f64) -> f64| {
+        let terms = band.iter().map(|&(omega, weight)| of(omega.ln()) * weight * weight);
+        terms.sum::<f64>() / band.iter().map(|(_, weight)| weight * weight).sum::<f64>()
+    };
+    let centre = mean(&|log| log).exp();
+    (band, centre)
 }
 
 /// What multiplies M_U, for k = 0, or Yₖ.

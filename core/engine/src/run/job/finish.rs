@@ -96,8 +96,10 @@ impl<'a> Job<'a> {
             Ok((name, path.metadata()?.len()))
         };
         let sizes = files.iter().map(measure).collect::<Result<Vec<_>, _>>().map_err(&failed)?;
+        let replacement = self.plan.replacement_in(&store.path)?;
+        let summary = replacement.as_ref().unwrap_or(self.plan).summary();
         let record = scratch.path().join(RECORD_FILE);
-        fs::write(&record, provenance::record(self, &folder.identity, &sizes, &histories))
+        fs::write(&record, provenance::record(self, &summary, &folder.identity, &sizes, &histories))
             .and_then(|()| folder.replace_results(&files, record))
             .and_then(|()| Store::discard(&store.path))
             .map_err(failed)

@@ -60,10 +60,14 @@ impl Worker<'_> {
             self.modeller = Some(modeller);
         } else {
             let part = job.survey.part_for(shot)?;
-            let plan = Plan::new(part.as_ref().unwrap_or(job.survey))?;
+            let plan = Plan::in_store(part.as_ref().unwrap_or(job.survey), &store.path)?;
             let (mut modeller, index) =
                 (Modeller::new(&plan, job.backend)?, if part.is_some() { 0 } else { shot });
             self.model(&mut modeller, index, ShotObserver { job, claim: &claim, shot, steps: 0 })?;
+            if let Some(part) = part.as_ref().filter(|_| store.traces(shot).exists()) {
+                let path = Store::discretisation(&store.path, part);
+                durable::remove(&path).map_err(cannot_write(&path))?;
+            }
         }
         Ok(Attempt::Over)
     }

@@ -7,7 +7,7 @@ use super::shot::{Attempt, Worker};
 use super::{Event, Job, PATIENCE};
 use crate::base::Error;
 use crate::output::{Folder, Store};
-use crate::run::Modeller;
+use crate::run::{Modeller, stored};
 
 /// A thread with less of a shot than this spends too much of each stage waiting for the others.
 /// It also bounds the memory that shots side by side take.
@@ -18,7 +18,8 @@ pub type Schedule<'a> = dyn Fn() -> Option<usize> + Sync + 'a;
 
 impl Job<'_> {
     /// Sees to it that each shot that is scheduled is stored, by this process or by one that has
-    /// claimed it. `expected` is about how many will be.
+    /// claimed it. `expected` is about how many will be. Unfinished work in the folder keeps its
+    /// own discretisation, whatever the job's plan has.
     pub fn model(
         &self,
         folder: &Folder,
@@ -43,16 +44,24 @@ impl Job<'_> {
         expected: usize,
         schedule: &Schedule,
     ) -> Result<(), Error> {
+        let is_shared = std::ptr::eq(self.plan.survey(), self.survey);
+        let replacement = if is_shared { self.plan.replacement_in(&store.path)? } else { None };
+        let plan = replacement.as_ref().unwrap_or(self.plan);
+        if is_shared {
+            // The traces may fit on a disk that has no room for this. A checkpoint tries again.
+            stored::keep(plan.discretisation(), &Store::discretisation(&store.path, self.survey))
+                .ok();
+        }
+
         let threads = rayon::current_num_threads();
-        let threads_a_shot = (self.plan.bytes() / BYTES_A_THREAD).ceil().max(1.0) as usize;
+        let threads_a_shot = (plan.bytes() / BYTES_A_THREAD).ceil().max(1.0) as usize;
         let wanted = (threads / threads_a_shot).min(expected);
-        let first = Modeller::new(self.plan, self.backend)?;
+        let first = Modeller::new(plan, self.backend)?;
         let mut modellers: Vec<_> = (1..wanted).map_while(|_| first.twin()).collect();
         modellers.push(first);
 
         let failure = OnceLock::new();
         // Where shots have parts of their own, these have only shown how many can run at once.
-        let is_shared = std::ptr::eq(self.plan.survey(), self.survey);
         let worker = |modeller| {
             let modeller = is_shared.then_some(modeller);
             Worker { job: self, store, modeller, failure: &failure }

@@ -1,0 +1,68 @@
+//! A folder that release 0.1 left half done is finished with that release's numerics.
+
+use std::path::Path;
+
+use lithowave::{Cpu, Plan, Survey, run_to_folder, standard_plugins};
+
+use crate::*;
+
+/// Another processor's round-off is far below this, and another mesh's error far above.
+const SAME_NUMERICS: f64 = 1e-4;
+
+/// A copy of the frozen project: one shot stored, one at a checkpoint, and one not begun.
+fn half_done() -> Project {
+    let frozen = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/release-0.1/half-done/.");
+    let project = Project::new("");
+    let copied = Command::new("cp").arg("-r").args([frozen, project.path(".")]).status();
+    assert!(copied.unwrap().success());
+    project
+}
+
+#[track_caller]
+fn assert_finished_as_by_that_release(project: &Project) {
+    for file in ["line_vx.sgy", "line_vz.sgy"] {
+        let [found, expected] =
+            ["out", "finished"].map(|at| project.samples(&format!("{at}/{file}")));
+        assert_eq!(found.len(), expected.len());
+        for (found, expected) in found.chunks(91).zip(expected.chunks(91)) {
+            assert!(lithowave_scheme_tests::misfit(found, expected) < SAME_NUMERICS);
+        }
+    }
+    let [found, expected] = ["out", "finished"].map(|at| project.record(at)["numerics"].take());
+    for key in ["elements", "layer_elements", "order", "levels", "mechanisms", "steps"] {
+        assert_eq!(found[key], expected[key], "{key}");
+    }
+}
+
+#[test]
+fn the_program_finishes_it() {
+    let project = half_done();
+    project.run("out", &[]).assert_says(0, &["kept       1 of the shots", "shot 2     resumed at"]);
+    assert_finished_as_by_that_release(&project);
+    assert_eq!(project.record("out")["modelled_by"][0]["shots"][0], 1);
+}
+
+#[test]
+fn it_is_finished_in_several_runs() {
+    let project = half_done();
+    project.interrupt("out", &["--shots", "2"]);
+    project.run("out", &["--shots", "3"]);
+    project.run("out", &[]).assert_says(0, &["shot 2     resumed at"]);
+    assert_finished_as_by_that_release(&project);
+}
+
+#[test]
+fn a_library_user_finishes_it_with_any_plan() {
+    let project = half_done();
+    let survey =
+        Survey::load(&project.path("survey.yaml"), &[], standard_plugins().unwrap()).unwrap();
+    let other = survey.with_overrides(&["solver.order=2".into()]).unwrap();
+    let plan = Plan::on(&survey, Plan::new(&other).unwrap().discretisation()).unwrap();
+    run_to_folder(&plan, &Cpu::default(), &project.path("out")).unwrap();
+    assert_finished_as_by_that_release(&project);
+}
+
+#[test]
+fn a_folder_that_that_release_finished_is_known() {
+    half_done().run("finished", &[]).assert_says(0, &["all shots were done already"]);
+}
