@@ -1,4 +1,4 @@
-//! What the steps of the kernel work on: one block, the stage's pass, and a thread's scratch arrays.
+//! What the kernel's steps work on: one block, the stage's pass, and a thread's scratch arrays.
 
 use lithowave_solver::packing::{Buffer, Real, Sizes};
 use lithowave_solver::{ElementKind, Field};

@@ -2,7 +2,7 @@
 
 use crate::scheme::LtsLevels;
 
-/// (ω Δt)² at which the oscillator resonates. A higher value is more accurate, but shortens the step.
+/// (ω Δt)² at which the oscillator resonates. Higher is more accurate, but shortens the step.
 const RESONANCE: f64 = 0.8;
 
 /// The oscillator's damping ratio, which ends its ringing.
@@ -18,7 +18,8 @@ const DAMPING_RATIO: f64 = 0.02;
 /// a = stiffness · (r − y) − damping · d      d ← d + a      y ← y + d      rate = r + strength · a
 /// ```
 ///
-/// The oscillator is passive, as a Lorentz medium is, and leaves about s / `RESONANCE` of the error.
+/// The oscillator is passive, as a Lorentz medium is, and leaves about s / `RESONANCE` of the
+/// error.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct DispersionCorrection<T = f64> {
