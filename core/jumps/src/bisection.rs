@@ -29,11 +29,6 @@ impl Crossing {
         self.sides[0].is_fluid() != self.sides[1].is_fluid()
     }
 
-    /// Whether it lies on a known interface, to within a small part of the `step` between samples.
-    pub fn is_known(&self, sampler: &Sampler, step: f64) -> bool {
-        sampler.ground.is_known(self.point.into(), step / 32.0)
-    }
-
     /// The same crossing, met from the other side.
     pub fn reversed(mut self) -> Self {
         self.sides.reverse();

@@ -1,6 +1,6 @@
-//! The empirical constants, each with its reason. `cargo test -p lithowave-jumps` holds the shapes
-//! and media that bound them. A wavelength is that of the slowest wave at the highest frequency,
-//! and a pair of values is for 2D and 3D.
+//! The empirical constants, each with its reason. `cargo test --release -p lithowave-jumps` holds
+//! the shapes and media that bound them. A wavelength is that of the slowest wave at the highest
+//! frequency.
 
 // Which jumps matter.
 
@@ -20,10 +20,10 @@ pub const FAINT: f64 = FADED * WEAK;
 pub const QUIET_SHARE: f64 = 0.67;
 
 /// How many times the roughness around it a jump's contrast must exceed `WEAK` by. Neighbours in
-/// white noise seldom differ by half as much.
+/// white noise seldom differ by as much.
 pub const OVER_SURROUNDINGS: f64 = 8.0;
 
-/// The same for the mean roughness of the box. A sedimentary section has a few beds that are this
+/// The same for the roughness of the whole box. A sedimentary section has a few beds that are this
 /// much stronger than the rest, and following them alone gains nothing.
 pub const OVER_ALL: f64 = 60.0;
 
@@ -63,15 +63,15 @@ pub const SCAN_DENSITY: f64 = 250.0;
 /// The least and the most samples of a scan: about 40 ms and 5 s.
 pub const SCAN_SAMPLES: [f64; 2] = [2e5, 2.5e7];
 
-/// The crossings that all sheets together may have before the lattice grows coarser than the scan's
-/// step. They take a fraction of a second.
-pub const CROSSINGS: [f64; 2] = [2e4, 4e4];
+/// The crossings that all sheets together may have, in 2D and 3D, before the lattice grows coarser
+/// than the scan's step. They take a fraction of a second.
+pub const CROSSINGS: [f64; 2] = [2e4, 2.5e4];
 
 /// The fewest lattice edges to a wavelength, which keep a sheet with a wavelength's radius of
-/// curvature within 1/300 of a wavelength...
+/// curvature within 1/300 of a wavelength.
 pub const LEAST_EDGES: f64 = 6.0;
 
-/// ...unless that makes more crossings than this.
+/// The crossings at which even that gives way. They take several seconds.
 pub const MOST_CROSSINGS: f64 = 4e5;
 
 // The shape of a sheet.
@@ -79,7 +79,7 @@ pub const MOST_CROSSINGS: f64 = 4e5;
 /// The cosine of the angle, 15°, between tangents that meet in a corner.
 pub const CORNER: f64 = 0.966;
 
-/// How far an open sheet is continued, in lattice edges and blurs. It may stop one short of its end.
+/// How far an open sheet is continued, in lattice edges plus cells. It may stop one short of its end.
 pub const OVERSHOOT: f64 = 2.0;
 
 /// How far a patch's greatest and rms misfit may exceed those of a staircase about the true surface.
@@ -92,3 +92,7 @@ pub const CORE: f64 = 0.75;
 
 /// How many radii a patch may be continued, so that it reaches the corner that stopped its growth.
 pub const SKIRT: f64 = 2.5;
+
+/// How many times wider the patches must be that replace one at a corner. Along a smooth curve,
+/// neighbours differ by less.
+pub const BETTER: f64 = 2.0;

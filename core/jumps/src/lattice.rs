@@ -75,6 +75,21 @@ impl Lattice {
         self.position(cell) + self.spacing / 2.0
     }
 
+    /// The nearest point that lies beyond the same sides of the box as a cell.
+    pub fn beyond(&self, cell: Index, mut point: Vector) -> Vector {
+        // The insets are under a tenth of an edge.
+        let [low, high] =
+            [self.origin - self.spacing / 10.0, self.position(self.cells) + self.spacing / 10.0];
+        for &axis in self.dimension.axes() {
+            if cell[axis] < 0 {
+                point[axis] = point[axis].min(low[axis]);
+            } else if cell[axis] >= self.cells[axis] {
+                point[axis] = point[axis].max(high[axis]);
+            }
+        }
+        point
+    }
+
     /// The ends of an edge's equal parts. Edges that meet agree on their node to the last bit.
     pub fn divide(&self, edge: Edge, parts: usize) -> impl Iterator<Item = Vector> {
         let start = self.position(edge.start);

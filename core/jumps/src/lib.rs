@@ -9,27 +9,31 @@
 mod bisection;
 mod constants;
 mod contour;
+mod cover;
 mod lattice;
+mod line;
 mod normals;
 mod overshoot;
 mod pairing;
 mod patch;
 mod prominence;
+mod ramps;
 mod roughness;
 mod sample;
 mod sampler;
 mod scales;
 mod scan;
 mod sheet;
+mod simplify;
 mod smoothing;
 mod staircase;
+mod surface;
 mod trace;
 
 use lithowave_element::Dimension;
 use rayon::prelude::*;
 
 use crate::constants::OVERSHOOT;
-use crate::contour::Contour;
 use crate::lattice::Lattice;
 pub use crate::sample::Sample;
 use crate::sampler::Sampler;
@@ -88,12 +92,11 @@ pub struct Jump {
 pub fn find(ground: &dyn Ground, search: &Search) -> Vec<Jump> {
     let sampler = Sampler::new(ground, search);
     let Some(scales) = Scales::measure(&sampler, search) else { return Vec::new() };
+    let pockets = scan::pockets(&sampler, &scales);
     let (sampler, seeds) = scan::seeds(sampler, &scales);
-    if seeds.is_empty() {
-        return Vec::new();
-    }
-    let lattice = Lattice::new(&sampler, scales.lattice_spacing(&seeds));
-    let sheets = sheet::split(&trace::follow(&sampler, &scales, &lattice, &seeds), &lattice);
+    let lattice = Lattice::new(&sampler, scales.lattice_spacing(&seeds, &pockets));
+    let nodes = trace::follow(&sampler, &scales, &lattice, &[seeds, pockets].concat());
+    let sheets = sheet::split(&nodes, &lattice);
     sheets.into_par_iter().filter_map(|sheet| shape(sheet, &sampler, &scales, &lattice)).collect()
 }
 
@@ -104,20 +107,25 @@ fn shape(sheet: Sheet, sampler: &Sampler, scales: &Scales, lattice: &Lattice) ->
         Some(staircase) => (Some(staircase), normals::along_edges(&sheet)),
         None => {
             let tangents = normals::probe(&sheet, sampler, scales.step);
-            (Staircase::of_steps(&tangents, sampler, scales), tangents)
+            (Staircase::of_steps(&sheet, &tangents, scales, sampler.axes().len()), tangents)
         }
     };
     if !(fluid_contact || prominence::matters(&sheet, staircase.as_ref(), sampler, scales)) {
         return None;
     }
-    let blur =
-        staircase.map_or(0.0, |steps| smoothing::smooth(&sheet, &steps, lattice, &mut tangents));
-    let mut contour = Contour::new(&sheet, &tangents, lattice);
-    overshoot::extend(&mut contour, lattice, OVERSHOOT * (lattice.longest_edge() + blur));
+    let edge = lattice.longest_edge();
+    let (blur, grain) = staircase.map_or((0.0, edge), |steps| {
+        let blur = smoothing::smooth(&sheet, &steps, lattice, &mut tangents);
+        (blur, edge + blur.min(steps.longest_side()))
+    });
+    let mut surface = contour::contour(&sheet, &tangents, lattice);
+    let is_known = |point: Vector| sampler.is_known(point, scales.step);
+    overshoot::extend(&mut surface, OVERSHOOT * grain, lattice, is_known);
+    simplify::simplify(&mut surface, edge);
     let contrasts = sheet.nodes.iter().map(|node| node.crossing.contrast());
     Some(Jump {
-        points: contour.vertices.iter().map(|vertex| vertex.point.into()).collect(),
-        facets: contour.facets,
+        points: surface.vertices.iter().map(|vertex| vertex.tangent.point.into()).collect(),
+        facets: surface.facets.iter().map(|facet| facet.vertices).collect(),
         blur,
         fluid_contact,
         contrast: contrasts.sum::<f64>() / sheet.nodes.len() as f64,

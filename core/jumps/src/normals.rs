@@ -21,6 +21,20 @@ pub struct Tangent {
 }
 
 impl Tangent {
+    /// The mean of tangents with weights, unless those are all 0.
+    pub fn mean(tangents: impl Iterator<Item = (Self, f64)>) -> Option<Self> {
+        let mut tangents = tangents.peekable();
+        let (first, _) = *tangents.peek()?;
+        let (mut shift, mut normal, mut total) = (Vector::zeros(), Vector::zeros(), 0.0);
+        for (tangent, weight) in tangents {
+            shift += weight * (tangent.point - first.point);
+            normal += weight * tangent.normal;
+            total += weight;
+        }
+        let normal = normal.try_normalize(1e-9 * total).unwrap_or(first.normal);
+        (total > 0.0).then(|| Self { point: first.point + shift / total, normal })
+    }
+
     /// The part of a vector that lies in the plane.
     pub fn flatten(&self, vector: Vector) -> Vector {
         vector - self.normal * self.normal.dot(&vector)

@@ -1,10 +1,8 @@
 //! Continues an open sheet a little beyond its rim, along its tangents.
 
-use lithowave_element::Dimension;
-
 use crate::Vector;
-use crate::contour::Contour;
 use crate::lattice::Lattice;
+use crate::surface::Surface;
 
 /// The rings of vertices that tell which way is outwards. They even out a ragged rim.
 const RINGS: usize = 3;
@@ -12,45 +10,57 @@ const RINGS: usize = 3;
 /// The rim moves in this many steps, so that no vertex overtakes its neighbours.
 const STEPS: usize = 8;
 
-pub fn extend(contour: &mut Contour, lattice: &Lattice, distance: f64) {
-    let rim: Vec<usize> = (0..contour.vertices.len()).filter(|&v| contour.is_on_rim[v]).collect();
-    if rim.is_empty() {
-        return;
-    }
-    let mut stars = vec![Vec::new(); contour.vertices.len()];
-    for facet in &contour.facets {
-        facet[..lattice.dimension.count()].iter().for_each(|&v| stars[v as usize].push(*facet));
-    }
-    let rings = if lattice.dimension == Dimension::Two { 1 } else { RINGS };
-    let ways: Vec<Vector> = rim.iter().map(|&v| outwards(v, rings, contour, &stars)).collect();
-    for _ in 0..STEPS {
-        for (&vertex, way) in rim.iter().zip(&ways) {
-            let old = contour.vertices[vertex];
-            let areas = |contour: &Contour| -> Vec<f64> {
-                stars[vertex].iter().map(|&facet| contour.area(facet).dot(&old.normal)).collect()
+/// The most steps, for a rim that is still on a known interface. A sheet that meets one at a small
+/// angle stopped well short of it.
+const MOST_STEPS: usize = 10 * STEPS;
+
+pub fn extend(
+    surface: &mut Surface,
+    distance: f64,
+    lattice: &Lattice,
+    is_known: impl Fn(Vector) -> bool,
+) {
+    let stars = surface.stars();
+    let rim = (0..stars.len()).filter(|&vertex| surface.vertices[vertex].is_on_rim);
+    let mut ways: Vec<(usize, Vector)> = rim.map(|v| (v, outwards(v, surface, &stars))).collect();
+    let least_area = lattice.longest_edge().powi(surface.dimension.count() as i32 - 1) / 8.0;
+    for step in 0..MOST_STEPS {
+        ways.retain(|&(vertex, _)| step < STEPS || is_known(surface.point(vertex as u32)));
+        for &(vertex, way) in &ways {
+            let old = surface.vertices[vertex].tangent;
+            let areas = |surface: &Surface| -> Vec<f64> {
+                let facets = stars[vertex].iter().map(|&facet| surface.facets[facet]);
+                facets.map(|facet| surface.area(facet.vertices).dot(&facet.normal)).collect()
             };
-            let before = areas(contour);
-            contour.vertices[vertex].point += way * distance / STEPS as f64;
-            // A segment has no area, and cannot fold.
-            let least = lattice.longest_edge().powi(2) / 8.0;
-            if areas(contour).iter().zip(before).any(|(after, before)| *after < before.min(least)) {
-                contour.vertices[vertex] = old;
+            let before = areas(surface);
+            surface.vertices[vertex].tangent.point += way * distance / STEPS as f64;
+            if areas(surface)
+                .iter()
+                .zip(before)
+                .any(|(after, before)| *after < before.min(least_area))
+            {
+                surface.vertices[vertex].tangent = old;
             }
         }
+    }
+    // A tangent may run along the side that the sheet ends at.
+    for vertex in surface.vertices.iter_mut().filter(|vertex| vertex.is_on_rim) {
+        vertex.tangent.point = lattice.beyond(vertex.cell, vertex.tangent.point);
     }
 }
 
 /// The unit tangent that leads away from the vertices around one. At a pinhole, which they surround,
 /// there is none.
-fn outwards(vertex: usize, rings: usize, contour: &Contour, stars: &[Vec<[u32; 3]>]) -> Vector {
-    let mut near = vec![vertex];
-    for _ in 0..rings {
-        near = near.iter().flat_map(|&v| stars[v].as_flattened()).map(|&v| v as usize).collect();
+fn outwards(vertex: usize, surface: &Surface, stars: &[Vec<usize>]) -> Vector {
+    let mut near = vec![vertex as u32];
+    for _ in 0..RINGS {
+        let facets = near.iter().flat_map(|&v| &stars[v as usize]);
+        near = facets.flat_map(|&facet| surface.facets[facet].vertices).collect();
         near.sort_unstable();
         near.dedup();
     }
-    let own = contour.vertices[vertex];
-    let ways = || near.iter().map(|&v| own.flatten(own.point - contour.vertices[v].point));
+    let own = surface.vertices[vertex].tangent;
+    let ways = || near.iter().map(|&v| own.flatten(own.point - surface.point(v)));
     let spread = ways().map(|way| way.norm()).sum::<f64>();
     ways().sum::<Vector>().try_normalize(spread / 4.0).unwrap_or_else(Vector::zeros)
 }

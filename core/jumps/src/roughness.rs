@@ -13,7 +13,7 @@ pub const REACH: usize = 48;
 
 /// The distance between those samples: half a cell, so that no three lie in one, within bounds.
 pub fn stride(wavelength: f64, grid_spacing: Option<f64>) -> f64 {
-    (grid_spacing.unwrap_or(0.0) / 2.0).max(wavelength / 24.0).min(wavelength / 8.0)
+    (grid_spacing.unwrap_or(0.0) / 2.0).max(wavelength / 32.0).min(wavelength / 8.0)
 }
 
 /// The roughness of the line through a point.
@@ -33,6 +33,11 @@ pub fn of_line(line: &[Option<Sample>]) -> f64 {
     let mut bends: Vec<f64> = line.windows(3).filter_map(bend).collect();
     // A short line is taken to go on quietly, or a few jumps would fill it.
     bends.resize(bends.len().max(REACH / 2), 0.0);
-    let rank = (QUIET_SHARE * bends.len() as f64) as usize;
-    *bends.select_nth_unstable_by(rank, f64::total_cmp).1
+    most_of(bends)
+}
+
+/// The roughness that most of some stay under.
+pub fn most_of(mut values: Vec<f64>) -> f64 {
+    values.sort_unstable_by(f64::total_cmp);
+    values.get((QUIET_SHARE * values.len() as f64) as usize).copied().unwrap_or(0.0)
 }

@@ -38,6 +38,11 @@ impl<'a> Sampler<'a> {
         self.high - self.low
     }
 
+    /// Whether a point is on a known interface, to within a small part of the `step` between samples.
+    pub fn is_known(&self, point: Vector, step: f64) -> bool {
+        self.ground.is_known(point.into(), step / 32.0)
+    }
+
     /// The ground's own samples. Beyond the box, those on its sides continue.
     pub fn raw(&self, points: impl IntoIterator<Item = Vector>) -> Vec<Option<Sample>> {
         let inside = |point: Vector| point.sup(&self.low).inf(&self.high).into();

@@ -30,6 +30,8 @@ pub struct Scales {
     pub step: f64,
     /// The distance between the scan's lines, m.
     pub line_spacing: f64,
+    /// The distance between the samples that sweep a grid for pockets of fluid, m.
+    pub sweep_spacing: Option<f64>,
     /// The least contrast that stands out from the roughness of the whole ground.
     pub least_contrast: f64,
     shortest_side: f64,
@@ -57,8 +59,12 @@ impl Scales {
             .min(shortest.min(shortest_side) / LEAST_STEPS)
             .min(OF_A_CELL * grid_spacing.unwrap_or(f64::INFINITY))
             .max(typical.min(shortest_side) / MOST_STEPS)
+            // Even a box of far too many wavelengths gets a hundred lines.
             .max(100.0 * sides().sum::<f64>() / most);
         let line_spacing = (share / step).powf(1.0 / (count - 1) as f64).max(step);
+        let even = (volume / samples).powf(1.0 / count as f64);
+        let sweep_spacing =
+            grid_spacing.map(|cell| (OF_A_CELL * cell).min(line_spacing / 2.0).max(even));
         let (dimension, frequency) = (search.dimension, search.frequency);
         let least_contrast = least_contrast(sampler, frequency, grid_spacing);
         Some(Self {
@@ -67,6 +73,7 @@ impl Scales {
             grid_spacing,
             step,
             line_spacing,
+            sweep_spacing,
             least_contrast,
             shortest_side,
         })
@@ -77,6 +84,12 @@ impl Scales {
         roughness::stride(self.wavelength(crossing), self.grid_spacing)
     }
 
+    /// The grid's spacing, if the ground is rough. It is then taken for a real grid's, and not for
+    /// any length that a material gave.
+    pub fn grain(&self) -> Option<f64> {
+        self.grid_spacing.filter(|_| self.least_contrast > 1.2 * WEAK)
+    }
+
     /// The wavelength on a crossing's slower side.
     pub fn wavelength(&self, crossing: &Crossing) -> f64 {
         crossing.sides.map(|side| side.slowest_speed()).into_iter().fold(f64::INFINITY, f64::min)
@@ -84,13 +97,13 @@ impl Scales {
     }
 
     /// The length of the lattice's edges: the scan's step, if the sheets' area allows.
-    pub fn lattice_spacing(&self, seeds: &[Crossing]) -> f64 {
+    pub fn lattice_spacing(&self, seeds: &[Crossing], pockets: &[Crossing]) -> f64 {
         let across = self.dimension.count() - 1;
         // The lattice's lines cross the sheets as often, for their density, as the scan's did.
         let spacing_for = |crossings: f64| {
             self.line_spacing * (seeds.len() as f64 / crossings).powf(1.0 / across as f64)
         };
-        let wavelengths = seeds.iter().map(|seed| self.wavelength(seed));
+        let wavelengths = seeds.iter().chain(pockets).map(|seed| self.wavelength(seed));
         let shortest = wavelengths.fold(self.shortest_side, f64::min);
         spacing_for(CROSSINGS[across - 1])
             .min(shortest / LEAST_EDGES)
@@ -107,7 +120,7 @@ fn scattered(sampler: &Sampler, count: usize) -> impl Iterator<Item = Vector> {
     (0..count).map(move |i| sampler.low + place(i).component_mul(&sampler.size()))
 }
 
-/// The contrast that stands out from the mean roughness along the roughest axis.
+/// The contrast that stands out from the roughness of most lines along the roughest axis.
 fn least_contrast(sampler: &Sampler, frequency: f64, grid_spacing: Option<f64>) -> f64 {
     let points = || scattered(sampler, LINES);
     let stride =
@@ -120,7 +133,7 @@ fn least_contrast(sampler: &Sampler, frequency: f64, grid_spacing: Option<f64>) 
         let each = lines
             .iter()
             .map(|&(p, stride)| roughness::around(p, Vector::ith(axis, stride), sampler));
-        each.sum::<f64>() / lines.len() as f64
+        roughness::most_of(each.collect())
     };
     (WEAK + OVER_ALL * sampler.axes().iter().map(along).fold(0.0, f64::max)).min(STRONG)
 }

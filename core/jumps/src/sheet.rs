@@ -17,6 +17,10 @@ impl Sheet {
         self.nodes[node].crossing.point
     }
 
+    pub fn distance(&self, from: usize, to: usize) -> f64 {
+        (self.point(from) - self.point(to)).norm()
+    }
+
     /// The direction of a node's edge that leads to the sheet's front. Summed over an area, these
     /// give its mean normal.
     pub fn facing(&self, node: usize) -> Vector {

@@ -2,6 +2,7 @@
 //! and turned about the vertical.
 
 use crate::Vector;
+use crate::constants::WIDEST_RAMP;
 use crate::normals::{RADIUS, Tangent};
 use crate::sample::difference;
 use crate::sampler::Sampler;
@@ -38,20 +39,30 @@ impl Staircase {
     }
 
     /// Nothing if the tangents are those of an exact jump.
-    pub fn of_steps(tangents: &[Tangent], sampler: &Sampler, scales: &Scales) -> Option<Self> {
+    pub fn of_steps(
+        sheet: &Sheet,
+        tangents: &[Tangent],
+        scales: &Scales,
+        axes: usize,
+    ) -> Option<Self> {
         let spacing = scales.grid_spacing?;
         // A staircase has level treads, and upright risers in one or two directions.
-        let (mut sides, mut rest) = (Vec::new(), tangents.to_vec());
+        let (mut families, mut rest) = (Vec::new(), tangents.to_vec());
         let mut direction = Some(Vector::z());
-        while let Some(normal) = direction.filter(|_| sides.len() < sampler.axes().len()) {
+        while let Some(normal) = direction.filter(|_| families.len() < axes) {
             let faces: Vec<Tangent>;
             (faces, rest) = rest.iter().partition(|t| t.normal.dot(&normal).abs() > PARALLEL);
-            sides.push(normal * pitch(&faces, normal, spacing));
+            families.push((normal, pitch(&faces, normal, spacing)));
             direction = commonest_upright(&rest);
         }
-        // A sheet with a single flat face is exact as it is.
-        let is_stepped = sides.len() > 1 && 20 * rest.len() < tangents.len();
-        is_stepped.then_some(Self { sides, is_ramp: false })
+        let is_stepped = families.len() > 1 && 20 * rest.len() < tangents.len();
+        // Steps that the waves can tell apart may be a model's own blocks, unless they are even.
+        let is_fine = spacing <= WIDEST_RAMP * scales.wavelength(&sheet.nodes[0].crossing);
+        let is_grid = is_fine
+            || scales.grain().is_some()
+            || families.iter().any(|(_, pitch)| pitch.is_some());
+        let sides = families.iter().map(|(normal, pitch)| normal * pitch.unwrap_or(spacing));
+        (is_stepped && is_grid).then(|| Self { sides: sides.collect(), is_ramp: false })
     }
 
     pub fn longest_side(&self) -> f64 {
@@ -77,15 +88,16 @@ fn commonest_upright(tangents: &[Tangent]) -> Option<Vector> {
     some.iter().max_by_key(share).copied()
 }
 
-/// The distance between the planes that parallel faces lie in, if it is even; or else `least`.
-fn pitch(faces: &[Tangent], normal: Vector, least: f64) -> f64 {
+/// The distance between the planes that parallel faces lie in, if it is even and at least `least`.
+fn pitch(faces: &[Tangent], normal: Vector, least: f64) -> Option<f64> {
     let mut heights: Vec<f64> =
         faces.iter().map(|f| normal.dot(&(f.point - faces[0].point))).collect();
     heights.sort_by(f64::total_cmp);
     let gaps = heights.windows(2).map(|pair| pair[1] - pair[0]);
     let gaps: Vec<f64> = gaps.filter(|gap| (0.5..MOST_OBLONG).contains(&(gap / least))).collect();
     let pitch = gaps.iter().copied().fold(f64::INFINITY, f64::min);
-    // Steps of a gentle slope lie several cells apart, but seldom all the same number.
+    // The steps of a gentle slope lie several cells apart.
+
     let is_multiple = |gap: &f64| (gap / pitch - (gap / pitch).round()).abs() < 0.05;
-    if gaps.len() >= 3 && gaps.iter().all(is_multiple) { pitch.max(least) } else { least }
+    (gaps.len() >= 3 && pitch > 0.9 * least && gaps.iter().all(is_multiple)).then_some(pitch)
 }

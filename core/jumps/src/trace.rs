@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Vector;
 use crate::bisection::{Bracket, Crossing, bisect};
-use crate::constants::FADED;
+
 use crate::lattice::{Edge, Face, Lattice};
 use crate::pairing::pair;
 use crate::prominence;
@@ -132,7 +132,7 @@ impl Tracer<'_> {
         let travelled = tip.untested as f64 * self.lattice.longest_edge();
         let interval = self.scales.stride(crossing) * (REACH / CHANCES) as f64;
         if travelled >= interval && !crossing.is_fluid_contact() {
-            let has_passed = prominence::of_node(node, self.sampler, self.scales) >= FADED;
+            let has_passed = prominence::goes_on(node, self.sampler, self.scales);
             (tip.untested, tip.failures) = (0, if has_passed { 0 } else { tip.failures + 1 });
         }
     }
@@ -195,7 +195,7 @@ impl Tracer<'_> {
             samples: [samples[i], samples[i + 1]],
         });
         let node = |(edge, crossing): (usize, Crossing)| {
-            let is_known = crossing.is_known(self.sampler, self.scales.step);
+            let is_known = self.sampler.is_known(crossing.point, self.scales.step);
             let state = if is_known { State::Known } else { State::Met };
             Node { crossing, edge: edges[edge], links: [None; 4], state }
         };
