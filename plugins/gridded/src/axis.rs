@@ -59,6 +59,12 @@ impl Axis {
         Ok(Self { coordinates, outer_widths, samples_per_metre, is_stored_descending, skipped: 0 })
     }
 
+    /// Multiplies all coordinates by a positive factor.
+    pub fn stretch(&mut self, factor: f64) {
+        self.coordinates.iter_mut().chain(&mut self.outer_widths).for_each(|c| *c *= factor);
+        self.samples_per_metre /= factor;
+    }
+
     pub fn count(&self) -> usize {
         self.coordinates.len()
     }

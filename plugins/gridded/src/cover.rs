@@ -2,31 +2,12 @@
 
 use std::array::from_fn;
 
-use lithowave_sdk::{Bounds, Dimension, Setting};
+use lithowave_sdk::{Bounds, Dimension, Point, Setting};
 
 use crate::file::Placement;
-#[cfg(feature = "gdal")]
-use crate::{file::Outcome, horizon::crs};
 
 /// The share that is covered is counted at this many points along each axis.
 const PROBES: usize = 100;
-
-/// Refuses a grid in another reference system. A volume is not reprojected, as a horizon is.
-#[cfg(feature = "gdal")]
-pub fn check_system(placement: &Placement, setting: &Setting) -> Outcome<()> {
-    let Some(own) = placement.crs.as_ref().filter(|_| setting.dimension == Dimension::Three) else {
-        return Ok(());
-    };
-    if crs::is_in_metres(own) && crs::transform(&setting.crs, own)?.is_none() {
-        return Ok(());
-    }
-    let name = own.name().unwrap_or_default();
-    Err(format!(
-        "its reference system ({name}) is not the survey's; reproject it with gdalwarp to \
-         `domain.crs`, a projection in metres"
-    )
-    .into())
-}
 
 /// What a grid covers against what it should, unless that is all of the domain.
 pub fn shortfall(placement: &Placement, setting: &Setting) -> Option<String> {
@@ -37,14 +18,24 @@ pub fn shortfall(placement: &Placement, setting: &Setting) -> Option<String> {
     let corners = |bounds: &Bounds| {
         format!("{} to {}", dimension.describe(bounds.low), dimension.describe(bounds.high))
     };
-    let shape = match frame.is_upright() {
-        true => String::new(),
-        false => format!("a box turned by {:.1} degrees within ", frame.angle()),
+    let extents = if frame.is_curved() {
+        let in_file = |Bounds { low, high }| {
+            let unscaled = |[u, v, z]: Point| [u / placement.scales[0], v / placement.scales[1], z];
+            let [low, high] = [low, high].map(|p| unscaled(p).map(|c| (c * 1e4).round() / 1e4));
+            corners(&Bounds { low, high })
+        };
+        let [own, needed] = [grid.extent(), frame.enclose(domain)].map(in_file);
+        format!("{own} in its own reference system, but there the domain spans {needed}")
+    } else {
+        let shape = match frame.is_upright() {
+            true => String::new(),
+            false => format!("a box turned by {:.1} degrees within ", frame.angle()),
+        };
+        let own = corners(&frame.enclose_in_survey(&grid.extent()));
+        format!("{shape}{own}, but the domain spans {}", corners(domain))
     };
     Some(format!(
-        "covers {shape}{}, but the domain spans {} (z is up), and {:.0}% of it is covered{}",
-        corners(&frame.enclose_in_survey(&grid.extent())),
-        corners(domain),
+        "covers {extents} (z is up), and {:.0}% of it is covered{}",
         (100.0 * share(placement, domain, dimension.axes())).min(99.0),
         likely_cause(placement, setting).map(|cause| format!("; {cause}")).unwrap_or_default()
     ))

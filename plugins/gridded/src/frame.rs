@@ -1,16 +1,21 @@
-//! The axes of a grid that is turned against the survey's.
+//! The axes of a grid that is turned against the survey's, or in another reference system.
 
 use std::array::from_fn;
+use std::sync::Arc;
 
 use lithowave_sdk::{Bounds, Point};
+
+use crate::horizon::outline;
+use crate::horizon::warp::{CELLS, Warp, reach};
 
 type Matrix = [[f64; 2]; 2];
 
 const IDENTITY: Matrix = [[1.0, 0.0], [0.0, 1.0]];
 
 /// Coordinates in metres from the survey's origin, along a grid's own axes. Two of those may be
-/// turned, or sheared: x and y in 3D, or x and z in 2D.
-#[derive(Clone, Copy)]
+/// turned, or sheared: x and y in 3D, or x and z in 2D. In another reference system, x and y
+/// are curved instead.
+#[derive(Clone)]
 pub struct Frame {
     /// The direction that turns with x.
     second: usize,
@@ -18,10 +23,16 @@ pub struct Frame {
     axes: Matrix,
     /// The inverse: each of the survey's two axes in the frame.
     survey_axes: Matrix,
+    /// If there is one, it takes the place of those.
+    warp: Option<Arc<Warp>>,
 }
 
 impl Frame {
-    pub const UPRIGHT: Self = Self { second: 1, axes: IDENTITY, survey_axes: IDENTITY };
+    pub const UPRIGHT: Self = Self { second: 1, axes: IDENTITY, survey_axes: IDENTITY, warp: None };
+
+    pub fn curved(warp: Warp) -> Self {
+        Self { warp: Some(Arc::new(warp)), ..Self::UPRIGHT }
+    }
 
     /// Of the frames whose axes lie along two steps, the nearest to the survey's, and the direction
     /// that each step has in it.
@@ -41,11 +52,15 @@ impl Frame {
             return Err("its two axes are parallel, or have no length");
         }
         let survey_axes = [[d, -b], [-c, a]].map(|axis| axis.map(|component| component / area));
-        Ok((Self { second, axes, survey_axes }, directions))
+        Ok((Self { second, axes, survey_axes, warp: None }, directions))
     }
 
     pub fn is_upright(&self) -> bool {
-        self.axes == IDENTITY
+        self.axes == IDENTITY && !self.is_curved()
+    }
+
+    pub fn is_curved(&self) -> bool {
+        self.warp.is_some()
     }
 
     /// Whether its z is not vertical.
@@ -56,7 +71,7 @@ impl Frame {
     /// Whether two frames agree to a millimetre at the largest coordinates on earth.
     pub fn is_like(&self, other: &Self) -> bool {
         let mut pairs = self.axes.as_flattened().iter().zip(other.axes.as_flattened());
-        pairs.all(|(a, b)| (a - b).abs() < 1e-10)
+        pairs.all(|(a, b)| (a - b).abs() < 1e-10) && self.warp == other.warp
     }
 
     /// The angle of its x, from the survey's x towards y or z, in degrees.
@@ -64,20 +79,26 @@ impl Frame {
         self.axes[0][1].atan2(self.axes[0][0]).to_degrees()
     }
 
-    pub fn to_grid(self, point: Point) -> Point {
-        self.apply(self.survey_axes, point)
+    pub fn to_grid(&self, point @ [x, y, z]: Point) -> Point {
+        let Some(warp) = &self.warp else { return self.apply(self.survey_axes, point) };
+        let [u, v] = warp.extrapolate([x, y]);
+        [u, v, z]
     }
 
-    pub fn to_survey(self, point: Point) -> Point {
-        self.apply(self.axes, point)
+    pub fn to_survey(&self, point @ [u, v, z]: Point) -> Point {
+        let Some(warp) = &self.warp else { return self.apply(self.axes, point) };
+        let [x, y] = warp.invert_extrapolated([u, v]);
+        [x, y, z]
     }
 
     /// The least box of the frame that holds a box of the survey.
     pub fn enclose(&self, bounds: &Bounds) -> Bounds {
-        around(bounds, |corner| self.to_grid(corner))
+        let Some(warp) = &self.warp else { return around(bounds, |corner| self.to_grid(corner)) };
+        let [u, v] = reach(outline(bounds, CELLS).map(|point| warp.extrapolate(point)));
+        Bounds { low: [u[0], v[0], bounds.low[2]], high: [u[1], v[1], bounds.high[2]] }
     }
 
-    /// The least box of the survey that holds a box of the frame.
+    /// The least box of the survey that holds the corners of a box of the frame.
     pub fn enclose_in_survey(&self, bounds: &Bounds) -> Bounds {
         around(bounds, |corner| self.to_survey(corner))
     }

@@ -1,7 +1,7 @@
 //! The `gridded` material, whose quantities come from grids in files, and the `sampled` horizon.
 //!
 //! A material's file, whatever its format, becomes single-precision samples on a rectilinear grid
-//! in (x, y, z), or in a frame that is turned against those; a 2D grid has one sample along y. The
+//! in (x, y, z), or in a frame that is turned or curved against those; a 2D grid has one sample along y. The
 //! samples around the domain are read and checked once, with the survey, so that interpolation
 //! never meets a gap. `docs/grids.md` and `docs/horizons.md` are the user's reference.
 
@@ -22,6 +22,8 @@ mod model;
 mod no_data;
 mod plausibility;
 mod quantity;
+#[cfg(feature = "gdal")]
+mod reprojection;
 mod seafloor;
 mod sheet;
 mod stencil;

@@ -98,6 +98,9 @@ impl<'a> Loader<'a> {
         self.is_shared_used |= own.is_none() && !array.places_itself();
         let is_order_told = layout.has_order();
         let placement = Placement::new(&array, layout, dimension).map_err(blamed)?;
+        #[cfg(feature = "gdal")]
+        let placement =
+            crate::reprojection::reproject(placement, context.setting()).map_err(blamed)?;
         self.check_cover(&placement, entry, &path)?;
         let (grid, mut samples) = self.read(&array, &placement).map_err(blamed)?;
 
@@ -121,8 +124,6 @@ impl<'a> Loader<'a> {
 
     fn check_cover(&self, placement: &Placement, entry: &Node, path: &Path) -> Result<()> {
         let setting = self.context.setting();
-        #[cfg(feature = "gdal")]
-        cover::check_system(placement, setting).map_err(|cause| blame(entry, path, &*cause))?;
         let Some(shortfall) = cover::shortfall(placement, setting) else { return Ok(()) };
         if !self.may_extend {
             return Err(entry.error(format!(
@@ -140,9 +141,15 @@ impl<'a> Loader<'a> {
     /// The samples around the domain. The first grid gives the model its frame.
     fn read(&mut self, array: &Array, placement: &Placement) -> Outcome<(Grid, Vec<f32>)> {
         if self.model.volumes.is_empty() {
-            self.model.frame = placement.frame;
+            self.model.frame = placement.frame.clone();
         } else if !self.model.frame.is_like(&placement.frame) {
-            let [own, usual] = [placement.frame, self.model.frame].map(|frame| frame.angle());
+            let frames = [&placement.frame, &self.model.frame];
+            if frames.iter().any(|frame| frame.is_curved()) {
+                return Err("its reference system is not that of another of the model's grids; \
+                            reproject one to the other's, as with gdalwarp"
+                    .into());
+            }
+            let [own, usual] = frames.map(|frame| frame.angle());
             return Err(format!(
                 "its grid is turned by {own:.3} degrees, and another of the model's by {usual:.3}; \
                  resample one onto the other's axes"

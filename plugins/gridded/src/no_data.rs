@@ -94,7 +94,7 @@ fn sweep(
     setting: &Setting,
     mut judge: impl FnMut(&Model, Index) -> Option<Fault>,
 ) -> Result<()> {
-    let (grid, frame) = (model.volumes[volume].grid.clone(), model.frame);
+    let (grid, frame) = (model.volumes[volume].grid.clone(), model.frame.clone());
     let needed = grid.overlapping(&frame.enclose(&setting.domain));
     let outwards = |d: usize| {
         let start = *needed[d].start();

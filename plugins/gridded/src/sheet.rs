@@ -5,7 +5,7 @@ use std::array::from_fn;
 use crate::axis::Axis;
 
 /// A continuous function that is bilinear in each cell, and keeps its edge values beyond them.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Sheet<const N: usize = 1> {
     pub axes: [Axis; 2],
     /// By ascending coordinates, the first axis fastest.

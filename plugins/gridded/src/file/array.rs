@@ -106,6 +106,8 @@ pub struct Run {
     pub positions: Positions,
     /// Their unit.
     pub metres: f64,
+    /// Whether they are longitudes or latitudes instead, in degrees.
+    pub is_angle: bool,
     /// Whether they are depths, should the direction be z.
     pub counts_down: bool,
 }
@@ -125,7 +127,7 @@ impl Run {
 impl Default for Run {
     fn default() -> Self {
         let positions = Positions::Even { first: 0.0, step: None };
-        Self { direction: None, positions, metres: 1.0, counts_down: false }
+        Self { direction: None, positions, metres: 1.0, is_angle: false, counts_down: false }
     }
 }
 

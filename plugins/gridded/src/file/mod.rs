@@ -1,6 +1,8 @@
 //! Reading a quantity's or a horizon's file, in whichever format it is.
 
 mod array;
+#[cfg(feature = "gdal")]
+mod coordinates;
 mod layout;
 #[cfg_attr(not(feature = "gdal"), path = "without_gdal.rs")]
 mod library;

@@ -8,16 +8,12 @@ use gdal::Dataset;
 use gdal::cpl::CslStringList;
 use gdal::raster::{GdalDataType, Group, MDArray};
 use gdal::spatial_ref::SpatialRef;
-use lithowave_sdk::Dimension;
 
-use super::array::{Geometry, Positions, Run};
+use super::array::Geometry;
 use super::packing::Packing;
-use super::{Array, Map, Outcome, Request, check_claim, metres_in, records, room_for, starts_with};
-use crate::axis::Axis;
-
-/// The names that x, y and z go by.
-const DIRECTION_NAMES: [&[&str]; 3] =
-    [&["x", "easting"], &["y", "northing"], &["z", "elevation", "height", "depth"]];
+use super::{
+    Array, Map, Outcome, Request, check_claim, coordinates, records, room_for, starts_with,
+};
 
 pub fn array(dataset: Dataset, request: &Request) -> Outcome<Array> {
     let root = dataset.root_group()?;
@@ -28,8 +24,10 @@ pub fn array(dataset: Dataset, request: &Request) -> Outcome<Array> {
     let (names, sizes): (Vec<_>, Vec<_>) =
         variable.dimensions()?.iter().rev().map(|each| (each.name(), each.size())).unzip();
     check_claim(&sizes)?;
-    let geometry = runs(&root, &names, &sizes, request.dimension)
-        .map(|runs| Geometry { crs: grid_mapping(&variable), ..Geometry::new(runs) });
+    let geometry = coordinates::runs(&root, &names, &sizes, request.dimension).and_then(|runs| {
+        let crs = reference_system(&variable, runs.iter().any(|run| run.is_angle))?;
+        Ok(Geometry { crs, ..Geometry::new(runs) })
+    });
     if variable.datatype().class().is_compound() {
         let read = records::reader(request, &name, member, &sizes)?;
         return Ok(Array::new(sizes, geometry, read));
@@ -67,7 +65,7 @@ pub fn check_length(dataset: &Dataset, path: &Path) -> Outcome<()> {
     }
 }
 
-/// One variable as a map. Longitudes and latitudes with no grid mapping are taken for WGS 84.
+/// One variable as a map.
 pub fn map(dataset: Dataset, variable: Option<&str>) -> Outcome<Map> {
     let root = dataset.root_group()?;
     let name = chosen_variable(&root, variable)?;
@@ -77,8 +75,7 @@ pub fn map(dataset: Dataset, variable: Option<&str>) -> Outcome<Map> {
     let mut found = [None, None];
     for (place, dimension) in dimensions.iter().enumerate().filter(|(_, d)| d.size() > 1) {
         let name = dimension.name();
-        let (direction, axis, is_angle) = read_map_axis(&root, &name, dimension.size())
-            .map_err(|cause| format!("dimension `{name}`: {cause}"))?;
+        let (direction, axis, is_angle) = coordinates::map_axis(&root, &name, dimension.size())?;
         match found.get_mut(direction) {
             Some(slot @ None) => *slot = Some((place, axis, is_angle)),
             _ => return Err(format!("dimension `{name}` is one too many for a map").into()),
@@ -87,10 +84,7 @@ pub fn map(dataset: Dataset, variable: Option<&str>) -> Outcome<Map> {
     let [Some((x_place, x, is_geographic)), Some((y_place, y, _))] = found else {
         return Err("a map needs two or more samples along both x and y".into());
     };
-    let crs = match grid_mapping(&array) {
-        Some(crs) => Some(crs),
-        None => is_geographic.then(|| SpatialRef::from_epsg(4326)).transpose()?,
-    };
+    let crs = reference_system(&array, is_geographic)?;
     // The axes are in metres, whatever the unit of a projection is.
     let unit = crs.as_ref().filter(|crs| crs.is_projected()).map(SpatialRef::linear_units);
     let to_axes = unit.filter(|&unit| unit != 1.0).map(|unit| [0.0, unit, 0.0, 0.0, 0.0, unit]);
@@ -152,12 +146,16 @@ fn open_numeric<'a>(root: &'a Group, name: &str) -> Outcome<MDArray<'a>> {
 }
 
 /// An attribute's text, in lower case.
-fn text(array: &MDArray, key: &str) -> Option<String> {
+pub fn text(array: &MDArray, key: &str) -> Option<String> {
     array.attribute(key).ok().map(|text| text.read_as_string().to_lowercase())
 }
 
-fn grid_mapping(array: &MDArray) -> Option<SpatialRef> {
-    array.attribute("grid_mapping").and_then(|_| array.spatial_reference()).ok()
+/// Longitudes and latitudes with no grid mapping are taken for WGS 84.
+fn reference_system(array: &MDArray, is_geographic: bool) -> Outcome<Option<SpatialRef>> {
+    match array.attribute("grid_mapping").and_then(|_| array.spatial_reference()) {
+        Ok(crs) => Ok(Some(crs)),
+        Err(_) => Ok(is_geographic.then(|| SpatialRef::from_epsg(4326)).transpose()?),
+    }
 }
 
 /// Unpacks a window, whose fastest range is first, one slice of its slowest dimension at a time.
@@ -181,69 +179,4 @@ pub fn for_each_value(
         start[0] += 1;
     }
     Ok(())
-}
-
-/// What the coordinate variables say of each dimension, unless the dimensions have none.
-fn runs(
-    root: &Group,
-    names: &[String],
-    sizes: &[usize],
-    dimension: Dimension,
-) -> Outcome<Vec<Run>> {
-    let (variables, dimensions) = (root.array_names(CslStringList::new()), names.iter().zip(sizes));
-    if !dimensions.clone().any(|(name, &size)| size > 1 && variables.contains(name)) {
-        return Ok(Vec::new());
-    }
-    let read = |(name, &size): (&String, &usize)| {
-        if size == 1 {
-            return Ok(Run::default());
-        }
-        let (direction, coordinates, metres) =
-            read_axis(root, name, size).map_err(|cause| format!("dimension `{name}`: {cause}"))?;
-        // As in a raster, a section's second axis is z even if the file calls it y.
-        let direction = if (direction, dimension) == (1, Dimension::Two) { 2 } else { direction };
-        Ok(Run { positions: Positions::Listed(coordinates), metres, ..Run::along(direction) })
-    };
-    dimensions.map(read).collect()
-}
-
-/// A coordinate variable's direction, its values with z up, and their unit in metres.
-fn read_axis(root: &Group, name: &str, size: usize) -> Outcome<(usize, Vec<f64>, f64)> {
-    let array = coordinate_variable(root, name, size)?;
-    let unit = array.unit();
-    let metres = metres_in(&unit).ok_or_else(|| format!("it is in `{unit}`, not m, km or ft"))?;
-    let name = name.to_lowercase();
-    let label = text(&array, "axis").unwrap_or(name.clone());
-    let direction = DIRECTION_NAMES.iter().position(|names| names.contains(&label.as_str()));
-    let direction = direction.ok_or("neither its name nor an `axis` attribute says x, y or z")?;
-    let is_down = text(&array, "positive").map_or(name == "depth", |way| way == "down");
-    Ok((direction, coordinates(&array, if is_down { -1.0 } else { 1.0 })?, metres))
-}
-
-/// As [`read_axis`], or a longitude or a latitude in degrees, and whether it is one of those.
-fn read_map_axis(root: &Group, name: &str, size: usize) -> Outcome<(usize, Axis, bool)> {
-    let array = coordinate_variable(root, name, size)?;
-    let (unit, label) = (array.unit().to_lowercase(), name.to_lowercase());
-    let way = unit.strip_prefix("degree").map(|rest| rest.trim_start_matches(['s', '_', ' ']));
-    let direction = match (way, label.as_str()) {
-        (Some("east" | "e"), _) | (_, "lon" | "longitude") => 0,
-        (Some("north" | "n"), _) | (_, "lat" | "latitude") => 1,
-        _ => {
-            let (direction, coordinates, metres) = read_axis(root, name, size)?;
-            let axis = Axis::new(coordinates.iter().map(|c| metres * c).collect())?;
-            return Ok((direction, axis, false));
-        }
-    };
-    Ok((direction, Axis::new(coordinates(&array, 1.0)?)?, true))
-}
-
-fn coordinate_variable<'a>(root: &'a Group, name: &str, size: usize) -> Outcome<MDArray<'a>> {
-    let fits = |array: &MDArray| array.num_dimensions() == 1 && array.num_elements() == size as u64;
-    Ok(open(root, name).ok().filter(fits).ok_or("it has no coordinate variable")?)
-}
-
-fn coordinates(array: &MDArray, sign: f64) -> Outcome<Vec<f64>> {
-    let (mut values, all) = (Vec::new(), 0..array.num_elements() as usize);
-    for_each_value(array, &[all], |value| values.push(sign * value))?;
-    Ok(values)
 }

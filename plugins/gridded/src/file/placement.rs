@@ -15,6 +15,8 @@ pub struct Placement {
     pub frame: Frame,
     /// Of x and y, if those are the file's own.
     pub crs: Option<super::Crs>,
+    /// The frame's metres in a unit of the file's x and y, which may be degrees.
+    pub scales: [f64; 2],
     /// Each direction, the fastest first, with its place among the array's sizes. An axis of one
     /// sample may have none.
     order: Vec<(usize, Option<usize>)>,
@@ -54,9 +56,12 @@ impl Placement {
             Ok((direction, axis.map_err(|cause| format!("along {name}, {cause}"))?))
         };
         let grid = Grid::new(order.iter().map(axis).collect::<Outcome<Vec<_>>>()?);
-        let (frame, crs) =
-            if is_moved { (Frame::UPRIGHT, None) } else { (geometry.frame, geometry.crs.clone()) };
-        Ok(Self { grid, frame, crs, order })
+        let (frame, crs) = if is_moved {
+            (Frame::UPRIGHT, None)
+        } else {
+            (geometry.frame.clone(), geometry.crs.clone())
+        };
+        Ok(Self { grid, frame, crs, scales: [1.0; 2], order })
     }
 
     /// The samples that bracket a box of the frame, and their grid.
@@ -148,8 +153,8 @@ fn lay(
 ) -> Option<Result<Axis, &'static str>> {
     let (origin, spacing) = (layout.origin[direction], layout.spacing[direction]);
     let usual_sign = if direction == 2 { -1.0 } else { 1.0 };
-    let scale =
-        layout.metres.unwrap_or(run.metres) * if run.counts_down { usual_sign } else { 1.0 };
+    let unit = if run.is_angle { 1.0 } else { layout.metres.unwrap_or(run.metres) };
+    let scale = unit * if run.counts_down { usual_sign } else { 1.0 };
     let own_first = scale * run.positions.first();
     let (first, own_step) = (origin.unwrap_or(own_first), run.positions.step().map(|s| scale * s));
     let step = match (spacing, &run.positions) {

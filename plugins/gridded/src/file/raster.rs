@@ -118,8 +118,13 @@ fn geometry(dataset: &Dataset, dimension: Dimension) -> Outcome<Geometry> {
     let steps = [[dx, rise_per_column], [x_per_row, rise]];
     let mut geometry = Geometry::on_plane(dimension, transform.apply(0.5, 0.5).into(), steps)?;
     if dimension == Dimension::Three {
-        geometry.runs.push(Run::along(2));
         geometry.crs = dataset.spatial_ref().ok();
+        if let Some(crs) = &geometry.crs {
+            for run in &mut geometry.runs {
+                (run.is_angle, run.metres) = (crs.is_geographic(), crs.linear_units());
+            }
+        }
+        geometry.runs.push(Run::along(2));
     }
     Ok(geometry)
 }

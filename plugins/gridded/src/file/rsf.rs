@@ -40,6 +40,7 @@ fn read_run(axis: &rsf::Axis, dimension: Dimension) -> Option<Run> {
         direction: direction.map(|d| if (d, dimension) == (1, Dimension::Two) { 0 } else { d }),
         positions: Positions::Even { first: axis.origin.unwrap_or(0.0), step: axis.step },
         metres: metres_in(unit)?,
+        is_angle: false,
         counts_down: true,
     })
 }

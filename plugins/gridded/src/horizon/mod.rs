@@ -10,7 +10,7 @@ mod gaps;
 mod profile;
 #[cfg(feature = "gdal")]
 mod raster;
-mod warp;
+pub mod warp;
 
 use lithowave_sdk::{
     Bounds, Configure, Context, DefaultFor, Dimension, Horizon, Key, Node, Point, Result,
@@ -126,13 +126,13 @@ impl Horizon for Sampled {
 }
 
 /// The domain with room for the absorbing layers: its longer side, all round.
-fn with_margin(domain: &Bounds) -> Bounds {
+pub fn with_margin(domain: &Bounds) -> Bounds {
     let margin = (domain.high[0] - domain.low[0]).max(domain.high[1] - domain.low[1]);
     Bounds { low: domain.low.map(|c| c - margin), high: domain.high.map(|c| c + margin) }
 }
 
 /// Points round a box's map, `steps` to a side.
-fn outline(bounds: &Bounds, steps: usize) -> impl Iterator<Item = [f64; 2]> + use<> {
+pub fn outline(bounds: &Bounds, steps: usize) -> impl Iterator<Item = [f64; 2]> + use<> {
     let Bounds { low: [west, south, _], high: [east, north, _] } = *bounds;
     (0..=steps).flat_map(move |step| {
         let share = step as f64 / steps as f64;

@@ -1,5 +1,7 @@
 //! netCDF: axes by their coordinate variables.
 
+use lithowave_sdk::{Bounds, Interface, Point};
+
 use crate::fixture::*;
 
 const NETCDF: &str = "{file: model.nc}";
@@ -163,6 +165,53 @@ fn a_horizon_in_degrees_is_geographic() {
     survey.sandbox.setting.crs = "EPSG:3857".into();
     let expected = 40.0 + 900.0 * (133.0 / 6_378_137.0_f64).to_degrees();
     assert_height(&survey.horizon(NETCDF), [133.0, -21.0], expected, 1e-9);
+}
+
+/// As IRIS publishes them. Stations are projected by another library than the model is.
+#[test]
+fn a_model_in_longitude_latitude_and_depth_is_reprojected() {
+    let domain = Bounds { low: [440e3, 3920e3, -15e3], high: [460e3, 3940e3, 0.0] };
+    let (mut survey, crs) = (Survey::new(domain), "EPSG:32611");
+    let vp =
+        |[east, north, km]: Point| 5.0 + 0.75 * (east + 118.0) - 0.5 * (north - 35.0) + km / 16.0;
+    let sea_floor = |east: f64| if east < -117.55 { 6.0 } else { 2.0 };
+    let yaml = "type: gridded\nvp: {file: model.nc, variable: vp}\nrho: 2600\n\
+                vs: {file: model.nc, variable: vs}\nlayout: {coordinate_units: km}";
+    let write = |survey: &Survey, west: f64, vs: &dyn Fn(Point) -> f64| {
+        let (east, north, depth) =
+            (steps(-118.0, 0.125, 9), steps(36.0, -0.25, 5), steps(0.0, 4.0, 6));
+        let all = [(0, &east[..]), (1, &north), (2, &depth)];
+        let (vp, vs, unit) = (tabulate(&all, vp), tabulate(&all, vs), [Text("units", "km.s-1")]);
+        let axes: [Variable; 3] = [
+            ("depth", &depth, &[]),
+            ("latitude", &north, &[]),
+            ("longitude", &steps(west, 0.125, 9), &[Text("units", "degrees_east")]),
+        ];
+        survey.write("model.nc", classic(&axes, &[("vp", &vp, &unit), ("vs", &vs, &unit)]));
+    };
+    write(&survey, -118.0, &|_| 2.5);
+    survey.assert_error(yaml, 4, &["geographic", "needs a `domain.crs`"]);
+
+    survey.sandbox.setting.crs = crs.into();
+    let map = lithowave_geometry::Map::new(None, crs, [[0.0; 2]].into_iter()).unwrap();
+    for west in [-118.0, 242.0] {
+        write(&survey, west, &|_| 2.5);
+        let material = survey.assert_warns(yaml, &[]);
+        for point @ [east, north, km] in [[-117.65, 35.43, 1.0], [-117.46, 35.59, 13.0]] {
+            let [x, y] = map.place([east, north]).unwrap();
+            assert_rounded(&material, [x, y, -1e3 * km], [1e3 * vp(point), 2500.0, 2600.0]);
+        }
+    }
+
+    write(&survey, -118.0, &|[east, _, km]| if km < sea_floor(east) { 0.0 } else { 2.5 });
+    let interfaces = survey.material(yaml).interfaces().unwrap();
+    let [Interface::Horizon(floor)] = &interfaces[..] else { panic!("no sea floor") };
+    for (east, z) in [(-117.64, -6000.0), (-117.5625, -4000.0), (-117.48, -2000.0)] {
+        assert_height(floor, map.place([east, 35.5]).unwrap(), z, 0.01);
+    }
+
+    write(&survey, -117.5, &|_| 2.5);
+    survey.assert_error(yaml, 4, &["covers {x: -117.5625, y: 34.875", "spans {x: -117.66"]);
 }
 
 #[test]

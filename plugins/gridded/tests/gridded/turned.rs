@@ -114,7 +114,7 @@ fn the_sea_floor_turns_with_its_grid() {
 }
 
 #[test]
-fn a_volume_in_another_reference_system_is_refused() {
+fn a_volume_in_another_reference_system_is_reprojected() {
     let mut survey = Survey::new(VOLUME);
     let zone = SpatialRef::from_epsg(32632).unwrap();
     write_volume(&survey, "vp.tif", ramp).set_spatial_ref(&zone).unwrap();
@@ -122,6 +122,18 @@ fn a_volume_in_another_reference_system_is_refused() {
         survey.sandbox.setting.crs = own.into();
         assert_ramp_at(&survey.material(&with_vp(TIFF, BANDS)), -55.0);
     }
-    survey.sandbox.setting.crs = "EPSG:32633".into();
-    survey.assert_error(&with_vp(TIFF, BANDS), 2, &["UTM zone 32N) is not the survey's"]);
+
+    // The same zone in feet, with its origin 300 m east and 700 m south.
+    let feet = "+proj=tmerc +lon_0=9 +k=0.9996 +x_0=499700 +y_0=700 +datum=WGS84 +units=ft";
+    let mut dataset = write_volume(&survey, "vp.tif", ramp);
+    let mut frame = dataset.geo_transform().unwrap();
+    (frame[0], frame[3]) = (frame[0] - 300.0, frame[3] + 700.0);
+    dataset.set_geo_transform(&frame.map(|metres| metres / 0.3048)).unwrap();
+    dataset.set_spatial_ref(&SpatialRef::from_proj4(feet).unwrap()).unwrap();
+    drop(dataset);
+    assert_ramp_at(&survey.material(&with_vp(TIFF, BANDS)), -55.0);
+
+    drop(write_volume(&survey, "vs.tif", |_| 1100.0));
+    let mixed = with_vp(TIFF, BANDS).replace("1100", "{file: vs.tif}");
+    survey.assert_error(&mixed, 2, &["is not that of another of the model's grids"]);
 }
