@@ -34,3 +34,16 @@ pub fn bad_header(cause: impl Into<String>) -> Error {
 pub fn excerpt(text: &str) -> String {
     text.chars().take(40).flat_map(char::escape_debug).collect()
 }
+
+/// The place among an archive's `grids` of the one that is `wanted`, or else of the only one.
+pub fn choose(grids: &[String], wanted: Option<&str>) -> Result<usize> {
+    let found = match wanted {
+        Some(name) => grids.iter().position(|grid| grid == name),
+        None => (grids.len() == 1).then_some(0),
+    };
+    let names: Vec<_> = grids.iter().map(|name| excerpt(name)).collect();
+    found.ok_or_else(|| match grids {
+        [] => bad_header("it has no array of real numbers in two or more dimensions"),
+        _ => bad_header(format!("`variable` must be one of {}", names.join(", "))),
+    })
+}

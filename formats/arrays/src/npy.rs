@@ -25,11 +25,27 @@ pub struct Array {
     pub is_fortran_order: bool,
 }
 
+/// What a header says of the samples after it.
+pub(crate) struct Header {
+    /// Its bytes.
+    pub length: usize,
+    /// The fastest first.
+    pub sizes: Vec<usize>,
+    pub encoding: Encoding,
+    pub is_fortran_order: bool,
+}
+
 /// Reads a file's header, and holds the file to it.
 pub fn open(path: &Path) -> Result<Array> {
+    let Header { length, sizes, encoding, is_fortran_order } = read_header(File::open(path)?)?;
+    Ok(Array { storage: Storage::open(path, length as u64, &sizes, encoding)?, is_fortran_order })
+}
+
+/// May read beyond the header's end.
+pub(crate) fn read_header(file: impl Read) -> Result<Header> {
     let mut start = Vec::new();
-    File::open(path)?.take(LONGEST_HEADER as u64 + 12).read_to_end(&mut start)?;
-    let (header, offset) = split_header(&start)?;
+    file.take(LONGEST_HEADER as u64 + 12).read_to_end(&mut start)?;
+    let (header, length) = split_header(&start)?;
     let header = String::from_utf8_lossy(header).replace('"', "'").replace(' ', "");
 
     let descriptor = between(&header, "'descr':'", '\'')
@@ -44,8 +60,7 @@ pub fn open(path: &Path) -> Result<Array> {
     if !is_fortran_order {
         sizes.reverse();
     }
-    let storage = Storage::open(path, offset as u64, &sizes, read_encoding(descriptor)?)?;
-    Ok(Array { storage, is_fortran_order })
+    Ok(Header { length, sizes, encoding: read_encoding(descriptor)?, is_fortran_order })
 }
 
 /// The dictionary, and the offset of the samples after it.

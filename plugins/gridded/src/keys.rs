@@ -59,9 +59,22 @@ const VARIABLE: Key =
 const VALUE: Shape = Shape::either(&[Shape::Number, FILE]);
 
 const FILE: Shape = Shape::map(&[
-    Key::required("file", Shape::Path, "SEG-Y, SU, RSF, SEP, .npy, a raster, netCDF or raw binary"),
+    Key::required(
+        "file",
+        Shape::Path,
+        "SEG-Y, SU, RSF, SEP, NumPy, MATLAB, HDF5, netCDF, a raster, SPECFEM's tomography or raw binary",
+    ),
     BAND,
-    VARIABLE,
+    Key::optional(
+        "variable",
+        Shape::Text,
+        "An array of a netCDF, HDF5, .npz or .mat file; needed if there are several",
+    ),
+    Key::optional(
+        "index",
+        Shape::either(&[Shape::Number, Shape::List(&Shape::Number)]),
+        "Of an array that holds several models: the first index or indices of one, from 0",
+    ),
     Key::optional("units", Shape::Text, "The values' units; if absent, the file's own or SI"),
     Key::optional("layout", LAYOUT, "This file's geometry, over its own and the model's"),
 ]);

@@ -5,7 +5,7 @@ use std::path::Path;
 use lithowave_sdk::{Bounds, Context, Node, Result, Value};
 
 use crate::derived::Shear;
-use crate::file::{Array, Choice, Layout, Outcome, Placement, Request, blame};
+use crate::file::{Array, Choice, Layout, Outcome, Placement, Request, blame, read_index};
 use crate::grid::Grid;
 use crate::model::{Field, Model};
 use crate::plausibility::Warning;
@@ -87,8 +87,15 @@ impl<'a> Loader<'a> {
         let blamed = |cause: Box<dyn std::error::Error>| blame(entry, &path, &*cause);
 
         let layout = own.as_ref().unwrap_or(&self.shared);
-        let request =
-            Request { path: &path, quantity, choice: Choice::new(entry)?, layout, dimension };
+        let request = Request {
+            path: &path,
+            quantity,
+            choice: Choice::new(entry)?,
+            variable: entry.optional("variable", Node::text)?,
+            index: entry.optional("index", read_index)?.unwrap_or_default(),
+            layout,
+            dimension,
+        };
         let array = request.open().map_err(blamed)?;
         if let Some(data) = &array.data_path {
             note_input(data, entry, context)?;

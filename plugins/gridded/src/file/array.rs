@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
+use lithowave_arrays::describe_sizes;
 use lithowave_sdk::Dimension;
 
 use super::Outcome;
@@ -49,6 +50,38 @@ impl Array {
             data_path: None,
             warning: None,
         }
+    }
+
+    /// The places among its sizes of its first index, its second and so on.
+    pub(super) fn places_by_index(&self) -> impl Iterator<Item = usize> + use<> {
+        let (count, is_fortran_order) = (self.sizes.len(), self.is_fortran_order);
+        (0..count).map(move |n| if is_fortran_order { n } else { count - 1 - n })
+    }
+
+    /// The part that has these first indices, such as one model of a batch.
+    pub(super) fn select(mut self, index: &[usize]) -> Outcome<Self> {
+        let fixed: Vec<_> = self.places_by_index().zip(index.iter().copied()).collect();
+        if fixed.len() < index.len() || fixed.iter().any(|&(place, n)| n >= self.sizes[place]) {
+            let shape: Vec<_> = self.places_by_index().map(|place| self.sizes[place]).collect();
+            let shape = describe_sizes(&shape);
+            return Err(format!(
+                "its shape is {shape}, so it has no `index` {index:?} (counted from 0)"
+            )
+            .into());
+        }
+        for &(place, _) in &fixed {
+            self.sizes[place] = 1;
+            if let Some(run) = self.geometry.as_mut().ok().and_then(|all| all.runs.get_mut(place)) {
+                *run = Run::default();
+            }
+        }
+        let whole = self.read;
+        let read = move |window: &[Range<usize>], samples: &mut Vec<f32>| {
+            let mut window = window.to_vec();
+            fixed.iter().for_each(|&(place, n)| window[place] = n..n + 1);
+            whole(&window, samples)
+        };
+        Ok(Self { read: Box::new(read), ..self })
     }
 
     /// Whether the file says all of where its samples lie, rightly or not.

@@ -7,7 +7,7 @@ use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
 use lithowave_sdk::{Node, Result};
 
 use super::raster::Raster;
-use super::{Array, Outcome, Request, netcdf, raster};
+use super::{Array, Outcome, Request, hdf5, netcdf, raster, starts_with};
 
 pub type Crs = gdal::spatial_ref::SpatialRef;
 
@@ -25,6 +25,7 @@ pub struct Choice<'a> {
 /// A file that GDAL has opened.
 pub enum Opened {
     NetCdf(Dataset),
+    Hdf5(Dataset),
     Raster(Raster),
 }
 
@@ -32,6 +33,7 @@ impl Opened {
     pub fn array(self, request: &Request) -> Outcome<Array> {
         match self {
             Self::NetCdf(dataset) => netcdf::array(dataset, request),
+            Self::Hdf5(dataset) => hdf5::array(dataset, request),
             Self::Raster(file) => raster::array(file, request),
         }
     }
@@ -52,8 +54,18 @@ impl<'a> Choice<'a> {
             netcdf::check_length(&dataset, path)?;
             return Ok(Some(Opened::NetCdf(dataset)));
         }
+        if self.band.is_none()
+            && (starts_with(path, b"\x89HDF")? || starts_with(path, hdf5::MATLAB)?)
+        {
+            // Without the prefix, GDAL would not look beyond MATLAB's header.
+            let name = format!("HDF5:{}", path.display());
+            let dataset = open(name.as_ref(), GdalOpenFlags::GDAL_OF_MULTIDIM_RASTER, &["HDF5"]);
+            return Ok(Some(Opened::Hdf5(
+                dataset.ok_or("it is damaged: GDAL cannot read it as HDF5")?,
+            )));
+        }
         if self.variable.is_some() {
-            return Err("`variable` is for netCDF files, and this is not a readable one".into());
+            return Err("`variable` is for netCDF, HDF5, .npz and .mat files, and this is not a readable one".into());
         }
         match open(path, GdalOpenFlags::GDAL_OF_RASTER, RASTER_DRIVERS) {
             None if self.band.is_some() => {

@@ -30,7 +30,7 @@ impl Map {
         match choice.open(path)? {
             Some(Opened::NetCdf(dataset)) => netcdf::map(dataset, choice.variable),
             Some(Opened::Raster(file)) => raster::map(file, choice.band),
-            None => Err("not a readable GeoTIFF, netCDF, Esri ASCII or Surfer grid, which a 3D survey's horizon must be".into()),
+            None | Some(Opened::Hdf5(_)) => Err("not a readable GeoTIFF, netCDF, Esri ASCII or Surfer grid, which a 3D survey's horizon must be".into()),
         }
     }
 

@@ -3,6 +3,8 @@
 mod array;
 #[cfg(feature = "gdal")]
 mod coordinates;
+#[cfg(feature = "gdal")]
+mod hdf5;
 mod layout;
 #[cfg_attr(not(feature = "gdal"), path = "without_gdal.rs")]
 mod library;
@@ -20,6 +22,7 @@ mod raw;
 #[cfg(feature = "gdal")]
 mod records;
 mod rsf;
+mod tomography;
 mod traces;
 
 use std::fs::File;
@@ -52,15 +55,29 @@ pub struct Request<'a> {
     pub path: &'a Path,
     pub quantity: Quantity,
     pub choice: Choice<'a>,
+    pub variable: Option<&'a str>,
+    /// The first indices of an array that holds several models.
+    pub index: Vec<usize>,
     /// The file's own, or else the model's.
     pub layout: &'a Layout,
     pub dimension: Dimension,
 }
 
 impl Request<'_> {
-    /// Opens the file, and reads none of its samples. SEG-Y, SU and RSF have no sure mark, so their
-    /// usual extensions count first, and their contents last.
+    /// Opens the file. Unless it is an archive, none of its samples are read yet.
     pub fn open(&self) -> Outcome<Array> {
+        self.open_whole()?.select(&self.index)
+    }
+
+    /// SEG-Y, SU and RSF have no sure mark, so their usual extensions count first, and their
+    /// contents last.
+    fn open_whole(&self) -> Outcome<Array> {
+        if let Some(array) = npy::from_archive(self)? {
+            return Ok(array);
+        }
+        if let Some(grid) = lithowave_arrays::tomography::open(self.path)? {
+            return tomography::array(grid, self);
+        }
         if let Some(opened) = self.choice.open(self.path)? {
             return opened.array(self);
         }
@@ -73,6 +90,14 @@ impl Request<'_> {
             "su" => as_traces(Format::Su),
             "rsf" | "h" | "hh" => rsf::array(self),
             "tif" | "tiff" | "nc" => Err("it is damaged, or not what its extension says".into()),
+            "npz" | "mat" | "h5" | "hdf5" | "xyz" if self.layout.sizes().is_none() => Err(format!(
+                "it is damaged, or not {}",
+                match &*extension.to_lowercase() {
+                    "mat" => "a MATLAB file of version 5 or later",
+                    "xyz" => "a SPECFEM tomography file, whose first lines have its corners, steps and sizes",
+                    _ => "what its extension says",
+                }
+            ).into()),
             _ => raw::array(self).or_else(|cause| {
                 let open = |format| Traces::open(self.path, format).ok();
                 traces::array(
@@ -91,6 +116,13 @@ pub fn blame(entry: &Node, path: &Path, cause: &(dyn std::error::Error + 'static
         return entry.error(format!("{}: GDAL cannot read it: {msg}", path.display()));
     }
     entry.error(format!("{}: {cause}", path.display()))
+}
+
+/// An entry's `index`, as one number or a list of them.
+pub fn read_index(index: &Node) -> Result<Vec<usize>> {
+    let is_index = |number: f64| number >= 0.0 && number.fract() == 0.0;
+    let read = |node: &Node| Ok(node.number_that(is_index, "a whole number from 0 up")? as usize);
+    index.items().unwrap_or(std::slice::from_ref(index)).iter().map(read).collect()
 }
 
 /// A key's unit of length, in metres.

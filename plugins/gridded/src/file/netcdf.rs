@@ -17,14 +17,17 @@ use super::{
 
 pub fn array(dataset: Dataset, request: &Request) -> Outcome<Array> {
     let root = dataset.root_group()?;
-    let (wanted, member) = split_member(&root, request.choice.variable);
+    let (wanted, member) = split_member(&root, request.variable);
     let name = chosen_variable(&root, wanted)?;
     let variable = open(&root, &name)?;
     // The last dimension is the fastest.
     let (names, sizes): (Vec<_>, Vec<_>) =
         variable.dimensions()?.iter().rev().map(|each| (each.name(), each.size())).unzip();
     check_claim(&sizes)?;
-    let geometry = coordinates::runs(&root, &names, &sizes, request.dimension).and_then(|runs| {
+    // A dimension that `index` fixes, such as a time, need not be an axis.
+    let mut spans = sizes.clone();
+    spans.iter_mut().rev().take(request.index.len()).for_each(|size| *size = 1);
+    let geometry = coordinates::runs(&root, &names, &spans, request.dimension).and_then(|runs| {
         let crs = reference_system(&variable, runs.iter().any(|run| run.is_angle))?;
         Ok(Geometry { crs, ..Geometry::new(runs) })
     });

@@ -96,7 +96,13 @@ fn order(
     let misfit =
         || format!("its {found} samples (fastest first) are not a {}D survey's axes", axes.len());
     if places.len() != axes.len() && layout.sizes().is_none() {
-        return Err(misfit().into());
+        let is_batch = places.len() > axes.len();
+        let advice = if is_batch {
+            "; if it holds several models, choose one, as with `index: 0`"
+        } else {
+            ""
+        };
+        return Err((misfit() + advice).into());
     }
     let directions = match &layout.order {
         Some(order) if array.is_fortran_order => order.iter().rev().copied().collect(),

@@ -16,8 +16,8 @@ const SEAM: f32 = 4.0;
 
 pub fn array(request: &Request) -> Outcome<Array> {
     let sizes = request.layout.sizes().ok_or(
-        "not a readable GeoTIFF, netCDF, Esri ASCII, Surfer, SEG-Y, SU or NumPy file; raw binary \
-         needs `layout`, with `shape`, `fastest` and `spacing`",
+        "not a readable GeoTIFF, netCDF, HDF5, Esri ASCII, Surfer, SEG-Y, SU, NumPy, MATLAB or \
+         tomography file; raw binary needs `layout`, with `shape`, `fastest` and `spacing`",
     )?;
     let storage =
         Storage::open(request.path, 0, &sizes, request.layout.encoding()).map_err(with_hint)?;

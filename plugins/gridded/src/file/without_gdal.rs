@@ -7,10 +7,22 @@ use lithowave_sdk::{Node, Result};
 
 use super::{Array, Outcome, Request, starts_with};
 
-/// Of TIFF and BigTIFF in both byte orders, netCDF, HDF5, Esri ASCII and Surfer.
-const MARKS: [&[u8]; 13] = [
-    b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF",
-    b"ncols", b"NCOLS", b"DSAA", b"DSBB", b"DSRB",
+/// Of TIFF and BigTIFF in both byte orders, netCDF, HDF5, MATLAB's HDF5, Esri ASCII and Surfer.
+const MARKS: [&[u8]; 14] = [
+    b"II*\0",
+    b"MM\0*",
+    b"II+\0",
+    b"MM\0+",
+    b"CDF\x01",
+    b"CDF\x02",
+    b"CDF\x05",
+    b"\x89HDF",
+    b"MATLAB 7.3",
+    b"ncols",
+    b"NCOLS",
+    b"DSAA",
+    b"DSBB",
+    b"DSRB",
 ];
 
 pub const NEEDS_GDAL: &str = "this needs GDAL, and the gridded plugin in use was built without it; \

@@ -1,5 +1,6 @@
 //! The `gridded` material and the `sampled` horizon as a survey meets them, on files that the tests write.
 
+mod archives;
 mod arrays;
 mod derived;
 mod fixture;
@@ -14,6 +15,7 @@ mod raw;
 mod samples;
 #[path = "../../../../formats/segy/tests/foreign/fixture.rs"]
 mod segy;
+mod tomography;
 mod traces;
 mod turned;
 mod windows;
