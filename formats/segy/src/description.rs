@@ -36,6 +36,16 @@ impl TraceKind {
     }
 }
 
+/// The sign of the samples. The value is SEG-Y's impulse signal polarity code.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Polarity {
+    /// The SEG's standard for field records: more pressure, or upward motion, is negative.
+    Seg = 1,
+    /// They are positive.
+    #[default]
+    Physical = 2,
+}
+
 /// The unit of the samples. The value is SEG-Y's code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unit {
@@ -91,7 +101,12 @@ pub struct Description {
 
 impl Description {
     /// The text header and the binary header.
-    pub(crate) fn file_header(&self, traces: i64, traces_per_shot: i64) -> Result<Vec<u8>> {
+    pub(crate) fn file_header(
+        &self,
+        traces: i64,
+        traces_per_shot: i64,
+        polarity: Polarity,
+    ) -> Result<Vec<u8>> {
         let mut header = self.text_header();
         header.resize(FILE_HEADER_SIZE, 0);
         self.sampling.fill_file_header(&mut header)?;
@@ -103,7 +118,7 @@ impl Description {
             (file::FOLD, 1),
             (file::SORTING, 1),     // As recorded.
             (file::LENGTH_UNIT, 1), // Metres.
-            (file::POLARITY, 2),    // More pressure, or upward motion, is positive.
+            (file::POLARITY, polarity as i64),
         ];
         fill(&mut header, &values)?;
         Ok(header)

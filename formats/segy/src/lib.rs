@@ -18,7 +18,7 @@ mod sampling;
 mod shot;
 mod writer;
 
-pub use description::{Description, TraceKind, Unit};
+pub use description::{Description, Polarity, TraceKind, Unit};
 pub use error::{Error, Result};
 pub use format::Format;
 pub use reader::{Record, Trace, read};

@@ -5,7 +5,7 @@ use std::io::{BufWriter, Seek, Write};
 use std::path::Path;
 
 use crate::field::{FILE_HEADER_SIZE, fill, trace};
-use crate::{Channel, Description, Error, Format, Result, Shot};
+use crate::{Channel, Description, Error, Format, Polarity, Result, Shot};
 
 /// A file that is being written.
 ///
@@ -14,6 +14,7 @@ use crate::{Channel, Description, Error, Format, Result, Shot};
 pub struct Writer {
     file: BufWriter<File>,
     description: Description,
+    polarity: Polarity,
     traces: i64,
     traces_per_shot: i64,
 }
@@ -26,7 +27,12 @@ impl Writer {
         if description.format == Format::Segy {
             file.write_all(&[0; FILE_HEADER_SIZE])?;
         }
-        Ok(Self { file, description, traces: 0, traces_per_shot: 0 })
+        Ok(Self { file, description, polarity: Polarity::default(), traces: 0, traces_per_shot: 0 })
+    }
+
+    /// States the samples' polarity in the binary header. They are written as they are given.
+    pub fn with_polarity(self, polarity: Polarity) -> Self {
+        Self { polarity, ..self }
     }
 
     /// Appends a shot, with a trace for each of its channels. One that is refused leaves the file
@@ -63,7 +69,8 @@ impl Writer {
     /// Writes any file header, and waits until the disk has everything.
     pub fn finish(mut self) -> Result<()> {
         if self.description.format == Format::Segy {
-            let header = self.description.file_header(self.traces, self.traces_per_shot)?;
+            let header =
+                self.description.file_header(self.traces, self.traces_per_shot, self.polarity)?;
             self.file.rewind()?;
             self.file.write_all(&header)?;
         }

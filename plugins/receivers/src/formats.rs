@@ -4,17 +4,23 @@ use std::path::PathBuf;
 
 use lithowave_sdk::{
     AnyWriter, Component, Configure, Context, DefaultFor, Dimension, Key, Node, Place, Result,
-    Sense, Station,
+    Sense, Shape, Station,
 };
-use lithowave_segy::{Description, Format, Sampling, TraceKind, Unit};
+use lithowave_segy::{Description, Format, Polarity, Sampling, TraceKind, Unit};
 
-use crate::files::{Files, shot};
+use crate::files::{Files, reverses, shot};
 
 const DIALECTS: [(Format, &str, &str); 3] = [
     (Format::Segy, "segy", "Big-endian IEEE SEG-Y"),
-    (Format::Su, "su", "Seismic Unix, little-endian"),
-    (Format::SuXdr, "su_xdr", "Seismic Unix, big-endian"),
+    (Format::Su, "su", "Seismic Unix, little-endian, for a build without XDR"),
+    (Format::SuXdr, "su_xdr", "Seismic Unix, big-endian, for the stock build with XDR"),
 ];
+
+const POLARITY: Key = Key::optional(
+    "polarity",
+    Shape::either(&[Shape::word("physical"), Shape::word("seg")]),
+    "With seg, compression and upward motion are negative, as in field records; physical if absent",
+);
 
 pub type Segy = Traces<0>;
 pub type Su = Traces<1>;
@@ -23,6 +29,7 @@ pub type SuXdr = Traces<2>;
 /// The format with this index in [`DIALECTS`].
 pub struct Traces<const DIALECT: usize> {
     sampling: Sampling,
+    polarity: Polarity,
     is_line: bool,
     notes: Vec<String>,
     place: Place,
@@ -32,17 +39,19 @@ impl<const DIALECT: usize> Traces<DIALECT> {
     const FORMAT: Format = DIALECTS[DIALECT].0;
 
     fn describe(&self, component: &Component) -> Description {
+        let kind = match component.sense {
+            Sense::Other => TraceKind::Other,
+            Sense::Pressure => TraceKind::Pressure,
+            Sense::East => TraceKind::InLine,
+            Sense::North => TraceKind::CrossLine,
+            Sense::Up => TraceKind::Vertical,
+        };
+        let is_reversed = reverses(self.polarity, kind);
         Description {
             format: Self::FORMAT,
-            kind: match component.sense {
-                Sense::Other => TraceKind::Other,
-                Sense::Pressure => TraceKind::Pressure,
-                Sense::East => TraceKind::InLine,
-                Sense::North => TraceKind::CrossLine,
-                Sense::Up => TraceKind::Vertical,
-            },
+            kind,
             unit: Unit::from_symbol(component.unit()),
-            meaning: component.meaning().into(),
+            meaning: if is_reversed { reversed(component) } else { component.meaning().into() },
             sampling: self.sampling,
             is_line: self.is_line,
             notes: self.notes.clone(),
@@ -53,17 +62,20 @@ impl<const DIALECT: usize> Traces<DIALECT> {
 impl<const DIALECT: usize> Configure for Traces<DIALECT> {
     const NAME: &str = DIALECTS[DIALECT].1;
     const SUMMARY: &str = DIALECTS[DIALECT].2;
-    const KEYS: &[Key] = &[];
+    const KEYS: &[Key] = &[POLARITY];
     const DEFAULT_FOR: DefaultFor = match Self::FORMAT {
         Format::Segy => DefaultFor::Traces,
         _ => DefaultFor::Nothing,
     };
 
     fn configure(node: &Node, context: &Context) -> Result<Self> {
+        let names = [("physical", Polarity::Physical), ("seg", Polarity::Seg)];
+        let polarity = node.optional("polarity", |name| name.choice(&names))?.unwrap_or_default();
         Ok(Self {
             sampling: sampling(node, Self::FORMAT, context)?,
+            polarity,
             is_line: context.dimension() == Dimension::Two,
-            notes: notes(context),
+            notes: notes(context, polarity),
             place: node.place.clone(),
         })
     }
@@ -77,7 +89,7 @@ impl<const DIALECT: usize> lithowave_sdk::Format for Traces<DIALECT> {
 
     fn open(&self, paths: &[PathBuf], components: &[Component]) -> Result<AnyWriter> {
         let descriptions: Vec<_> = components.iter().map(|each| self.describe(each)).collect();
-        Files::create(paths, &descriptions).map(AnyWriter::new)
+        Files::create(paths, &descriptions, self.polarity).map(AnyWriter::new)
     }
 
     fn check(&self, source: &Station, stations: &[Station]) -> Result<()> {
@@ -110,7 +122,7 @@ fn sampling(node: &Node, format: Format, context: &Context) -> Result<Sampling> 
 }
 
 /// The text header's first lines. They hold no date, so that a rerun gives the same bytes.
-fn notes(context: &Context) -> Vec<String> {
+fn notes(context: &Context, polarity: Polarity) -> Vec<String> {
     let space = match context.dimension() {
         Dimension::Two => "2D plane strain in x and z",
         Dimension::Three => "3D",
@@ -118,5 +130,19 @@ fn notes(context: &Context) -> Vec<String> {
     let mut notes = vec![format!("Synthetic shots modelled by lithowave in {space}")];
     let crs = &context.setting().crs;
     notes.extend((!crs.is_empty()).then(|| format!("Coordinate reference system: {crs}")));
+    if polarity == Polarity::Seg {
+        notes.push(
+            "Polarity: SEG field standard; compression and upward motion are negative".into(),
+        );
+    }
     notes
+}
+
+/// What a component is once its sign has been changed.
+fn reversed(component: &Component) -> String {
+    let meaning = component.meaning();
+    match meaning.rsplit_once(", positive ") {
+        Some((what, way)) => format!("{what}, negative {way}"),
+        None => format!("-1 times {meaning}"),
+    }
 }

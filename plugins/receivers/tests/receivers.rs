@@ -161,3 +161,34 @@ fn geometry_is_judged_before_the_run() {
         );
     }
 }
+
+#[test]
+fn seg_polarity_reverses_pressure_and_vertical_motion_and_says_so() {
+    let (sandbox, folder) = (sandbox(Dimension::Two), tempfile::tempdir().unwrap());
+    let components = ["geophone", "hydrophone"]
+        .map(|name| sandbox.receiver(name).unwrap().components().unwrap());
+    let paths = ["x", "z", "p"].map(|name| folder.path().join(name).to_str().unwrap().to_owned());
+    let samples = [2.5, 0.0, -4.0].repeat(3 * STATIONS.len());
+    for (polarity, code, signs, ways) in [
+        (
+            "physical",
+            2,
+            [1.0, 1.0, 1.0],
+            ["positive east", "positive up", "positive in compression"],
+        ),
+        ("seg", 1, [1.0, -1.0, -1.0], ["positive east", "negative up", "negative in compression"]),
+    ] {
+        let format = sandbox.format(&format!("{{type: segy, polarity: {polarity}}}")).unwrap();
+        let mut writer =
+            format.open(&paths.each_ref().map(String::as_str), &components.concat()).unwrap();
+        writer.write(&Gather::new(source(1), &STATIONS, &samples, SAMPLES)).unwrap();
+        writer.finish().unwrap();
+        for ((path, sign), way) in paths.iter().zip(signs).zip(ways) {
+            let record = read(path).unwrap();
+            assert_eq!(record.traces[1].samples, [2.5 * sign, 0.0, -4.0 * sign]);
+            assert_eq!(std::fs::read(path).unwrap()[3256..3258], [0, code]);
+            assert!(record.text.contains(way), "{}", record.text);
+            assert_eq!(record.text.contains("SEG field standard"), polarity == "seg");
+        }
+    }
+}
