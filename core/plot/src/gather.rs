@@ -43,6 +43,7 @@ impl Gather {
         let limit = level(&self.samples, style.clip);
         let unit = if style.normalise { "of each trace's peak" } else { self.unit.unwrap_or("") };
         let remarks = [
+            Some(self.gains.join(", ")).filter(|gains| !gains.is_empty()),
             self.meaning.clone(),
             (self.stride > 1).then(|| format!("1 trace in {}", self.stride)),
             match limit {

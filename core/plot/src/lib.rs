@@ -4,7 +4,9 @@
 //! and a [`Geometry`] come from the caller, as this crate knows nothing of the solver. Each gives a
 //! [`Picture`], which is written as a PNG or set in a [`Page`].
 
+mod across;
 mod axis;
+mod gain;
 mod gather;
 mod geometry;
 mod lattice;
@@ -20,6 +22,7 @@ mod series;
 mod text;
 mod traces;
 
+pub use across::Across;
 pub use gather::Style;
 pub use geometry::{Geometry, Spread};
 pub use model::Model;

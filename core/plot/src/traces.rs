@@ -4,9 +4,13 @@ use std::io;
 use std::ops::Range;
 use std::path::Path;
 
-use lithowave_segy::foreign::{self, Format, Header, Traces};
+use lithowave_segy::foreign::{self, Format, Traces};
 
+use crate::across::{Across, Receivers, position};
 use crate::axis::Axis;
+
+/// How the text header of a fibre's file starts to say what its samples are.
+const FIBRE: &str = "axial strain";
 
 /// Which of a file's traces. A shot is a run of traces with one field record number.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,6 +30,8 @@ pub struct Gather {
     /// What the samples are, if the file says.
     pub(crate) meaning: Option<String>,
     pub(crate) unit: Option<&'static str>,
+    /// Those that have been applied, in words.
+    pub(crate) gains: Vec<String>,
     /// Across the traces and along them.
     pub(crate) axes: [Axis; 2],
     /// Trace after trace, all finite.
@@ -47,6 +53,16 @@ pub fn format_of(path: &Path) -> Option<Format> {
 impl Gather {
     /// Reads no more than `most` traces, at even steps.
     pub fn read(path: &Path, selection: Selection, most: usize) -> foreign::Result<Self> {
+        Self::read_across(path, selection, most, None)
+    }
+
+    /// The same with a choice of the axis across, in which the receivers must be evenly spaced.
+    pub fn read_across(
+        path: &Path,
+        selection: Selection,
+        most: usize,
+        across: Option<Across>,
+    ) -> foreign::Result<Self> {
         let open = |format| Traces::open(path, format);
         let file = match format_of(path) {
             Some(format) => open(format)?,
@@ -54,20 +70,19 @@ impl Gather {
         };
         let range = select(&file, selection)?;
         let (stride, length) = (range.len().div_ceil(most.max(1)), file.samples());
-        let (mut headers, mut samples) = (Vec::new(), Vec::new());
-        for trace in range.step_by(stride) {
-            headers.push(file.header(trace)?);
+        let mut across = axis_across(&file, range.clone(), stride, across)?;
+        let mut samples = Vec::new();
+        for trace in range.clone().step_by(stride) {
             file.read(trace, 0..length, &mut samples)?;
         }
         samples.iter_mut().filter(|sample| !sample.is_finite()).for_each(|sample| *sample = 0.0);
 
-        let (first, name) = (headers[0], path.file_name().unwrap_or_default().display());
+        let (first, name) =
+            (file.header(range.start)?, path.file_name().unwrap_or_default().display());
         let title = match selection == Selection::All || first.record == 0 {
             true => name.to_string(),
             false => format!("{name}, shot {}", first.record),
         };
-        let mut across = along_line(&headers, if file.is_in_feet() { "ft" } else { "m" })
-            .unwrap_or_else(|| Axis::counting("trace", stride, headers.len()));
         if across.ends[0] > across.ends[1] {
             across.ends.reverse();
             samples = samples.rchunks(length).flatten().copied().collect();
@@ -80,6 +95,7 @@ impl Gather {
         Ok(Self {
             title,
             meaning: file.meaning()?,
+            gains: Vec::new(),
             unit: first.unit,
             axes,
             samples,
@@ -87,6 +103,25 @@ impl Gather {
             stride,
         })
     }
+}
+
+fn axis_across(
+    file: &Traces,
+    traces: Range<usize>,
+    stride: usize,
+    across: Option<Across>,
+) -> foreign::Result<Axis> {
+    let positions = |stride| -> foreign::Result<Vec<_>> {
+        traces.clone().step_by(stride).map(|trace| Ok(position(&file.header(trace)?))).collect()
+    };
+    let is_fibre = file.meaning()?.is_some_and(|meaning| meaning.starts_with(FIBRE));
+    let mut receivers = Receivers::new(positions(stride)?, stride, file.is_in_feet());
+    if across.map_or(is_fibre, |across| across == Across::Distance) {
+        receivers = receivers.on_path(&positions(1)?);
+    }
+    let Some(across) = across else { return Ok(receivers.usual_axis(is_fibre)) };
+    let cause = "its receivers are not evenly spaced along that axis; plot them by trace";
+    Ok(receivers.axis(across).ok_or_else(|| io::Error::other(cause))?)
 }
 
 fn select(file: &Traces, selection: Selection) -> foreign::Result<Range<usize>> {
@@ -112,20 +147,4 @@ fn select(file: &Traces, selection: Selection) -> foreign::Result<Range<usize>> 
     let before = first_where(&mut (0..member).rev(), &|number| number != own)?;
     let after = first_where(&mut (member..count), &|number| number != own)?;
     Ok(before.map_or(0, |trace| trace + 1)..after.unwrap_or(count))
-}
-
-/// The coordinate in which the receivers go furthest, of those in which they are evenly spaced.
-fn along_line(headers: &[Header], unit: &str) -> Option<Axis> {
-    let even = |(axis, name): (usize, &str)| {
-        let at = |header: &Header| [header.group[0], header.group[1], header.elevation][axis];
-        let (first, last) = (at(headers.first()?), at(headers.last()?));
-        let step = (last - first) / (headers.len() - 1) as f64;
-        let is_near =
-            |(k, header)| (at(header) - first - k as f64 * step).abs() < 0.25 * step.abs();
-        let axis = Axis::of_cells(format!("{name} ({unit})"), first, step, headers.len());
-        headers.iter().enumerate().all(is_near).then_some((step.abs(), axis))
-    };
-    let candidates = ["x", "y", "z"].into_iter().enumerate().filter_map(even);
-    let furthest = candidates.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, axis)| axis);
-    furthest.filter(|_| !headers[0].is_geographic)
 }
