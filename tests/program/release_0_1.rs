@@ -62,7 +62,19 @@ fn a_library_user_finishes_it_with_any_plan() {
     assert_finished_as_by_that_release(&project);
 }
 
+/// The estimate must be that of the files which are there, and not of a run that was never made.
 #[test]
-fn a_folder_that_that_release_finished_is_known() {
-    half_done().run("finished", &[]).assert_says(0, &["all shots were done already"]);
+fn finished_files_keep_their_numerics_until_they_are_overwritten() {
+    let (project, estimate) = (half_done(), ["--estimate-error", "--no-report"]);
+    project.run("out", &estimate);
+    project.run("finished", &estimate).assert_says(0, &["done already", "2D, 180 elements"]);
+    let [at_once, later] = ["out", "finished"]
+        .map(|at| project.record(at)["error_estimate"]["line"][0].as_f64().unwrap());
+    assert!((later / at_once - 1.0).abs() < 0.01, "{later} is not {at_once}");
+    assert_eq!(project.record("out")["numerics_of_release_0_1"], true);
+
+    project.run("finished", &["--overwrite", "--no-report"]);
+    project.run("new", &["--no-report"]);
+    assert_eq!(project.record("finished")["numerics_of_release_0_1"], false);
+    assert!(project.samples("finished/line_vz.sgy") == project.samples("new/line_vz.sgy"));
 }

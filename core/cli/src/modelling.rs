@@ -6,7 +6,7 @@ use lithowave_engine::{Error, LayerSummary, Modeller, Plan, Summary, Survey};
 use lithowave_sdk::Place;
 use lithowave_solver::Backend;
 
-use crate::arguments::{Check, SurveyArguments};
+use crate::arguments::{Check, Run, SurveyArguments};
 use crate::backend::{choose, device_for, start_threads, threads_for};
 use crate::messages::{duration, located, print, say};
 use crate::plugins;
@@ -50,16 +50,19 @@ pub fn load(arguments: &SurveyArguments, seat: Seat) -> Result<Survey, Error> {
     Ok(survey)
 }
 
-/// Plans the survey, or its typical part if it has one, and gives the warnings. A run into an
-/// `output` folder goes on with the discretisation of its unfinished work there.
+/// Plans the survey, or its typical part if it has one, and gives the warnings. A `run` keeps to
+/// the numerics of the survey's work in its output folder.
 pub fn plan<'s>(
     survey: &'s Survey,
     part: Option<&'s Survey>,
-    output: Option<&Path>,
+    run: Option<&Run>,
     seat: Seat,
 ) -> lithowave_sdk::Result<Plan<'s>> {
     let planned = part.unwrap_or(survey);
-    let plan = output.map_or_else(|| Plan::new(planned), |path| Plan::for_folder(planned, path));
+    let plan = match run {
+        Some(run) => Plan::for_folder(planned, &run.output, run.overwrite),
+        None => Plan::new(planned),
+    };
     if seat.leads() {
         survey.warnings().iter().for_each(|warning| located("warning", warning));
     }

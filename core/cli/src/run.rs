@@ -28,8 +28,7 @@ fn run_in(team: &dyn Team, arguments: &Run) -> Result<(), Halt> {
         None => Ok((0..survey.shots()).collect()),
     })?;
     let part = team.agree(survey.typical_part())?;
-    let plan =
-        team.agree(modelling::plan(&survey, part.as_ref(), Some(&arguments.output), seat))?;
+    let plan = team.agree(modelling::plan(&survey, part.as_ref(), Some(arguments), seat))?;
     let warned = survey.warnings().len();
     let backend = team.agree(modelling::backend(&arguments.survey, &survey, seat))?;
     // A GPU holds most of its rank's share.

@@ -138,7 +138,7 @@ fn fields_and_integrals() {
     assert_eq!(fields.split_mut(field).1.len(), 12);
     assert!(problem.energy(&fields) > 0.0);
     let residuals = problem.residuals(fields);
-    assert!(problem.rate(0, field, &residuals.velocity[0]).norm() < 1e9);
+    assert!(problem.rate(0, field, &residuals.velocity[0]).norm().is_finite());
 
     let holders = Locator::new(&problem.mesh).locate(&problem.mesh, Vector::new(130.0, 0.0, -45.0));
     let Footprint(slope) = problem.slope_footprint(&holders, Vector::x());

@@ -17,11 +17,18 @@ pub struct Record {
     pub files: Vec<String>,
     #[serde(default)]
     pub file_bytes: BTreeMap<String, u64>,
+    /// Release 0.1 itself did not write this key.
+    numerics_of_release_0_1: Option<bool>,
 }
 
 impl Record {
     /// Goes up only if a key changes its meaning or goes away; adding one leaves it alone.
     pub const FORMAT_VERSION: u32 = 1;
+
+    /// Whether release 0.1's planner chose the numerics of the folder's files.
+    pub fn has_numerics_of_release_0_1(&self) -> bool {
+        self.numerics_of_release_0_1.unwrap_or(true)
+    }
 
     /// Nothing, if the folder has no such file.
     pub fn read(folder: &Path) -> io::Result<Option<Self>> {

@@ -13,7 +13,7 @@ use crate::base::{Error, limits};
 use crate::discretisation::{Discretisation, Stepping, element_bytes};
 use crate::meshing::MeshedHorizons;
 use crate::model;
-use crate::output::{Identity, Store};
+use crate::output::{Identity, Record, Store};
 use crate::planner::{self, Discretised, Planner, time_step};
 use crate::sizing::Requirements;
 use crate::survey::{Survey, Timing};
@@ -54,15 +54,23 @@ impl<'s> Plan<'s> {
         })
     }
 
-    /// The plan to run into an output folder: on the discretisation of the survey's unfinished work
-    /// there, or else a [new](Self::new) one.
+    /// The plan for an output folder: with the numerics of the survey's work there, or else a
+    /// [new](Self::new) one. Finished work does not count if it is to be overwritten.
     #[doc(hidden)]
-    pub fn for_folder(survey: &'s Survey, folder: &Path) -> Result<Self> {
+    pub fn for_folder(survey: &'s Survey, folder: &Path, overwrite: bool) -> Result<Self> {
+        // A record that cannot be read is refused when the folder is opened.
+        let record = Record::read(folder).ok().flatten();
+        let old = record.filter(|record| !overwrite && record.has_numerics_of_release_0_1());
         // An identity takes reading all of the survey's files.
-        if !Store::is_any_in(folder) {
+        if old.is_none() && !Store::is_any_in(folder) {
             return Self::new(survey);
         }
-        Self::in_store(survey, &Store::path_in(folder, &Identity::of(survey)?))
+        let identity = Identity::of(survey)?;
+        let store = Store::path_in(folder, &identity);
+        match old.is_some_and(|record| record.identity == Some(identity)) && !store.exists() {
+            true => Self::by(Planner::Release01, survey),
+            false => Self::in_store(survey, &store),
+        }
     }
 
     /// The numerics, as a value that can be saved or given to [`on`](Self::on).
@@ -137,7 +145,7 @@ impl<'s> Plan<'s> {
     pub(super) fn replacement_in(&self, store: &Path) -> Result<Option<Self>> {
         let will_do = match stored::digest(store, self.survey)? {
             Some(digest) => digest == self.discretisation.digest(),
-            None => [Some(Planner::Current), self.planner].contains(&Some(stored::planner(store))),
+            None => self.planner.unwrap_or(Planner::Current) == stored::planner(store),
         };
         (!will_do).then(|| Self::in_store(self.survey, store)).transpose()
     }

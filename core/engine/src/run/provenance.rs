@@ -21,10 +21,16 @@ pub struct History {
     pub stepping: Duration,
 }
 
+/// What the shots were modelled with.
+pub struct Numerics {
+    pub summary: Summary,
+    pub are_of_release_0_1: bool,
+}
+
 /// The file's text. `files` are the others' names and sizes.
 pub fn record(
     job: &Job,
-    summary: &Summary,
+    Numerics { summary, are_of_release_0_1 }: &Numerics,
     identity: &Identity,
     files: &[(String, u64)],
     shots: &[History],
@@ -60,6 +66,7 @@ pub fn record(
             "steps": summary.steps,
             "points_per_wavelength": summary.points_per_wavelength,
         },
+        "numerics_of_release_0_1": are_of_release_0_1,
         "shots": survey.shots(),
         "modelled_by": origins(shots),
         "error_estimate": {},

@@ -10,7 +10,7 @@ use super::{Job, Outcome, PATIENCE};
 use crate::base::sealed::Fault;
 use crate::base::{Error, cannot_write, durable};
 use crate::output::{Claim, Folder, Store, snapshot_names};
-use crate::run::provenance::{self, History};
+use crate::run::provenance::{self, History, Numerics};
 use crate::run::{ErrorEstimate, Modeller, Plan, ShotRecord};
 use crate::survey::{Group, RECORD_FILE};
 
@@ -56,7 +56,10 @@ impl<'a> Job<'a> {
         record: Option<ShotRecord>,
     ) -> Result<Vec<ErrorEstimate>, Error> {
         let part = self.survey.part_for(0)?;
-        let own_plan = part.as_ref().map(Plan::new).transpose()?;
+        let is_old = folder.own_record().is_some_and(|record| record.has_numerics_of_release_0_1());
+        let replanned = part.as_ref().or(is_old.then_some(self.survey));
+        let own_plan =
+            replanned.map(|survey| Plan::for_folder(survey, &folder.path, false)).transpose()?;
         let plan = own_plan.as_ref().unwrap_or(self.plan);
         let record =
             record.map_or_else(|| Modeller::new(plan, self.backend)?.shot(0, &mut ()), Ok)?;
@@ -97,12 +100,18 @@ impl<'a> Job<'a> {
         };
         let sizes = files.iter().map(measure).collect::<Result<Vec<_>, _>>().map_err(&failed)?;
         let replacement = self.plan.replacement_in(&store.path)?;
-        let summary = replacement.as_ref().unwrap_or(self.plan).summary();
+        let numerics = Numerics {
+            summary: replacement.as_ref().unwrap_or(self.plan).summary(),
+            are_of_release_0_1: Store::is_from_release_0_1(&store.path),
+        };
         let record = scratch.path().join(RECORD_FILE);
-        fs::write(&record, provenance::record(self, &summary, &folder.identity, &sizes, &histories))
-            .and_then(|()| folder.replace_results(&files, record))
-            .and_then(|()| Store::discard(&store.path))
-            .map_err(failed)
+        fs::write(
+            &record,
+            provenance::record(self, &numerics, &folder.identity, &sizes, &histories),
+        )
+        .and_then(|()| folder.replace_results(&files, record))
+        .and_then(|()| Store::discard(&store.path))
+        .map_err(failed)
     }
 
     /// Hands stored shots in order to the receivers' writers, whose files go into `place`.
