@@ -145,11 +145,15 @@ impl Description {
     /// What a reader must know to use the numbers.
     fn facts(&self) -> Vec<String> {
         let (count, microseconds) = (self.sampling.count(), self.sampling.microseconds());
+        let start = match self.sampling.start() {
+            0.0 => "0".into(),
+            start => format!("{} s", start as f32),
+        };
         let offset = if self.is_line { "group X minus source X" } else { "horizontal distance" };
         vec![
             format!("{MEANING}{}", self.meaning),
             format!("{count} samples a trace, {microseconds} microseconds apart"),
-            "Time zero: the first sample is at t = 0 of the source's time function".into(),
+            format!("Time zero: the first sample is at t = {start} of the source's time function"),
             "Format: big-endian 4-byte IEEE floats; shots in order, then channels".into(),
             "Coordinates: metres, X east, Y north, elevation up, depth down".into(),
             "Trace header bytes:".into(),

@@ -49,6 +49,12 @@ pub enum Error {
         count: usize,
     },
 
+    /// The first sample's time, in seconds, does not fit the trace headers.
+    #[error(
+        "trace headers cannot hold a start at {0} s; choose whole milliseconds, up to 32767 of them"
+    )]
+    Start(f64),
+
     /// A sample is not finite, or overflows a 32-bit float.
     #[error(
         "shot {shot}, channel {channel} is {value:e} at {time:.6} s, \

@@ -101,9 +101,11 @@ pub mod trace {
     pub const GROUP_X: Field = Field::signed(81, 4, "the group X");
     pub const GROUP_Y: Field = Field::signed(85, 4, "the group Y");
     pub const COORDINATE_UNIT: Field = Field::signed(89, 2, "the coordinate unit");
+    pub const DELAY: Field = Field::signed(109, 2, "the time of the first sample");
     pub const SAMPLES: Field = Field::unsigned(115, 2, "the number of samples");
     pub const INTERVAL: Field = Field::unsigned(117, 2, "the interval in microseconds");
     pub const MIDPOINT_X: Field = Field::signed(181, 4, "the midpoint X");
     pub const MIDPOINT_Y: Field = Field::signed(185, 4, "the midpoint Y");
     pub const SAMPLE_UNIT: Field = Field::signed(203, 2, "the samples' unit");
+    pub const TIME_SCALAR: Field = Field::signed(215, 2, "the time scalar");
 }

@@ -25,6 +25,9 @@ impl Format {
 
     /// Refuses a sampling that the format has no fields for.
     pub fn check_sampling(self, sampling: Sampling) -> Result<()> {
+        if self != Self::Segy && !sampling.has_plain_start() {
+            return Err(Error::Start(sampling.start()));
+        }
         let (microseconds, count) = (sampling.microseconds(), sampling.count());
         let fits = |number: f64| number.fract() == 0.0 && number <= f64::from(u16::MAX);
         match self == Self::Segy || (fits(microseconds) && fits(count as f64)) {

@@ -57,6 +57,8 @@ pub fn read(path: impl AsRef<Path>) -> Result<Record> {
         let cause = format!("it states {stated} traces of {size} bytes, but has {found} bytes");
         return Err(Error::Malformed(cause));
     }
+    let sampling =
+        body.get(..TRACE_HEADER_SIZE).map_or(sampling, |first| sampling.with_start_of(first));
     let traces = body.chunks(size).map(read_trace).collect::<Result<_>>()?;
     Ok(Record { text: read_text(&header[..TEXT_SIZE]), sampling, traces })
 }

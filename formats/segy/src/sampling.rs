@@ -1,13 +1,19 @@
 //! The times of the samples, and the revision that they need.
 
 use crate::field::{Field, file, fill, trace};
+use crate::foreign::scaled;
 use crate::{Error, Result};
 
-/// The times of a trace's samples. The first is at t = 0.
+/// The standard's scalars for times, the plainest first. 0 stands for 1.
+const TIME_SCALARS: [i64; 9] = [0, -10, -100, -1000, -10_000, 10, 100, 1000, 10_000];
+
+/// The times of a trace's samples. The first is at t = 0, unless it is [moved](Self::starting_at).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sampling {
     microseconds: f64,
     count: usize,
+    /// The first sample's time as a trace header has it: milliseconds, and their scalar.
+    delay: [i64; 2],
 }
 
 impl Sampling {
@@ -20,7 +26,31 @@ impl Sampling {
         file::EXTENDED_SAMPLES.check(count.try_into().unwrap_or(i64::MAX))?;
         // A decimal interval is not exact in binary, and may land just beside its whole number.
         let is_whole = (exact - exact.round()).abs() <= 1e-12 * exact;
-        Ok(Self { microseconds: if is_whole { exact.round() } else { exact }, count })
+        Ok(Self {
+            microseconds: if is_whole { exact.round() } else { exact },
+            count,
+            delay: [0; 2],
+        })
+    }
+
+    /// The same with its first sample at `start` seconds, if SEG-Y can hold that exactly.
+    pub fn starting_at(self, start: f64) -> Result<Self> {
+        let with = |scalar: i64| {
+            let units = 1e3 * start / scaled(1.0, scalar as f64);
+            let fits = (units - units.round()).abs() < 1e-6 && units.abs() <= f64::from(i16::MAX);
+            fits.then(|| Self { delay: [units.round() as i64, scalar], ..self })
+        };
+        TIME_SCALARS.into_iter().find_map(with).ok_or(Error::Start(start))
+    }
+
+    /// The time of the first sample, s.
+    pub fn start(&self) -> f64 {
+        scaled(self.delay[0] as f64, self.delay[1] as f64) / 1e3
+    }
+
+    /// Whether that needs no scalar, which SU lacks.
+    pub(crate) fn has_plain_start(&self) -> bool {
+        self.delay[1] == 0
     }
 
     /// Seconds between samples.
@@ -62,7 +92,15 @@ impl Sampling {
     }
 
     pub(crate) fn fill_trace_header(&self, header: &mut [u8]) -> Result<()> {
+        fill(header, &[(trace::DELAY, self.delay[0]), (trace::TIME_SCALAR, self.delay[1])])?;
         fill(header, &self.short_fields(trace::INTERVAL, trace::SAMPLES))
+    }
+
+    pub(crate) fn with_start_of(self, trace_header: &[u8]) -> Self {
+        Self {
+            delay: [trace::DELAY, trace::TIME_SCALAR].map(|field| field.get(trace_header)),
+            ..self
+        }
     }
 
     pub(crate) fn from_file_header(header: &[u8]) -> Result<Self> {

@@ -79,11 +79,12 @@ impl Writer {
     }
 
     fn check_samples(&self, shot: &Shot, channel: &Channel, trace: &[f64]) -> Result<()> {
+        let sampling = self.description.sampling;
         match trace.iter().position(|&value| !(value as f32).is_finite()) {
             Some(index) => Err(Error::Sample {
                 shot: shot.number,
                 channel: channel.number,
-                time: index as f64 * self.description.sampling.interval(),
+                time: sampling.start() + index as f64 * sampling.interval(),
                 value: trace[index],
             }),
             None => Ok(()),

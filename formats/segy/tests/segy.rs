@@ -212,3 +212,16 @@ fn cut_and_unfinished_files_are_rejected() {
     drop(Writer::create(&file, description(0.002, 3)).unwrap());
     assert!(matches!(read(file), Err(Error::Malformed(_))));
 }
+
+#[test]
+fn a_start_is_held_exactly_or_refused() {
+    let sampling = Sampling::new(0.002, 5).unwrap();
+    for (start, is_plain) in [(-0.66, true), (-1.25e-5, false), (-70.0, false)] {
+        let moved = sampling.starting_at(start).unwrap();
+        assert!((moved.start() / start - 1.0).abs() < 1e-12, "{moved:?}");
+        assert_eq!(Format::Su.check_sampling(moved).is_ok(), is_plain);
+    }
+    assert!(
+        sampling.starting_at(-40.001).unwrap_err().to_string().contains("a start at -40.001 s")
+    );
+}

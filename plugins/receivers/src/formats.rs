@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use lithowave_sdk::{
-    AnyWriter, Component, Configure, Context, DefaultFor, Dimension, Key, Node, Place, Result,
-    Sense, Shape, Station,
+    AnyWriter, Component, Configure, Context, DefaultFor, Dimension, Key, Node, Place,
+    RECORD_START, Result, Sense, Shape, Station,
 };
 use lithowave_segy::{Description, Format, Polarity, Sampling, TraceKind, Unit};
 
@@ -101,8 +101,12 @@ impl<const DIALECT: usize> lithowave_sdk::Format for Traces<DIALECT> {
 /// The survey's sampling if the format holds it, with a warning where not every reader will follow.
 fn sampling(node: &Node, format: Format, context: &Context) -> Result<Sampling> {
     let lithowave_sdk::Sampling { interval, count } = context.setting().sampling;
-    let sampling = Sampling::new(interval, count).map_err(|cause| node.error(cause))?;
+    let mut sampling = Sampling::new(interval, count).map_err(|cause| node.error(cause))?;
     format.check_sampling(sampling).map_err(|cause| node.error(cause))?;
+    if let Some(start) = node.get(RECORD_START) {
+        sampling = sampling.starting_at(start.number()?).map_err(|cause| start.error(cause))?;
+        format.check_sampling(sampling).map_err(|cause| start.error(cause))?;
+    }
     if count > i16::MAX as usize {
         let message = format!(
             "some readers fail on traces of {count} samples; \

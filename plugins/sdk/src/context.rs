@@ -14,7 +14,7 @@ use crate::{
     Place, Point, Result,
 };
 
-/// The times of a trace's samples. The first is at t = 0.
+/// The times of a trace's samples. The first is at t = 0, or at the survey's `time.start`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, StableAbi)]
 pub struct Sampling {
@@ -25,7 +25,7 @@ pub struct Sampling {
 }
 
 impl Sampling {
-    /// The time of the last sample.
+    /// The time from the first sample to the last.
     pub fn duration(&self) -> f64 {
         self.interval * self.count.saturating_sub(1) as f64
     }

@@ -11,6 +11,10 @@ use crate::guard::Guarded;
 use crate::origin::Origin;
 use crate::{AnyWriter, Component, Result, Station};
 
+/// The key under which a format's entry has the survey's `time.start`, s, if that is not 0. The
+/// engine adds it, so it is not among the type's own keys.
+pub const RECORD_START: &str = "time.start";
+
 /// A way to store traces. A group of receivers names it under `format`.
 pub trait Format: Send + Sync + 'static {
     /// The plain names of the files for a group called `group`.

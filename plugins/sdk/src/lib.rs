@@ -92,7 +92,7 @@ pub use capability::Capability;
 pub use component::{Component, Sense};
 pub use context::{Context, Header, Host, Sampling, Setting};
 pub use error::{Error, Place, Result};
-pub use format::{AnyFormat, Format};
+pub use format::{AnyFormat, Format, RECORD_START};
 pub use horizon::{AnyHorizon, Horizon};
 pub use key::{Key, Kind, Shape, nearest_name};
 pub use material::{AnyMaterial, Interface, Material, Properties, Site};
