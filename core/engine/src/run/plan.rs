@@ -43,7 +43,7 @@ impl<'s> Plan<'s> {
         Self::by(Planner::Current, survey)
     }
 
-    /// Samples a survey on a given discretisation, whatever its own `mesh` and `solver` would choose.
+    /// Samples a survey on a given discretisation, in place of the one that it would choose.
     ///
     /// The model, the sources, the receivers and the times may differ from those that the
     /// discretisation was made for; the domain, its topography and its absorbing and periodic sides

@@ -103,8 +103,8 @@ impl<'p> Checkpoint<'p> {
 }
 
 /// A digest of all that gives the saved numbers their meaning. It is taken in single precision,
-/// since another machine's round-off makes no other problem. Checkpoints of every format hold it, so
-/// it must never change.
+/// since another machine's round-off makes no other problem. Checkpoints of every format hold it,
+/// so it must never change.
 fn fingerprint(problem: &Problem) -> String {
     let mut digest = XxHash3_128::new();
     let mut add = |number: f64| digest.write(&(number as f32).to_le_bytes());

@@ -1,4 +1,4 @@
-//! Taking shots as a schedule gives them out, side by side where one is too small to keep all threads busy.
+//! Taking shots from a schedule, side by side where one is too small to keep all threads busy.
 
 use std::sync::{Barrier, Mutex, OnceLock, PoisonError};
 use std::thread;
