@@ -37,14 +37,30 @@ impl Mesh {
     /// Bends each element into the polynomial of degree `order` that takes `nodes` to the places
     /// that `position(element, node)` gives. The vertices must stay where they are.
     pub fn bent(
-        mut self,
+        self,
         order: usize,
         nodes: &[Barycentric],
         position: impl Fn(usize, Barycentric) -> Vector + Sync,
     ) -> Result<Self, MeshError> {
         let offset =
             |element, straight: &Simplex, node| position(element, node) - straight.point(node);
-        self.curves = self.curves_through(order, nodes, &offset);
+        let curves = self.curves_through(order, nodes, &offset);
+        self.with_curves(curves)
+    }
+
+    /// Like [`Mesh::bent`], given how far an element's `nodes` move, or nothing for a straight one.
+    pub fn displaced(
+        self,
+        order: usize,
+        nodes: &[Barycentric],
+        offsets: &(dyn Fn(usize) -> Option<Vec<Vector>> + Sync),
+    ) -> Result<Self, MeshError> {
+        let curves = self.curves_with(order, nodes, offsets);
+        self.with_curves(curves)
+    }
+
+    fn with_curves(mut self, curves: Option<Curves>) -> Result<Self, MeshError> {
+        self.curves = curves;
         match self.distorted(1e-6).first() {
             Some(&element) => Err(MeshError {
                 cause: "a curved element is inverted",
@@ -108,6 +124,18 @@ impl Mesh {
         nodes: &[Barycentric],
         offset: &(dyn Fn(usize, &Simplex, Barycentric) -> Vector + Sync),
     ) -> Option<Curves> {
+        self.curves_with(order, nodes, &|element| {
+            let straight = self.simplex(element);
+            Some(nodes.iter().map(|&node| offset(element, &straight, node)).collect())
+        })
+    }
+
+    fn curves_with(
+        &self,
+        order: usize,
+        nodes: &[Barycentric],
+        offsets: &(dyn Fn(usize) -> Option<Vec<Vector>> + Sync),
+    ) -> Option<Curves> {
         let basis = Basis::new(self.dimension().count(), order);
         let to_modes = basis
             .values(nodes)
@@ -115,9 +143,7 @@ impl Mesh {
             .try_inverse()
             .expect("the nodes determine a polynomial");
         let of_element = |element| {
-            let straight = self.simplex(element);
-            let offsets: Vec<_> =
-                nodes.iter().map(|&node| offset(element, &straight, node)).collect();
+            let (offsets, straight) = (offsets(element)?, self.simplex(element));
             let round_off = 1e-14 * straight.centre().norm();
             let is_straight = offsets
                 .iter()

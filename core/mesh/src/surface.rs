@@ -36,7 +36,9 @@ impl Surface {
     /// The z at which the vertical through (x, y) last meets the surface, if it does.
     pub fn height(&self, mesh: &Mesh, x: f64, y: f64) -> Option<f64> {
         let faces = self.0.locate_in_envelope_intersecting(&AABB::from_point([x, y]));
-        faces.filter_map(|face| pierce(mesh, face.data, x, y)).reduce(f64::max)
+        let from = |id: FaceId| Vector::new(x, y, mesh.simplex(id.element).face_centre(id.face).z);
+        let points = faces.filter_map(|face| mesh.pierce(face.data, from(face.data), Vector::z()));
+        points.map(|point| point.z).reduce(f64::max)
     }
 }
 
@@ -46,20 +48,20 @@ impl Mesh {
         matches!(self.link(id), Link::Boundary(_))
             && self.simplex(id.element).normal(id.face).normalize().z > 1e-6
     }
-}
 
-/// Where a vertical meets a face, by Newton's method; on a straight face the first step is exact.
-fn pierce(mesh: &Mesh, id: FaceId, x: f64, y: f64) -> Option<f64> {
-    let (shape, mut local) = (mesh.shape(id.element), mesh.simplex(id.element));
-    let mut point = Vector::new(x, y, local.face_centre(id.face).z);
-    for round in 0..30 {
-        let off_face = local.barycentric(point)[id.face];
-        point.z -= off_face / local.gradients()[id.face].z;
-        let lambda = local.barycentric(point);
-        if !shape.is_curved() || (round > 1 && off_face.abs() < 1e-10) {
-            return lambda.iter().all(|&l| l >= -ON_FACE).then_some(point.z);
+    /// Where the line through a point meets a face, by Newton's method; on a straight face the first
+    /// step is exact.
+    pub fn pierce(&self, id: FaceId, mut point: Vector, along: Vector) -> Option<Vector> {
+        let (shape, mut local) = (self.shape(id.element), self.simplex(id.element));
+        for round in 0..30 {
+            let off_face = local.barycentric(point)[id.face];
+            point -= along * (off_face / local.gradients()[id.face].dot(&along));
+            let lambda = local.barycentric(point);
+            if !shape.is_curved() || (round > 1 && off_face.abs() < 1e-10) {
+                return lambda.iter().all(|&l| l >= -ON_FACE).then_some(point);
+            }
+            local = shape.nearest_tangent(lambda);
         }
-        local = shape.nearest_tangent(lambda);
+        None
     }
-    None
 }
