@@ -10,7 +10,7 @@ use lithowave_solver::Problem;
 
 pub use recording::RecordingSize;
 
-use crate::meshing::MeshedHorizons;
+use crate::meshing::Followed;
 use crate::survey::Survey;
 
 /// A survey's sources and receivers, on a discrete problem.
@@ -19,5 +19,5 @@ pub struct Acquisition<'a> {
     pub survey: &'a Survey,
     pub problem: &'a Problem,
     pub locator: &'a Locator,
-    pub horizons: Option<&'a MeshedHorizons>,
+    pub followed: &'a Followed,
 }

@@ -5,6 +5,7 @@ use lithowave_sdk::{Error, Point, Result, Setting, Side, Station};
 use lithowave_solver::Reflection;
 
 use super::Acquisition;
+use crate::meshing::Followed;
 
 impl Acquisition<'_> {
     /// The elements that share a point. On the sea floor, only those on the wanted side do.
@@ -30,19 +31,19 @@ impl Acquisition<'_> {
         Ok(holders)
     }
 
-    /// How far a station, and the surface above it, move up with the meshed horizons.
+    /// How far a station, and the surface above it, move up with draped horizons. A cut mesh keeps
+    /// so close to the ground that its stations count as being where the survey puts them.
     pub fn moves(&self, station: &Station) -> [f64; 2] {
         let [x, y, z] = station.position;
-        match station.is_live {
+        match station.is_live && matches!(self.followed, Followed::Draped(_)) {
             true => [z, station.surface].map(|z| self.hang([x, y, z]).z - z),
             false => [0.0; 2],
         }
     }
 
-    /// A point, moved up or down with the meshed horizon that is nearest.
+    /// A point, moved with the interface that is nearest to where the mesh has it.
     pub fn hang(&self, point: Point) -> Vector {
-        let mesh = &self.problem.mesh;
-        self.horizons.map_or(point.into(), |horizons| horizons.hang(mesh, point.into()))
+        self.followed.hang(&self.problem.mesh, self.locator, point.into())
     }
 
     /// Whether a point lies on a fluid's free surface, where the pressure is always zero.
@@ -63,6 +64,13 @@ impl Acquisition<'_> {
             let point = dimension.describe(point);
             return Error::new(format!(
                 "{what} at {point} lies in an element of an absorbing layer"
+            ));
+        }
+        if matches!(self.followed, Followed::Cut(interfaces) if interfaces.is_in_void(point.into()))
+        {
+            return Error::new(format!(
+                "{what} at {} lies inside a void",
+                dimension.describe(point)
             ));
         }
         let domain = self.survey.whole_domain();

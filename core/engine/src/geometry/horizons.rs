@@ -17,6 +17,7 @@ const PROBE_CELLS: [u32; 2] = [4096, 64];
 const MOST_DISTORTION: f64 = 3.0;
 
 /// The horizons that a mesh follows. A *stratum* is the ground between one and the next.
+#[derive(Clone)]
 pub struct Horizons {
     /// From the domain's bottom up to its surface.
     horizons: Vec<AnyHorizon>,
@@ -24,22 +25,43 @@ pub struct Horizons {
     /// interfaces between them. The stops of z are the horizons' levels.
     pub stops: [Vec<f64>; 3],
     pub is_level: bool,
+    /// The ground's surface, where it is uneven and the top is a level lid over it.
+    ground: Option<AnyHorizon>,
     /// Points all over the domain's map.
     probes: Vec<[f64; 2]>,
 }
 
 impl Horizons {
     pub fn new(survey: &Survey) -> Result<Self> {
-        Self::among(survey, survey.model.value.interfaces()?)
+        Self::among(survey, &survey.setting.surface, survey.model.value.interfaces()?)
+    }
+
+    /// The level ones alone, with any more `planes`, under a level top. A mesh is cut along the others.
+    pub fn level(survey: &Survey, planes: Vec<Interface>) -> Result<Self> {
+        let mut level = planes;
+        level
+            .extend(survey.coast.iter().map(|coast| Interface::Plane { axis: 2, at: coast.level }));
+        for interface in survey.model.value.interfaces()? {
+            match &interface {
+                Interface::Horizon(horizon) if horizon.level()?.is_none() => {}
+                _ => level.push(interface),
+            }
+        }
+        let surface = &survey.setting.surface;
+        if surface.level()?.is_some() {
+            return Self::among(survey, surface, level);
+        }
+        let lid = AnyHorizon::new(survey.setting.domain.high[2]);
+        Ok(Self { ground: Some(surface.clone()), ..Self::among(survey, &lid, level)? })
     }
 
     /// The domain's bottom and its surface alone.
     pub fn outer(survey: &Survey) -> Result<Self> {
-        Self::among(survey, Vec::new())
+        Self::among(survey, &survey.setting.surface, Vec::new())
     }
 
-    fn among(survey: &Survey, interfaces: Vec<Interface>) -> Result<Self> {
-        let (domain, surface) = (survey.setting.domain, &survey.setting.surface);
+    fn among(survey: &Survey, surface: &AnyHorizon, interfaces: Vec<Interface>) -> Result<Self> {
+        let domain = survey.setting.domain;
         let (mut planes, mut inner) = ([Vec::new(), Vec::new()], Vec::new());
         for interface in interfaces {
             match interface {
@@ -97,9 +119,28 @@ impl Horizons {
             stops
         });
         let horizons = kept.into_iter().map(|(_, horizon)| horizon).collect();
-        let found = Self { horizons, stops: [x, y, levels], is_level, probes };
+        let found = Self { horizons, stops: [x, y, levels], is_level, ground: None, probes };
         found.warn_of_departures(survey)?;
         Ok(found)
+    }
+
+    /// The stops of an axis between the domain's ends.
+    pub fn inner_stops(&self, axis: usize) -> &[f64] {
+        self.stops[axis].get(1..self.stops[axis].len() - 1).unwrap_or_default()
+    }
+
+    /// Lifts the lid over an uneven surface to at least some height.
+    pub fn raise_top(&mut self, height: f64) {
+        self.stops[2].last_mut().into_iter().for_each(|top| *top = top.max(height));
+    }
+
+    /// The true position of a nominal one, or the ground under it if that lies in the air.
+    pub fn in_ground(&self, nominal: Vector) -> Vector {
+        let mut point = self.position(nominal);
+        if let Some(surface) = self.ground.as_ref().and_then(|g| g.height(point.x, point.y).ok()) {
+            point.z = point.z.min(surface - 1e-9 * (surface - self.stops[2][0]));
+        }
+        point
     }
 
     /// The number of strata.

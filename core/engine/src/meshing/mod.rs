@@ -1,7 +1,10 @@
-//! Making a mesh follow the geometry. Nothing here knows of waves.
+//! How a mesh follows the geometry. Nothing here knows of waves; `lithowave_mesher` does the cutting.
 
 mod curving;
+mod followed;
 mod horizons;
+mod sheets;
 
 pub use curving::{drape, is_crushed, misses_a_horizon};
+pub use followed::Followed;
 pub use horizons::MeshedHorizons;

@@ -3,6 +3,7 @@
 mod attenuation;
 mod averaging;
 mod export;
+mod phases;
 mod sampling;
 
 use std::collections::BTreeMap;

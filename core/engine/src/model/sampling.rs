@@ -1,17 +1,21 @@
 //! Sampling the survey's material at a mesh's quadrature points.
 
 use lithowave_element::ReferenceElement;
-use lithowave_mesh::{Mesh, Vector};
+use lithowave_mesh::{Mesh, Sampler};
 use lithowave_sdk::{Properties, Result};
 use lithowave_solver::{Medium, Quality, Relaxation};
 use rayon::prelude::*;
 
-use super::averaging::Averages;
+use super::averaging::{Average, Averages};
+use super::phases;
 use crate::base::in_order;
-use crate::meshing::MeshedHorizons;
+use crate::meshing::Followed;
 use crate::pml::Pml;
 use crate::survey::material::{elastic, in_domain, sample};
 use crate::survey::{Sampling, Survey};
+
+/// An element of which over this share lies in the other phase is worth a warning.
+const MIXED_SHARE: f64 = 0.3;
 
 /// A survey's model, and the elements that it is to be sampled on.
 pub struct MediaSampler<'a> {
@@ -19,7 +23,7 @@ pub struct MediaSampler<'a> {
     pub mesh: &'a Mesh,
     pub reference: &'a ReferenceElement,
     pub pml: &'a Pml,
-    pub horizons: Option<&'a MeshedHorizons>,
+    pub followed: &'a Followed,
     /// Gives the mechanisms. It is called only for material with a finite Q.
     pub relaxation: &'a (dyn Fn() -> Result<&'a Relaxation> + Sync),
     /// The reference frequency of a material that has none of its own, Hz.
@@ -33,41 +37,60 @@ impl MediaSampler<'_> {
         let sampler = mesh.sampler(reference.quadrature.points.clone());
         let averages = Averages::new(mesh, reference, survey.model.value.detail()?);
         let of_element = |element| {
-            let region = mesh.region(element);
-            let in_stratum = |point| self.horizons.map_or(point, |h| h.inside(region, point));
-            let medium_at = |place: &dyn Fn(Vector) -> Vector| {
-                let at = |sampler| {
-                    let points = mesh.shape(element).points(sampler).into_iter();
-                    sample(survey, points.map(in_stratum).map(place), region)
-                };
-                let averaged = match (survey.options.sampling, averages.of(element)) {
-                    (Sampling::Projection, Some(average)) => {
-                        average.apply(&at(&average.sampler)?, survey.setting.dimension)
-                    }
-                    (Sampling::ElementMean, _) => {
-                        Some(vec![mean(&at(&sampler)?, &reference.quadrature.weights)])
-                    }
-                    _ => None,
-                };
-                self.medium(&averaged.map_or_else(|| at(&sampler), Ok)?)
-            };
-            match medium_at(&|point| point) {
-                Ok(medium) if !medium.is_mixed() => Ok(medium),
+            let average =
+                averages.of(element).filter(|_| survey.options.sampling == Sampling::Projection);
+            let is_in_layer = self.pml.stretches.contains_key(&element);
+            match self.sampled(element, &sampler, average, false) {
+                Ok((medium, _)) if is_in_layer && !medium.is_mixed() => Ok((medium, 0.0)),
                 // A model need make no sense outside its domain. There its edge values then serve.
-                _ if self.pml.stretches.contains_key(&element) => {
-                    medium_at(&|point| in_domain(survey, point))
+                _ if is_in_layer => {
+                    self.sampled(element, &sampler, average, true).map(|(medium, _)| (medium, 0.0))
                 }
                 other => other,
             }
         };
-        let media = in_order((0..mesh.elements()).into_par_iter().map(of_element))?;
-        if let Some(element) = media.iter().position(Medium::is_mixed) {
+        let sampled = in_order((0..mesh.elements()).into_par_iter().map(of_element))?;
+        let is_mixed = |(medium, share): &(Medium, f64)| medium.is_mixed() || *share > MIXED_SHARE;
+        if let Some(element) = sampled.iter().position(is_mixed) {
             let place = survey.setting.dimension.describe(mesh.simplex(element).centre().into());
             survey.journal.warn(survey.model.place.error(format!(
                 "fluid meets solid inside elements, as near {place}; the traces will be less accurate there"
             )));
         }
-        Ok(media)
+        Ok(sampled.into_iter().map(|(medium, _)| medium).collect())
+    }
+
+    /// One element's medium, and the share of its samples that had to take the other phase.
+    /// `is_clamped` takes each sample from the nearest point of the domain.
+    fn sampled(
+        &self,
+        element: usize,
+        sampler: &Sampler,
+        average: Option<&Average>,
+        is_clamped: bool,
+    ) -> Result<(Medium, f64)> {
+        let Self { survey, mesh, .. } = *self;
+        let (keep, mut changed) = (self.followed.keeper(mesh, element), 0.0);
+        let mut at = |sampler| {
+            let mut points = mesh.shape(element).points(sampler);
+            keep(&mut points);
+            let placed = points
+                .iter()
+                .map(|&point| if is_clamped { in_domain(survey, point) } else { point });
+            let mut samples = sample(survey, placed, mesh.region(element))?;
+            if matches!(self.followed, Followed::Cut(_)) {
+                changed = phases::keep_one(&points, &mut samples);
+            }
+            Result::Ok(samples)
+        };
+        let averaged = match (survey.options.sampling, average) {
+            (_, Some(average)) => average.apply(&at(&average.sampler)?, survey.setting.dimension),
+            (Sampling::ElementMean, _) => {
+                Some(vec![mean(&at(sampler)?, &self.reference.quadrature.weights)])
+            }
+            _ => None,
+        };
+        Ok((self.medium(&averaged.map_or_else(|| at(sampler), Ok)?)?, changed))
     }
 
     /// One element's medium, from its samples.

@@ -1,45 +1,50 @@
 //! From a survey to its mesh, its order and its PML.
 
 use lithowave_element::{Dimension, ReferenceElement};
-use lithowave_mesh::Mesh;
-use lithowave_sdk::{Place, Result, Treatment};
+use lithowave_mesh::{BoxSide, Mesh};
+use lithowave_sdk::{Place, Result};
 use lithowave_solver::{ElementKind, Material, PerField};
 
-use super::Meshed;
-use super::lattice::{self, Designed};
+use super::lattice::{Designed, Mesher};
+use super::{Meshed, Planner};
 use crate::base::limits;
 use crate::discretisation::element_bytes;
+use crate::meshing::Followed;
 use crate::pml::PmlDesign;
 use crate::sizing::{Demand, Requirements, extent};
 use crate::survey::material::{at_centres, elastic};
 use crate::survey::{Survey, UserMesh};
 
 /// The user's mesh, or else the built-in one.
-pub fn mesh(survey: &Survey, requirements: &Requirements) -> Result<Meshed> {
+pub fn mesh(survey: &Survey, requirements: &Requirements, planner: Planner) -> Result<Meshed> {
     let (options, dimension, varies) =
         (&survey.options, survey.dimension(), survey.model_varies()?);
     let kind = ElementKind { varies: PerField::new(|_| varies), ..ElementKind::default() };
     let bytes_each = |order| element_bytes(options, &ReferenceElement::new(dimension, order), kind);
     let orders = options.order.map_or_else(|| likely_orders(dimension), |order| vec![order]);
-    let build = |orders: &[usize]| lattice::build(survey, requirements, orders, &bytes_each);
     let mut meshed = match &survey.mesh {
         Some(user) => from_user(survey, requirements, user)?,
-        None if options.grading.is_some() => {
-            // The order follows from the elements, and the PML and the curves from the order.
-            let first = build(&orders[..1])?;
-            let materials = materials(survey, &first.mesh)?;
-            match order_for(survey, &requirements.demand, &first.mesh, &materials) {
-                order if order == first.order => first,
-                order => build(&[order])?,
+        None => {
+            let mut mesher = Mesher::new(survey, requirements, planner)?;
+            let mut build = |orders: &[usize]| mesher.build(requirements, orders, &bytes_each);
+            if options.grading.is_some() {
+                // The order follows from the elements, and the PML and the curves from the order.
+                let first = build(&orders[..1])?;
+                let materials = materials(survey, &first.mesh)?;
+                match order_for(survey, &requirements.demand, &first.mesh, &materials) {
+                    order if order == first.order => first,
+                    order => build(&[order])?,
+                }
+            } else {
+                build(&orders)?
             }
         }
-        None => build(&orders)?,
     };
     let place = survey.mesh.as_ref().map_or(survey.place_of("mesh"), |user| &user.place);
     limits::require_mesh(meshed.mesh.elements() as f64, bytes_each(meshed.order), place)?;
     join_periodic_sides(survey, &mut meshed.mesh, place)?;
-    let Designed { mesh, order, design, horizons } = meshed;
-    Ok(Meshed { pml: design.apply(survey, &mesh), mesh, order, horizons })
+    let Designed { mesh, order, design, followed } = meshed;
+    Ok(Meshed { pml: design.apply(survey, &mesh), mesh, order, followed })
 }
 
 fn from_user(survey: &Survey, requirements: &Requirements, user: &UserMesh) -> Result<Designed> {
@@ -47,7 +52,7 @@ fn from_user(survey: &Survey, requirements: &Requirements, user: &UserMesh) -> R
     let order = order_for(survey, &requirements.demand, &user.mesh, &materials);
     let design = PmlDesign::inside(survey, requirements, &user.mesh, order, &materials)?;
     let mesh = user.mesh.straightened(design.pinned(&user.mesh));
-    Ok(Designed { mesh, order, design, horizons: None })
+    Ok(Designed { mesh, order, design, followed: Followed::Exactly })
 }
 
 /// The material at each element's centre.
@@ -85,8 +90,8 @@ fn order_for(survey: &Survey, demand: &Demand, mesh: &Mesh, materials: &[Materia
 }
 
 fn join_periodic_sides(survey: &Survey, mesh: &mut Mesh, place: &Place) -> Result<()> {
-    let periodic = survey.boundaries.iter().filter(|rule| rule.treatment == Treatment::Periodic);
-    for side in periodic.filter_map(|rule| rule.side).filter(|side| side.high) {
+    for axis in (0..3).filter(|&axis| survey.is_periodic(axis)) {
+        let side = BoxSide { axis, high: true };
         mesh.join_periodic(side.opposite().boundary(), side.boundary())
             .map_err(|error| survey.mesh_error(place, &error))?;
     }

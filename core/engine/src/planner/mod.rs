@@ -15,7 +15,7 @@ use lithowave_solver::Problem;
 pub use reuse::{resample, resume};
 
 use crate::discretisation::{Discretisation, Ground};
-use crate::meshing::MeshedHorizons;
+use crate::meshing::Followed;
 use crate::model::{self, MediaSampler};
 use crate::pml::Pml;
 use crate::sizing::{Requirements, near_source};
@@ -27,8 +27,7 @@ pub struct Meshed {
     pub mesh: Mesh,
     pub order: usize,
     pub pml: Pml,
-    /// Nothing, if all horizons are level or the mesh is the user's.
-    pub horizons: Option<MeshedHorizons>,
+    pub followed: Followed,
 }
 
 /// A discretisation, with one survey's model sampled on it.
@@ -36,7 +35,7 @@ pub struct Discretised {
     pub discretisation: Discretisation,
     pub problem: Problem,
     pub locator: Locator,
-    pub horizons: Option<MeshedHorizons>,
+    pub followed: Followed,
 }
 
 /// Whose choice of numerics to make.
@@ -48,25 +47,21 @@ pub enum Planner {
     Release01,
 }
 
-/// Chooses all numerics. This is the one place where planners part ways.
+/// Chooses all numerics.
 pub fn discretise(
     survey: &Survey,
     requirements: &Requirements,
     planner: Planner,
 ) -> Result<Discretised> {
     let warned = survey.warnings().len();
-    let mut chosen = match planner {
-        Planner::Current | Planner::Release01 => {
-            complete(survey, requirements, mesh::mesh(survey, requirements)?)?
-        }
-    };
+    let mut chosen = complete(survey, requirements, mesh::mesh(survey, requirements, planner)?)?;
     chosen.discretisation.warnings = survey.remarks(warned);
     Ok(chosen)
 }
 
 /// Samples the model on a mesh, and chooses the relaxation mechanisms, the flux and the time step.
 fn complete(survey: &Survey, requirements: &Requirements, meshed: Meshed) -> Result<Discretised> {
-    let Meshed { mesh, order, pml, horizons } = meshed;
+    let Meshed { mesh, order, pml, followed } = meshed;
     let locator = Locator::new(&mesh);
     let flux = survey.options.flux.unwrap_or(Options::USUAL_FLUX);
     let penalties = near_source::penalties(survey, &requirements.positions, &mesh, &locator, order);
@@ -81,14 +76,14 @@ fn complete(survey: &Survey, requirements: &Requirements, meshed: Meshed) -> Res
         mesh: &mesh,
         reference: &ReferenceElement::new(mesh.dimension(), order),
         pml: &pml,
-        horizons: horizons.as_ref(),
+        followed: &followed,
         relaxation: &|| Ok(&*relaxation),
         dominant_frequency: requirements.timing.band.dominant,
     };
     let mut problem = model::problem(&sampler, flux, &penalties)?;
     let mechanisms = (!problem.relaxation_rates.is_empty()).then(|| mechanisms.clone());
     let stepping = time_step::choose(survey, requirements, &mut problem)?;
-    let (ground, warnings) = (Ground::of(survey, horizons.as_ref())?, Vec::new());
+    let (ground, warnings) = (Ground::of(survey, &followed)?, Vec::new());
     let discretisation = Discretisation {
         mesh,
         order,
@@ -100,5 +95,5 @@ fn complete(survey: &Survey, requirements: &Requirements, meshed: Meshed) -> Res
         mechanisms,
         warnings,
     };
-    Ok(Discretised { discretisation, problem, locator, horizons })
+    Ok(Discretised { discretisation, problem, locator, followed })
 }

@@ -46,7 +46,7 @@ fn sample(
 ) -> Result<Discretised> {
     discretisation.ground.adopt(survey, &mut discretisation.mesh)?;
     let Discretisation { mesh, ground, pml, stepping, .. } = &discretisation;
-    let horizons = ground.horizons(survey, mesh)?;
+    let followed = ground.followed(survey, mesh)?;
     let relaxation = discretisation.mechanisms.as_ref().map(Mechanisms::relaxation);
     let no_mechanisms = || {
         survey.model.place.error(
@@ -58,7 +58,7 @@ fn sample(
         mesh,
         reference: &ReferenceElement::new(mesh.dimension(), discretisation.order),
         pml,
-        horizons: horizons.as_ref(),
+        followed: &followed,
         relaxation: &|| relaxation.as_ref().ok_or_else(no_mechanisms),
         dominant_frequency: requirements.timing.band.dominant,
     };
@@ -66,7 +66,7 @@ fn sample(
     check(&problem, &discretisation)?;
     problem.set_levels(stepping.levels.clone(), stepping.reference_level);
     let locator = Locator::new(mesh);
-    Ok(Discretised { discretisation, problem, locator, horizons })
+    Ok(Discretised { discretisation, problem, locator, followed })
 }
 
 /// Mechanisms that were fitted for a high Q may give energy back at a much lower one.

@@ -52,19 +52,22 @@ pub fn choose(
         Some(given) => (given.value, &given.place),
         None => (stable.step.min(faithful), survey.place_of("time")),
     };
-    if faithful > SUSPICIOUS_RATIO * stable.step {
-        let message = format!(
-            "the time step is very short for this wavelet: {:.2e} s, {culprit}",
-            stable.step
-        );
-        survey.journal.warn(survey.model.place.error(message));
-    }
     limit_steps([timing.start, survey.duration()], step, place)?;
     let step = match survey.options.steps_locally() && integrator == Integrator::Leapfrog {
         true => problem.cluster(limits(demand, faithful)),
         false => step,
     };
-    let levels = (0..problem.mesh.elements()).map(|element| problem.level(element) as u8).collect();
+    let levels: Vec<_> = (0..problem.mesh.elements()).map(|e| problem.level(e) as u8).collect();
+    // A few slivers cost little once they step by themselves.
+    let substeps =
+        levels.iter().map(|&level| f64::from(level).exp2()).sum::<f64>() / levels.len() as f64;
+    if faithful > SUSPICIOUS_RATIO * stable.step.max(step / substeps) {
+        survey.journal.warn(survey.model.place.error(format!(
+            "the time step is very short for this wavelet: {:.2e} s, {culprit}; if a layer or a gap \
+             there is thinner than the waves can tell, leave it out",
+            stable.step
+        )));
+    }
     Ok(Stepping { integrator, step, levels, reference_level: problem.lts().reference })
 }
 

@@ -65,6 +65,8 @@ pub struct OpenSide {
     amplification: f64,
     /// The sponge that guided waves need for each such unit.
     guided: f64,
+    /// How many times more a step in the sponge reflects of those waves than of a body wave.
+    guided_reflection: f64,
     /// The nominal heights of the horizons.
     levels: Vec<f64>,
 }
@@ -152,8 +154,23 @@ impl OpenSide {
             offset: apart.norm().min(fastest * survey.duration()),
             amplification,
             guided: if axis < 2 { guided_sponge(fastest_shear / slowest) } else { 0.0 },
+            guided_reflection: 1.0,
             levels: levels.to_vec(),
         })
+    }
+
+    /// A step in a sponge reflects in proportion to a wave's phase speed over its group speed. Near
+    /// their cut-off, guided waves have the hard ground's phase speed, and carry their energy at
+    /// about the soft ground's P speed, which is twice its S speed.
+    pub fn allow_for_guided_waves(&mut self) {
+        self.guided_reflection = (0.5 * self.fastest_shear / self.slowest).max(1.0);
+    }
+
+    /// A head wave grazes an uneven interface too, which reaches down to a height of `lowest`.
+    pub fn allow_for_interface(&mut self, survey: &Survey, lowest: f64) {
+        if self.side == (BoxSide { axis: 2, high: false }) {
+            self.clearance = self.clearance.min(2.0 * (lowest - survey.domain().0.z).max(0.0));
+        }
     }
 
     /// The thickness that the survey states, if it does.
@@ -162,12 +179,20 @@ impl OpenSide {
     }
 
     /// The layer from the nominal coordinate `start` outwards. `slopes` are the horizons'.
-    pub fn layer(&self, start: f64, mut cells: Cells, mut slopes: Vec<f64>) -> SideLayer {
+    pub fn layer(&self, start: f64, cells: Cells, mut slopes: Vec<f64>) -> SideLayer {
         if let [bottom, next, ..] = &mut slopes[..] {
             // The bottom is no interface, so the stretch need not run along it.
             *bottom = *next;
         }
         let steepest = slopes.iter().fold(0.0, |most, slope| slope.abs().max(most));
+        SideLayer {
+            slopes: (self.levels.clone(), slopes),
+            ..self.layer_up_to(start, cells, steepest)
+        }
+    }
+
+    /// The same for a stretch that will run along slopes up to `steepest`.
+    pub fn layer_up_to(&self, start: f64, mut cells: Cells, steepest: f64) -> SideLayer {
         let sponge = match self.settings.matched {
             true => {
                 GROWTH_MARGIN * (self.amplification + 0.5 * (steepest.hypot(1.0) - 1.0))
@@ -180,7 +205,8 @@ impl OpenSide {
             cells.width = thickness / count;
             count as usize
         });
-        let rates = self.rates(cells, sponge, count);
+        let guided = if self.settings.matched { self.guided } else { 0.0 };
+        let rates = self.rates(cells, sponge + guided * (self.guided_reflection - 1.0), count);
         let slab = |(k, &rate): (usize, &f64)| Slab {
             damping: if self.settings.matched { rate } else { 0.0 },
             sponge: sponge * rate,
@@ -191,14 +217,14 @@ impl OpenSide {
             start,
             width: cells.width,
             slabs: rates.iter().enumerate().map(slab).collect(),
-            slopes: (self.levels.clone(), slopes),
+            slopes: Default::default(),
             returned: self.target.returned(&self.passage(&rates, cells.width)),
             is_matched: self.settings.matched,
         }
     }
 
     /// The damping of `count` slabs, or of the fewest that meet the target, when each unit of it
-    /// brings so much `sponge`.
+    /// reflects as so much `sponge` does.
     fn rates(&self, cells: Cells, sponge: f64, count: Option<usize>) -> Vec<f64> {
         let (target, passage) = (&self.target, |rates: &[f64]| self.passage(rates, cells.width));
         let is_awkward = self.settings.matched && self.amplification > AWKWARD_GROWTH;

@@ -2,6 +2,7 @@
 //! where that alone would grow.
 
 mod design;
+mod dips;
 mod slabs;
 mod target;
 
@@ -11,6 +12,7 @@ use lithowave_mesh::BoxSide;
 use lithowave_solver::Stretch;
 
 pub use design::{Cells, OpenSide};
+pub use dips::Dips;
 pub use slabs::{PmlDesign, SideLayer};
 
 /// A mesh's absorbing layers, with nothing of how they were designed.

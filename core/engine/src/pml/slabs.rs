@@ -4,10 +4,11 @@ use lithowave_mesh::{BoxSide, Mesh, Vector};
 use lithowave_sdk::{Result, Treatment};
 use lithowave_solver::{Material, Stretch};
 use nalgebra::Matrix3;
+use rayon::prelude::*;
 
 use super::design::{Cells, GROWTH_MARGIN, OpenSide};
 use super::target::ReflectionTarget;
-use super::{Pml, PmlSide};
+use super::{Dips, Pml, PmlSide};
 use crate::base::interpolate;
 use crate::sizing::{Demand, Requirements, extent};
 use crate::survey::Survey;
@@ -46,6 +47,16 @@ impl SideLayer {
         self.width * self.slabs.len() as f64
     }
 
+    /// The nominal coordinate of its inner face.
+    pub fn start(&self) -> f64 {
+        self.start
+    }
+
+    /// The width of each slab, m.
+    pub fn width(&self) -> f64 {
+        self.width
+    }
+
     /// The outer faces of its slabs, each with the number of slabs up to it and its nominal
     /// coordinate. Slabs that damp alike need none between them.
     pub fn faces(&self) -> impl DoubleEndedIterator<Item = (usize, f64)> {
@@ -81,15 +92,16 @@ impl SideLayer {
         self.outwards() * (point[self.side.axis] - self.start) / self.width
     }
 
-    /// This layer's part of the stretch ξ at a nominal point.
-    fn displacement(&self, point: Vector) -> Vector {
+    /// This layer's part of the stretch ξ at a nominal point. In a cut mesh it runs along `dip`.
+    fn displacement(&self, point: Vector, dip: f64) -> Vector {
         let passed = |k: usize| (self.depth(point) - k as f64).clamp(0.0, 1.0);
         let integral: f64 =
             self.slabs.iter().enumerate().map(|(k, slab)| slab.damping * passed(k)).sum();
         let mut along = Vector::ith(self.side.axis, 1.0);
-        if !self.slopes.1.is_empty() {
-            along.z = interpolate(&self.slopes.0, &self.slopes.1, point.z);
-        }
+        along.z += match self.slopes.1.is_empty() {
+            true => dip,
+            false => interpolate(&self.slopes.0, &self.slopes.1, point.z),
+        };
         along * (self.outwards() * self.width * integral)
     }
 
@@ -106,13 +118,26 @@ pub struct PmlDesign {
     pub sides: Vec<SideLayer>,
     /// Each vertex's nominal position.
     nominal: Vec<Vector>,
+    /// In a cut mesh, the slope of each vertex's stretch along x and along y.
+    dips: Vec<[f64; 2]>,
     /// The CFS frequency α, 1/s.
     shift: f64,
 }
 
 impl PmlDesign {
     pub fn new(sides: Vec<SideLayer>, nominal: Vec<Vector>, demand: &Demand) -> Self {
-        Self { sides, nominal, shift: ReflectionTarget::new(demand, 0.0).shift }
+        Self { sides, nominal, dips: Vec::new(), shift: ReflectionTarget::new(demand, 0.0).shift }
+    }
+
+    /// Lets the stretch run along the interfaces that the mesh was cut along.
+    pub fn follow<'a>(&mut self, dips_in: impl Fn(&SideLayer) -> Dips<'a>) {
+        self.dips = vec![[0.0; 2]; self.nominal.len()];
+        for layer in self.sides.iter().filter(|layer| layer.side.axis < 2) {
+            let dips = dips_in(layer);
+            let vertices = self.nominal.par_iter().zip(&mut self.dips);
+            let inside = vertices.filter(|(point, _)| layer.holds(&[**point]));
+            inside.for_each(|(&point, slopes)| slopes[layer.side.axis] = dips.at(point));
+        }
     }
 
     /// The layers inside a user's mesh, given the material of each element. A side that states no
@@ -210,11 +235,17 @@ impl PmlDesign {
 
     fn stretch(&self, mesh: &Mesh, element: usize) -> Stretch {
         let corners = self.corners(mesh, element);
-        let displacement =
-            |corner| self.sides.iter().map(|layer| layer.displacement(corner)).sum::<Vector>();
-        let terms = corners.iter().zip(mesh.simplex(element).gradients().to_vec());
+        let displacement = |vertex: usize| {
+            let dip = |axis: usize| {
+                self.dips.get(vertex).and_then(|dips| dips.get(axis)).map_or(0.0, |&dip| dip)
+            };
+            let of_layer =
+                |layer: &SideLayer| layer.displacement(self.nominal[vertex], dip(layer.side.axis));
+            self.sides.iter().map(of_layer).sum::<Vector>()
+        };
+        let terms = mesh.origin(element).1.iter().zip(mesh.simplex(element).gradients().to_vec());
         let damping: Matrix3<f64> =
-            terms.map(|(&c, gradient)| displacement(c) * gradient.transpose()).sum();
+            terms.map(|(&v, gradient)| displacement(v as usize) * gradient.transpose()).sum();
         let centre = corners.iter().sum::<Vector>() / corners.len() as f64;
         // An element that is not square to its slabs amplifies some waves even in isotropic ground.
         let askew = Material::from_lame(1.0, 1.0, 1.0).growth(mesh.dimension(), &damping);

@@ -11,7 +11,7 @@ use super::{Summary, estimate, stored};
 use crate::acquisition::{Acquisition, RecordingSize};
 use crate::base::{Error, limits};
 use crate::discretisation::{Discretisation, Stepping, element_bytes};
-use crate::meshing::MeshedHorizons;
+use crate::meshing::Followed;
 use crate::model;
 use crate::output::{Identity, Record, Store};
 use crate::planner::{self, Discretised, Planner, time_step};
@@ -29,7 +29,7 @@ pub struct Plan<'s> {
     planner: Option<Planner>,
     pub(super) problem: Problem,
     locator: Locator,
-    horizons: Option<MeshedHorizons>,
+    followed: Followed,
     recording: RecordingSize,
     /// One for each shot.
     pub(super) clocks: Vec<Clock>,
@@ -160,7 +160,7 @@ impl<'s> Plan<'s> {
         let overall = Timing::covering(&timings);
         time_step::check_start(survey, overall)?;
         let requirements = Requirements::new(survey, overall)?;
-        let Discretised { discretisation, problem, locator, horizons } = discretise(&requirements)?;
+        let Discretised { discretisation, problem, locator, followed } = discretise(&requirements)?;
         time_step::warn_of_sampling(survey, overall.band, &requirements.demand.spectrum);
 
         let Stepping { integrator, step, .. } = discretisation.stepping;
@@ -169,12 +169,8 @@ impl<'s> Plan<'s> {
             ladder: problem.lts(),
             ..Clock::covering(integrator, timing.start, end, step, interval)
         };
-        let acquisition = Acquisition {
-            survey,
-            problem: &problem,
-            locator: &locator,
-            horizons: horizons.as_ref(),
-        };
+        let acquisition =
+            Acquisition { survey, problem: &problem, locator: &locator, followed: &followed };
         let moved = |point: Vector| (acquisition.hang(point.into()) - point).norm();
         let plan = Self {
             survey,
@@ -186,7 +182,7 @@ impl<'s> Plan<'s> {
             discretisation,
             problem,
             locator,
-            horizons,
+            followed,
         };
         let what = || "the mesh and the traces".into();
         limits::require_memory(plan.bytes(), what, survey.place_of("time"))?;
@@ -207,8 +203,8 @@ impl<'s> Plan<'s> {
     }
 
     pub(super) fn acquisition(&self) -> Acquisition<'_> {
-        let Self { survey, problem, locator, horizons, .. } = self;
-        Acquisition { survey, problem, locator, horizons: horizons.as_ref() }
+        let Self { survey, problem, locator, followed, .. } = self;
+        Acquisition { survey, problem, locator, followed }
     }
 
     /// One shot for the solver.

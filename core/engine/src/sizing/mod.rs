@@ -13,7 +13,15 @@ pub use resolution::{Demand, extent, miss};
 pub use scan::{Scan, Speeds};
 pub use spectrum::Spectrum;
 
+use crate::geometry::Acuity;
 use crate::survey::{Survey, Timing};
+
+/// An interface that is off by δ shifts a wave's phase by about k δ. This much of the accuracy is
+/// allowed for that at the spectrum's centre; the faces' errors mostly cancel.
+const INTERFACE_SHARE: f64 = 0.5;
+
+/// A rough horizon in 3D shrinks no edge below this share of the wavelength at the spectrum's centre.
+const LEAST_EDGE: f64 = 0.125;
 
 /// What a survey's sources, receivers and accuracy ask of any discretisation.
 pub struct Requirements {
@@ -34,5 +42,15 @@ impl Requirements {
             duration: survey.duration() - timing.start,
         };
         Ok(Self { timing, demand, positions: Positions::new(survey)? })
+    }
+
+    /// How closely the waves see an interface.
+    pub fn acuity(&self) -> Acuity {
+        let Demand { accuracy, centre, .. } = self.demand;
+        Acuity {
+            tolerance: INTERFACE_SHARE * accuracy / centre,
+            least_size: LEAST_EDGE * std::f64::consts::TAU / centre,
+            frequency: self.timing.band.high,
+        }
     }
 }

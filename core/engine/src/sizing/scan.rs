@@ -67,7 +67,7 @@ impl Scan {
         let columns = in_order((0..xs.len() * ys.len()).into_par_iter().map(|column| {
             let (x, y) = (xs[column / ys.len()], ys[column % ys.len()]);
             let samples =
-                sample(survey, zs.iter().map(|&z| horizons.position(Vector::new(x, y, z))), 0)?;
+                sample(survey, zs.iter().map(|&z| horizons.in_ground(Vector::new(x, y, z))), 0)?;
             let of_run = |run: &[_]| {
                 let [slow, fast] = elastic(&run[0]).speeds(survey.dimension());
                 vec![[slow, fast, run[0].density]; run.len()]
@@ -120,6 +120,25 @@ impl Scan {
         }
     }
 
+    /// The greatest speed anywhere.
+    pub fn fastest(&self) -> f64 {
+        self.cells.iter().map(|cell| cell.fast).fold(0.0, f64::max)
+    }
+
+    /// Forgets the roughness of the cells that an interface, which the mesh will follow, `passes`
+    /// within some distance of. For a scan of level horizons only.
+    pub fn ignore_roughness(&mut self, passes: &(dyn Fn(Vector, f64) -> bool + Sync)) {
+        let rough: Vec<_> =
+            self.indices().enumerate().filter(|(n, _)| self.cells[*n].roughness > 0.0).collect();
+        let is_false =
+            |(_, index): &(usize, [usize; 3])| passes(self.centre(*index), 1.1 * self.lag);
+        let found: Vec<_> = rough.into_par_iter().filter(is_false).collect();
+        if !found.is_empty() {
+            found.into_iter().for_each(|(n, _)| self.cells[n].roughness = 0.0);
+            self.accumulate();
+        }
+    }
+
     /// The number of cubes that fill the domain, if the slowest wave crosses each in one second.
     pub fn cubes(&self, dimension: usize) -> f64 {
         let width = |axis: usize, k: usize| match self.edges[axis][k + 1] - self.edges[axis][k] {
@@ -138,7 +157,7 @@ impl Scan {
         let after = self.edges[axis].partition_point(|&edge| edge < at);
         let last = self.edges[axis].len() - 2;
         let [before, after] =
-            [after.saturating_sub(1), after.min(last)].map(|k| self.slice(axis, k));
+            [after.saturating_sub(1).min(last), after.min(last)].map(|k| self.slice(axis, k));
         before.zip(after).map(|((_, a), (_, b))| a.slow.min(b.slow)).fold(0.0, f64::max)
     }
 
@@ -161,14 +180,15 @@ impl Scan {
             .iter()
             .step_by(cells.len().div_ceil(SAMPLES))
             .chain(extremes.into_iter().flatten());
-        let centre = |index: [usize; 3]| {
-            Vector::from_fn(|axis, _| {
-                self.edges[axis][index[axis]].midpoint(self.edges[axis][index[axis] + 1])
-            })
-        };
         let samples =
-            sample(survey, chosen.map(|&(index, _)| horizons.position(centre(index))), 0)?;
+            sample(survey, chosen.map(|&(index, _)| horizons.in_ground(self.centre(index))), 0)?;
         Ok(samples.iter().map(elastic).collect())
+    }
+
+    fn centre(&self, index: [usize; 3]) -> Vector {
+        Vector::from_fn(|axis, _| {
+            self.edges[axis][index[axis]].midpoint(self.edges[axis][index[axis] + 1])
+        })
     }
 
     fn counts(&self) -> [usize; 3] {

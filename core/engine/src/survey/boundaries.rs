@@ -16,6 +16,9 @@ const OTHERS: &str = "others";
 /// The mesh's boundaries from this number on are not sides of the box.
 const FIRST_NAMED: usize = 6;
 
+/// The boundary of the built-in mesh where the ground meets a void. It has no rule, and so is free.
+pub const CAVITY_WALL: usize = FIRST_NAMED;
+
 /// What holds on one of the mesh's boundaries.
 #[derive(Clone)]
 pub struct BoundaryRule {

@@ -26,6 +26,27 @@ pub fn sample(
     Ok(samples)
 }
 
+/// The material at the nearest point of the domain's ground, for each of some points.
+pub fn sample_ground(
+    survey: &Survey,
+    points: impl Iterator<Item = Vector>,
+) -> Result<Vec<Properties>> {
+    let hair = 1e-9 * (survey.domain().1 - survey.domain().0).z;
+    let in_ground = |point| {
+        let mut point = in_domain(survey, point);
+        point.z = point.z.min(survey.setting.surface.height(point.x, point.y)? - hair);
+        Ok(point)
+    };
+    sample(survey, points.map(in_ground).collect::<Result<Vec<_>>>()?.into_iter(), 0)
+}
+
+/// The material at some points. A model need make no sense outside its domain; where it makes none,
+/// its edge values serve.
+pub fn sample_or_edge(survey: &Survey, points: &[Vector]) -> Result<Vec<Properties>> {
+    sample(survey, points.iter().copied(), 0)
+        .or_else(|_| sample_ground(survey, points.iter().copied()))
+}
+
 /// A sample without its attenuation.
 pub fn elastic(sample: &Properties) -> Material {
     Material { density: sample.density, stiffness: Matrix6::from(sample.stiffness.0) }
@@ -42,8 +63,7 @@ pub fn at_centres(survey: &Survey, mesh: &Mesh) -> Result<Vec<Properties>> {
 
 /// The nearest point that lies just inside the domain's box.
 pub fn in_domain(survey: &Survey, point: Vector) -> Vector {
-    let (low, high) =
-        (Vector::from(survey.setting.domain.low), Vector::from(survey.setting.domain.high));
+    let (low, high) = survey.domain();
     let hair = (high - low) * 1e-9;
     point.sup(&(low + hair)).inf(&(high - hair))
 }

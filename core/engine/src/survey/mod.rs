@@ -27,12 +27,14 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use lithowave_host::{Catalog, Journal, existing_file, parse_yaml, read_yaml, set_key};
-use lithowave_mesh::MeshError;
-use lithowave_sdk::{AnyMaterial, Body, Context, Dimension, Node, Place, Result, Setting, Shape};
+use lithowave_mesh::{MeshError, Vector};
+use lithowave_sdk::{
+    AnyMaterial, Body, Context, Dimension, Node, Place, Result, Setting, Shape, Treatment,
+};
 use serde::Serialize;
 
 use aperture::{Aperture, Part};
-pub(crate) use boundaries::BoundaryRule;
+pub(crate) use boundaries::{BoundaryRule, CAVITY_WALL};
 pub(crate) use channel::Channel;
 pub(crate) use grading::Grading;
 pub(crate) use groups::{Group, RECORD_FILE, REPORT_FILE};
@@ -40,7 +42,7 @@ pub use options::BackendChoice;
 pub(crate) use options::{Options, Sampling};
 use regional::Regional;
 pub(crate) use remarks::Remark;
-use sea::Sea;
+use sea::{Coast, Sea};
 pub(crate) use shots::ShotSpec;
 pub(crate) use signal::{Signal, Timing};
 pub(crate) use snapshots::{Quantity, SnapshotSpec};
@@ -89,6 +91,8 @@ pub struct Survey {
     pub(crate) journal: Journal,
     pub(crate) setting: Setting,
     pub(crate) model: Placed<AnyMaterial>,
+    /// The two parts of the surface, if the survey gives a sea level.
+    pub(crate) coast: Option<Coast>,
     pub(crate) mesh: Option<Arc<UserMesh>>,
     pub(crate) boundaries: Vec<BoundaryRule>,
     pub(crate) snapshots: SnapshotSpec,
@@ -141,6 +145,7 @@ impl Survey {
         let context_for = |setting| lithowave_host::context(&catalog, setting, folder, &journal);
         let mut setting = setting::read(&tree, mesh.as_ref(), &journal, context_for)?;
         let sea = Sea::read(&tree, &mut setting)?;
+        let coast = sea.as_ref().map(|sea| sea.coast.clone());
         let snapshots = tree
             .optional("snapshots", |section| snapshots::read(section, &setting))?
             .unwrap_or_default();
@@ -177,6 +182,7 @@ impl Survey {
             journal,
             setting,
             model,
+            coast,
             mesh,
             boundaries,
             snapshots,
@@ -230,6 +236,16 @@ impl Survey {
     /// Whether the material may vary inside elements.
     pub(crate) fn model_varies(&self) -> Result<bool> {
         Ok(self.model.value.detail()?.is_finite() && self.options.sampling != Sampling::ElementMean)
+    }
+
+    /// The low and high corners of the domain.
+    pub(crate) fn domain(&self) -> (Vector, Vector) {
+        (self.setting.domain.low.into(), self.setting.domain.high.into())
+    }
+
+    pub(crate) fn is_periodic(&self, axis: usize) -> bool {
+        let mut rules = self.boundaries.iter();
+        rules.any(|r| r.treatment == Treatment::Periodic && r.side.is_some_and(|s| s.axis == axis))
     }
 
     /// The dimension as the solver knows it.

@@ -18,7 +18,7 @@ const WATER_DENSITY: f64 = 1025.0;
 const SOUNDINGS: u32 = 16;
 
 pub struct Sea<'a> {
-    coast: Coast,
+    pub coast: Coast,
     /// The ground's lowest and highest points.
     extremes: [Point; 2],
     level: &'a Node,
@@ -103,9 +103,9 @@ fn read_water(node: &Node, context: &Context) -> Result<AnyMaterial> {
 
 /// As a horizon, the higher of the ground and the sea's level.
 #[derive(Clone)]
-struct Coast {
-    ground: AnyHorizon,
-    level: f64,
+pub struct Coast {
+    pub ground: AnyHorizon,
+    pub level: f64,
 }
 
 impl Coast {

@@ -2,7 +2,7 @@
 
 use lithowave_element::Dimension;
 use lithowave_mesh::{BoxSide, Knot, Lattice, Piece, Simplex, Vector};
-use lithowave_sdk::Treatment;
+use lithowave_mesher::Sheet;
 use rayon::prelude::*;
 
 use super::Mesher;
@@ -52,7 +52,7 @@ impl<'m> Candidate<'m> {
         let finest = shrink * largest_cell(mesher.dimension, slowest * crossing);
         // One more doubling than the domain needs serves the depths of its layers.
         let doublings = (fastest / (shrink * slowest)).log2().floor().min(12.0)
-            + f64::from(!(0..3).any(|axis| mesher.is_periodic(axis)));
+            + f64::from(!(0..3).any(|axis| mesher.survey.is_periodic(axis)));
         let base = mesher.grading().map_or(finest * doublings.exp2(), |g| g.cell(g.coarsest()));
         let mut candidate =
             Self { mesher, order, crossing, base, rulers: Default::default(), layers: Vec::new() };
@@ -65,8 +65,8 @@ impl<'m> Candidate<'m> {
     fn rule(&mut self, axis: usize) {
         let (mesher, mut ruler) = (self.mesher, Ruler::default());
         let (stops, unit) = (&mesher.horizons.stops[axis], self.base / Lattice::CELL as f64);
-        let is_periodic = mesher.is_periodic(axis);
-        let cell_at = |stop: f64| match (mesher.grading(), mesher.depth(stop)) {
+        let is_periodic = mesher.survey.is_periodic(axis);
+        let cell_at = |stop: f64| match (mesher.grading(), stops[stops.len() - 1] - stop) {
             (Some(grading), depth) if axis == 2 => grading.cell(grading.least(depth, depth)),
             (Some(_), _) => self.base,
             (None, _) => self.cell_for(mesher.scan.coarsest_on(axis, stop)),
@@ -74,18 +74,16 @@ impl<'m> Candidate<'m> {
         let layer = |high: bool, stop: f64| {
             let open = mesher.open_sides.iter().find(|open| open.side == BoxSide { axis, high })?;
             let crossing = mesher.grading().map_or(self.crossing, |g| g.finest() / open.slowest);
-            let slopes = |thickness: f64| match axis {
-                2 => Vec::new(),
-                _ => mesher
-                    .horizons
-                    .slopes(axis, [stop, stop + if high { thickness } else { -thickness }]),
-            };
             let width = cell_at(stop);
-            Some(open.layer(
-                stop,
-                Cells { width, order: self.order, crossing },
-                slopes(2.0 * width),
-            ))
+            let cells = Cells { width, order: self.order, crossing };
+            Some(if axis == 2 {
+                open.layer(stop, cells, Vec::new())
+            } else if mesher.interfaces.is_empty() {
+                let outer = stop + if high { 2.0 * width } else { -2.0 * width };
+                open.layer(stop, cells, mesher.horizons.slopes(axis, [stop, outer]))
+            } else {
+                open.layer_up_to(stop, cells, mesher.dips(open.side, width).steepest())
+            })
         };
         let ends = [(false, stops[0]), (true, stops[stops.len() - 1])];
         let [low, high] = ends.map(|(high, stop)| layer(high, stop));
@@ -124,7 +122,7 @@ impl<'m> Candidate<'m> {
         Lattice {
             dimension: self.mesher.dimension,
             planes: self.rulers.each_ref().map(|r| r.planes.iter().map(|&p| p as i64).collect()),
-            periodic: [0, 1, 2].map(|axis| self.mesher.is_periodic(axis)),
+            periodic: [0, 1, 2].map(|axis| self.mesher.survey.is_periodic(axis)),
         }
     }
 
@@ -155,6 +153,11 @@ impl<'m> Candidate<'m> {
         let (nominal, simplex, speeds) = self.look_at(piece);
         let (size, nominal) =
             (extent(mesher.dimension, simplex.vertices()), &nominal[..piece.knots().len()]);
+        let is_clear =
+            |surface: &Sheet| surface.foot(simplex.centre(), simplex.diameter()).is_none();
+        if mesher.is_in_air(simplex.centre()) && mesher.interfaces.surface().is_some_and(is_clear) {
+            return false;
+        }
         let is_crushed = |wanted: f64| {
             !mesher.horizons.is_level
                 && meshing::is_crushed(nominal, &simplex)
@@ -167,31 +170,62 @@ impl<'m> Candidate<'m> {
             let diameter = Simplex::new(mesher.dimension, nominal.iter().copied()).diameter();
             return is_crushed(wanted) || diameter > (1.0 + 1e-5) * diagonal;
         }
-        let wanted = speeds.slow * self.crossing;
-        if is_crushed(wanted) {
+        if is_crushed(speeds.slow * self.crossing) {
             return true;
         }
-        let wanted =
-            wanted * self.layers.iter().map(|layer| layer.coarsening(nominal)).fold(1.0, f64::max);
-        let (demand, floor) = (mesher.demand, wanted / MOST_SHRINKING);
-        let for_waves =
-            Wanted { extent: wanted, order: self.order, accuracy: demand.accuracy, speeds };
-        let near_source = for_waves.near(mesher.positions, &simplex);
-        let is_rough = || {
-            // Rough ground's error gathers along a wave's way, so a small rough patch counts for little.
-            let reach = Vector::repeat(ROUGH_REACH * speeds.slow * demand.duration);
-            let around = mesher.scan.speeds(nominal[0] - reach, nominal[0] + reach).roughness;
+        let (for_waves, floor) = self.for_waves(nominal, &simplex, speeds);
+        let misses_a_horizon = || {
             // A bump of height δ shifts a wave's phase by k δ, but bumps and dents mostly cancel.
-            let tolerance = 2.0 * demand.accuracy * speeds.slow / demand.centre;
-            size > demand.rough_extent(
-                self.order,
-                around.min(4.0 * speeds.roughness),
-                mesher.scan.lag,
-            ) || (!mesher.horizons.is_level
-                && meshing::misses_a_horizon(&mesher.horizons, self.order, nominal, tolerance))
+            let tolerance = 2.0 * mesher.demand.accuracy * speeds.slow / mesher.demand.centre;
+            !mesher.horizons.is_level
+                && meshing::misses_a_horizon(&mesher.horizons, self.order, nominal, tolerance)
         };
-        size > (1.0 + 1e-6) * near_source
-            || (size > floor && !self.layers.iter().any(|layer| layer.holds(nominal)) && is_rough())
+        size > (1.0 + 1e-6) * for_waves
+            || (size > floor
+                && (size > self.for_roughness(nominal[0], speeds) || misses_a_horizon()))
+    }
+
+    /// How many times too large a cell of any shape is, in a lattice that is not draped.
+    pub fn excess(&self, cell: &Simplex, speeds: impl FnOnce() -> Speeds) -> f64 {
+        let (mesher, corners) = (self.mesher, cell.vertices());
+        let allowed = match mesher.grading() {
+            Some(grading) => {
+                let steps =
+                    mesher.dimension.axes().iter().scan(Vector::zeros(), |corner, &axis| {
+                        corner[axis] = 1.0;
+                        Some(*corner)
+                    });
+                let kuhn: Vec<_> = steps.chain([Vector::zeros()]).collect();
+                extent(mesher.dimension, &kuhn) * mesher.graded_size(grading, corners)
+            }
+            None => {
+                let speeds = speeds();
+                let (for_waves, floor) = self.for_waves(corners, cell, speeds);
+                for_waves.min(floor.max(self.for_roughness(corners[0], speeds)))
+            }
+        };
+        extent(mesher.dimension, corners) / ((1.0 + 1e-5) * allowed)
+    }
+
+    /// The extent that the waves allow a simplex, and the least that rough ground may ask of it.
+    fn for_waves(&self, nominal: &[Vector], simplex: &Simplex, speeds: Speeds) -> (f64, f64) {
+        let coarsening =
+            self.layers.iter().map(|layer| layer.coarsening(nominal)).fold(1.0, f64::max);
+        let (extent, accuracy) =
+            (speeds.slow * self.crossing * coarsening, self.mesher.demand.accuracy);
+        let wanted = Wanted { extent, order: self.order, accuracy, speeds };
+        let is_in_layer = self.layers.iter().any(|layer| layer.holds(nominal));
+        let floor = if is_in_layer { f64::INFINITY } else { extent / MOST_SHRINKING };
+        (wanted.near(self.mesher.positions, simplex), floor)
+    }
+
+    /// The extent that the ground's roughness allows near a nominal point.
+    fn for_roughness(&self, point: Vector, speeds: Speeds) -> f64 {
+        let Mesher { demand, scan, .. } = self.mesher;
+        // Rough ground's error gathers along a wave's way, so a small rough patch counts for little.
+        let reach = Vector::repeat(ROUGH_REACH * speeds.slow * demand.duration);
+        let around = scan.speeds(point - reach, point + reach).roughness;
+        demand.rough_extent(self.order, around.min(4.0 * speeds.roughness), scan.lag)
     }
 
     /// The work of stepping some pieces through a second, in arbitrary units.
@@ -200,9 +234,10 @@ impl<'m> Candidate<'m> {
             let (nominal, simplex, speeds) = self.look_at(piece);
             let steepness: f64 = simplex.gradients().iter().map(|g| g.norm_squared().powi(2)).sum();
             let in_layer = self.layers.iter().any(|layer| layer.holds(&nominal));
-            (speeds.fast * steepness.sqrt().sqrt(), in_layer)
+            let is_ground = !self.mesher.is_in_air(simplex.centre());
+            is_ground.then(|| (speeds.fast * steepness.sqrt().sqrt(), in_layer))
         };
-        let tally = pieces.par_iter().map(of_piece).fold(Tally::default, Tally::with);
+        let tally = pieces.par_iter().filter_map(of_piece).fold(Tally::default, Tally::with);
         let in_levels = self.mesher.survey.options.steps_locally();
         let tally = tally.reduce(Tally::default, Tally::merged);
         tally.cost(self.mesher.dimension, self.order, self.mesher.varies, in_levels)
@@ -222,12 +257,7 @@ fn largest_cell(dimension: Dimension, allowed: f64) -> f64 {
 impl Mesher<'_> {
     /// The least size that a grading gives between some nominal corners.
     fn graded_size(&self, grading: &Grading, corners: &[Vector]) -> f64 {
-        let depths = || corners.iter().map(|corner| self.depth(corner.z));
+        let depths = || corners.iter().map(|corner| self.depth(*corner));
         grading.least(depths().fold(f64::MAX, f64::min), depths().fold(f64::MIN, f64::max))
-    }
-
-    fn is_periodic(&self, axis: usize) -> bool {
-        let mut rules = self.survey.boundaries.iter();
-        rules.any(|r| r.treatment == Treatment::Periodic && r.side.is_some_and(|s| s.axis == axis))
     }
 }

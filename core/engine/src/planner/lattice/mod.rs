@@ -1,11 +1,18 @@
-//! The built-in mesh: graded by the local wavelength, along the horizons, with the PML outside.
+//! The built-in mesh: a lattice that is graded by the local wavelength, with the PML outside.
 //!
-//! Sizes come in steps, so how well a mesh suits a model depends on where the steps fall. Several
-//! candidates are therefore refined, for several orders, and the cheapest to step is kept.
+//! Sizes come in steps, so how well a lattice suits a model depends on where the steps fall. Several
+//! candidates are therefore refined, for several orders, and the cheapest to step is kept. Level
+//! interfaces are planes of the lattice, and it is cut along all others.
+//!
+//! A cut would leave two periodic sides unlike, and a top that absorbs needs slabs along the
+//! ground. There the lattice is draped over the horizons instead, as release 0.1 always did.
 
 mod candidate;
 mod cost;
+mod cutting;
 mod search;
+
+use std::sync::Arc;
 
 use lithowave_element::Dimension;
 use lithowave_mesh::{BoxSide, Grid, Mesh, Piece, Vector};
@@ -15,85 +22,239 @@ use rayon::prelude::*;
 use candidate::Candidate;
 use search::{Attempt, Search};
 
+use super::Planner;
 use crate::base::limits;
-use crate::geometry::Horizons;
-use crate::meshing::{MeshedHorizons, drape};
-use crate::pml::{OpenSide, PmlDesign};
+use crate::geometry::{Horizons, Interfaces, Origin};
+use crate::meshing::{Followed, MeshedHorizons, drape};
+use crate::pml::{Dips, OpenSide, PmlDesign};
 use crate::sizing::{Demand, Positions, Requirements, Scan, SourcePoint};
 use crate::survey::{Grading, Survey};
 
 /// The sizes that are tried, in eighths of an octave below the largest.
 const SHRINKS: [f64; 8] = [0.0, 4.0, 2.0, 6.0, 1.0, 3.0, 5.0, 7.0];
 
+/// Interfaces are followed for at least so many of the longest dominant wavelengths past the domain.
+const LAYER_WAVELENGTHS: f64 = 1.5;
+
 /// A mesh with the design of its PML, before the elements are stretched.
 pub struct Designed {
     pub mesh: Mesh,
     pub order: usize,
     pub design: PmlDesign,
-    pub horizons: Option<MeshedHorizons>,
+    pub followed: Followed,
 }
 
 /// All that every candidate starts from.
-struct Mesher<'s> {
+pub struct Mesher<'s> {
     survey: &'s Survey,
     dimension: Dimension,
     demand: &'s Demand,
     positions: &'s Positions,
     horizons: Horizons,
+    interfaces: Arc<Interfaces>,
+    /// The box in which the interfaces are known.
+    reach: (Vector, Vector),
     scan: Scan,
     open_sides: Vec<OpenSide>,
     varies: bool,
 }
 
-/// Meshes a survey at one of `orders`, the likeliest first. The mesh is refused if its elements,
-/// at `bytes_each` for their order, would not fit in memory.
-pub fn build(
-    survey: &Survey,
-    requirements: &Requirements,
-    orders: &[usize],
-    bytes_each: &dyn Fn(usize) -> f64,
-) -> Result<Designed> {
-    let horizons = Horizons::new(survey)?;
-    let scan = Scan::new(survey, &horizons)?;
-    let open_sides = OpenSide::all(survey, requirements, &horizons.stops[2], |side| {
-        scan.materials_on(survey, &horizons, side)
-    })?;
-    let Requirements { demand, positions, .. } = requirements;
-    let (dimension, varies) = (survey.dimension(), survey.model_varies()?);
-    let mesher =
-        Mesher { survey, dimension, demand, positions, horizons, scan, open_sides, varies };
-
-    let (candidate, pieces) = mesher.cheapest(orders, bytes_each(orders[0]))?;
-    let (horizons, order) = (&mesher.horizons, candidate.order);
-    let stratum = |piece: &Piece| {
-        let (low, high) = piece.span(2);
-        horizons.stratum_at(candidate.nominal([0, 0, (low + high) / 2]).z) as u32
-    };
-    let built = candidate.lattice().mesh(
-        &pieces,
-        |knot| horizons.position(candidate.nominal(knot)),
-        stratum,
-    );
-    let (mut mesh, knots) = built.map_err(|error| survey.mesh_error(mesher.place(), &error))?;
-    let nominal: Vec<Vector> = knots.into_iter().map(|knot| candidate.nominal(knot)).collect();
-    let design = PmlDesign::new(candidate.layers, nominal, demand);
-    if !horizons.is_level {
-        let pinned = design.pinned(&mesh);
-        mesh = drape(mesh, horizons, order, design.nominal(), pinned);
+impl<'s> Mesher<'s> {
+    /// Looks at the survey's model.
+    pub fn new(
+        survey: &'s Survey,
+        requirements: &'s Requirements,
+        planner: Planner,
+    ) -> Result<Self> {
+        if planner == Planner::Release01 {
+            return Self::with(survey, requirements, Horizons::new(survey)?);
+        }
+        let mut mesher = Self::following_interfaces(survey, requirements)?;
+        mesher.open_sides.iter_mut().for_each(OpenSide::allow_for_guided_waves);
+        Ok(mesher)
     }
-    let horizons = (!horizons.is_level).then(|| MeshedHorizons::new(mesher.horizons, &mesh));
-    Ok(Designed { mesh, order, design, horizons })
-}
 
-impl Mesher<'_> {
+    fn following_interfaces(survey: &'s Survey, requirements: &'s Requirements) -> Result<Self> {
+        let mut mesher = Self::with(survey, requirements, Horizons::level(survey, Vec::new())?)?;
+        let wavelength = std::f64::consts::TAU * mesher.scan.fastest() / mesher.demand.centre;
+        let thickness =
+            |open: &OpenSide| open.stated_thickness().unwrap_or(LAYER_WAVELENGTHS * wavelength);
+        let layers: Vec<_> =
+            mesher.open_sides.iter().map(|open| (open.side, thickness(open))).collect();
+        mesher.find_interfaces(requirements, &layers)?;
+        let planes = mesher.interfaces.planar_jumps(survey);
+        if !planes.is_empty() {
+            // The lattice follows these more cheaply than a cut does.
+            let Self { interfaces, reach, .. } = mesher;
+            mesher = Self {
+                reach,
+                ..Self::with(survey, requirements, Horizons::level(survey, planes)?)?
+            };
+            mesher.adopt(interfaces);
+        }
+        if !mesher.must_drape() {
+            return Ok(mesher);
+        }
+        let (origins, place) = (&mesher.interfaces.origins, survey.place_of("boundaries"));
+        let cause = "periodic sides with an uneven horizon, or an absorbing top on uneven ground, keep the mesh from following";
+        if origins.iter().any(|origin| matches!(origin, Origin::Body | Origin::Void)) {
+            return Err(
+                place.error(format!("{cause} bodies; change the boundaries, or give a Gmsh mesh"))
+            );
+        }
+        if origins.contains(&Origin::Jump) {
+            survey.journal.warn(place.error(format!("{cause} the model's jumps, so the traces may miss the accuracy; change the boundaries, or give a Gmsh mesh")));
+        }
+        Self::with(survey, requirements, Horizons::new(survey)?)
+    }
+
+    fn with(
+        survey: &'s Survey,
+        requirements: &'s Requirements,
+        horizons: Horizons,
+    ) -> Result<Self> {
+        let scan = Scan::new(survey, &horizons)?;
+        let open_sides = OpenSide::all(survey, requirements, &horizons.stops[2], |side| {
+            scan.materials_on(survey, &horizons, side)
+        })?;
+        let Requirements { demand, positions, .. } = requirements;
+        let (dimension, varies) = (survey.dimension(), survey.model_varies()?);
+        let (interfaces, reach) = (Arc::default(), survey.domain());
+        Ok(Self {
+            survey,
+            dimension,
+            demand,
+            positions,
+            horizons,
+            interfaces,
+            reach,
+            scan,
+            open_sides,
+            varies,
+        })
+    }
+
+    /// Finds the interfaces in the domain and in layers of some thicknesses around it.
+    fn find_interfaces(
+        &mut self,
+        requirements: &Requirements,
+        layers: &[(BoxSide, f64)],
+    ) -> Result<()> {
+        for &(BoxSide { axis, high }, thickness) in layers {
+            match high {
+                true => self.reach.1[axis] = self.survey.domain().1[axis] + thickness,
+                false => self.reach.0[axis] = self.survey.domain().0[axis] - thickness,
+            }
+        }
+        let planes = [0, 1, 2].map(|axis| self.horizons.inner_stops(axis).to_vec());
+        let interfaces = Interfaces::find(self.survey, &planes, self.reach, requirements.acuity())?;
+        self.adopt(interfaces.into());
+        Ok(())
+    }
+
+    /// Makes room for some interfaces in the lattice's box, its sizes and its layers.
+    fn adopt(&mut self, interfaces: Arc<Interfaces>) {
+        if let Some(surface) = interfaces.surface() {
+            let summit = surface.points().iter().map(|point| point.z).fold(f64::MIN, f64::max);
+            self.horizons.raise_top(summit + 10.0 * surface.fidelity.tolerance);
+        }
+        self.scan.ignore_roughness(&|point, within| interfaces.pass_near(point, within));
+        let buried = interfaces.iter().filter(|(origin, _)| *origin != Origin::Surface);
+        let heights = buried.flat_map(|(_, sheet)| sheet.points()).map(|point| point.z);
+        if let Some(lowest) = heights.reduce(f64::min) {
+            self.open_sides
+                .iter_mut()
+                .for_each(|open| open.allow_for_interface(self.survey, lowest));
+        }
+        self.interfaces = interfaces;
+    }
+
+    fn must_drape(&self) -> bool {
+        let is_horizon = |origin: &Origin| matches!(origin, Origin::Surface | Origin::Horizon);
+        let has_horizons = self.interfaces.origins.iter().any(is_horizon);
+        let absorbs_at_top =
+            self.open_sides.iter().any(|open| open.side == BoxSide { axis: 2, high: true });
+        (has_horizons && (0..3).any(|axis| self.survey.is_periodic(axis)))
+            || (absorbs_at_top && self.interfaces.surface().is_some())
+    }
+
+    /// Meshes the survey at one of `orders`, the likeliest first. The mesh is refused if its
+    /// elements, at `bytes_each` for their order, would not fit in memory.
+    pub fn build(
+        &mut self,
+        requirements: &Requirements,
+        orders: &[usize],
+        bytes_each: &dyn Fn(usize) -> f64,
+    ) -> Result<Designed> {
+        let (candidate, pieces) = self.cheapest(orders, bytes_each(orders[0]))?;
+        let (horizons, order) = (&self.horizons, candidate.order);
+        let stratum = |piece: &Piece| {
+            let (low, high) = piece.span(2);
+            horizons.stratum_at(candidate.nominal([0, 0, (low + high) / 2]).z) as u32
+        };
+        let position = |knot| horizons.position(candidate.nominal(knot));
+        let built = candidate.lattice().mesh(&pieces, position, stratum);
+        let (mut mesh, knots) =
+            built.map_err(|error| self.survey.mesh_error(self.place(), &error))?;
+        if !self.interfaces.is_empty() {
+            let (low, high) = mesh.bounds();
+            let slack = 1e-9 * (high - low).norm();
+            if (0..2).any(|a| low[a] + slack < self.reach.0[a] || high[a] - slack > self.reach.1[a])
+            {
+                let wider: Vec<_> =
+                    candidate.layers.iter().map(|l| (l.side, 2.0 * l.thickness())).collect();
+                self.find_interfaces(requirements, &wider)?;
+                return self.build(requirements, orders, bytes_each);
+            }
+            let (mesh, design) =
+                self.cut(&candidate, &mesh, limits::most_elements(bytes_each(order)))?;
+            return Ok(Designed {
+                mesh,
+                order,
+                design,
+                followed: Followed::Cut(self.interfaces.clone()),
+            });
+        }
+        let nominal: Vec<Vector> = knots.into_iter().map(|knot| candidate.nominal(knot)).collect();
+        let design = PmlDesign::new(candidate.layers, nominal, self.demand);
+        let mut followed = Followed::Exactly;
+        if !horizons.is_level {
+            let pinned = design.pinned(&mesh);
+            mesh = drape(mesh, horizons, order, design.nominal(), pinned);
+            followed = Followed::Draped(MeshedHorizons::new(horizons.clone(), &mesh));
+        }
+        Ok(Designed { mesh, order, design, followed })
+    }
+
+    /// The slopes of the interfaces in a side's layer, whose slabs have some width.
+    fn dips(&self, side: BoxSide, width: f64) -> Dips<'_> {
+        Dips::new(
+            &self.interfaces.sheets,
+            self.horizons.inner_stops(2),
+            side,
+            self.survey.domain(),
+            width,
+        )
+    }
+
     /// The sizes that the survey gives.
     fn grading(&self) -> Option<&Grading> {
         self.survey.options.grading.as_ref().map(|grading| &grading.value)
     }
 
-    /// How far a nominal height lies below the surface.
-    fn depth(&self, height: f64) -> f64 {
-        self.horizons.stops[2].last().map_or(0.0, |top| top - height)
+    /// How far a nominal point lies below the surface.
+    fn depth(&self, point: Vector) -> f64 {
+        let top = self.horizons.stops[2].last().copied().unwrap_or(point.z);
+        let uneven = self
+            .interfaces
+            .surface()
+            .and_then(|_| self.survey.setting.surface.height(point.x, point.y).ok());
+        uneven.unwrap_or(top) - point.z
+    }
+
+    /// Whether the cut along the surface will drop a point. Its height tells more quickly than its sheet.
+    fn is_in_air(&self, point: Vector) -> bool {
+        self.interfaces.surface().is_some() && self.depth(point) < 0.0
     }
 
     fn place(&self) -> &Place {
@@ -152,7 +313,16 @@ impl Mesher<'_> {
                 let surfaces = (0..stops.len()).filter(is_surface);
                 surfaces.map(|k| (stops[k] - point[axis]).abs()).fold(f64::INFINITY, f64::min)
             };
-            self.dimension.axes().iter().map(along).fold(f64::INFINITY, f64::min)
+            let is_surface = |(origin, _): &(Origin, _)| {
+                self.scan.has_fluid || matches!(origin, Origin::Surface | Origin::Void)
+            };
+            let feet = self
+                .interfaces
+                .iter()
+                .filter(is_surface)
+                .filter_map(|(_, sheet)| sheet.nearest(point));
+            let across = self.dimension.axes().iter().map(along);
+            across.chain(feet.map(|foot| foot.distance.abs())).fold(f64::INFINITY, f64::min)
         };
         let is_driven = self.survey.boundaries.iter().any(|rule| !rule.drives.is_empty());
         let nearest = self.positions.sources.iter().map(distance).fold(f64::INFINITY, f64::min);

@@ -1,0 +1,71 @@
+//! Looking for interfaces in the model's samples.
+
+use std::sync::OnceLock;
+
+use lithowave_jumps::{Ground, Jump, Sample, Search};
+use lithowave_mesh::Vector;
+use lithowave_sdk::{Error, Properties, Result};
+
+use super::Interfaces;
+use crate::survey::Survey;
+use crate::survey::material::{elastic, sample_or_edge};
+
+struct Model<'a> {
+    survey: &'a Survey,
+    known: &'a Interfaces,
+    planes: &'a [Vec<f64>; 3],
+    /// What the material refused, if anything. It is reported once the search is over.
+    failure: OnceLock<Error>,
+}
+
+/// The jumps in a box that lie on none of the `known` interfaces and `planes`.
+pub fn find(
+    survey: &Survey,
+    known: &Interfaces,
+    planes: &[Vec<f64>; 3],
+    (low, high): (Vector, Vector),
+    frequency: f64,
+) -> Result<Vec<Jump>> {
+    let grid_spacing = Some(survey.model.value.detail()?).filter(|detail| detail.is_finite());
+    let dimension = survey.dimension();
+    let search = Search { dimension, low: low.into(), high: high.into(), frequency, grid_spacing };
+    let model = Model { survey, known, planes, failure: OnceLock::new() };
+    let jumps = lithowave_jumps::find(&model, &search);
+    model.failure.into_inner().map_or(Ok(jumps), Err)
+}
+
+impl Model<'_> {
+    fn is_ground(&self, point: Vector) -> bool {
+        let surface = self.survey.setting.surface.height(point.x, point.y);
+        surface.is_ok_and(|surface| point.z <= surface) && !self.known.is_in_void(point)
+    }
+
+    /// The speeds along z stand for an anisotropic material's.
+    fn isotropic(properties: &Properties) -> Sample {
+        let speed = |k: usize| (properties.stiffness.0[k][k] / properties.density).sqrt();
+        let vs = if elastic(properties).is_fluid() { 0.0 } else { speed(4) };
+        Sample { rho: properties.density, vp: speed(2), vs }
+    }
+}
+
+impl Ground for Model<'_> {
+    fn sample(&self, points: &[[f64; 3]]) -> Vec<Option<Sample>> {
+        let points = || points.iter().map(|&point| Vector::from(point));
+        let is_ground: Vec<_> = points().map(|point| self.is_ground(point)).collect();
+        let inside: Vec<_> =
+            points().zip(&is_ground).filter(|(_, is)| **is).map(|(p, _)| p).collect();
+        let samples = sample_or_edge(self.survey, &inside).unwrap_or_else(|error| {
+            self.failure.get_or_init(|| error);
+            Vec::new()
+        });
+        let mut samples = samples.iter().map(Self::isotropic);
+        is_ground.iter().map(|&is_ground| if is_ground { samples.next() } else { None }).collect()
+    }
+
+    fn is_known(&self, point: [f64; 3], within: f64) -> bool {
+        let is_near =
+            |axis: usize| self.planes[axis].iter().any(|at| (point[axis] - at).abs() <= within);
+        self.survey.dimension().axes().iter().any(|&axis| is_near(axis))
+            || self.known.pass_near(point.into(), within)
+    }
+}

@@ -1,0 +1,46 @@
+//! How a mesh follows the survey's interfaces, for what must lie on the right side of them.
+
+use std::sync::Arc;
+
+use lithowave_mesh::{Locator, Mesh, Vector};
+
+use super::MeshedHorizons;
+use super::sheets::{self, Sides};
+use crate::geometry::Interfaces;
+
+pub enum Followed {
+    /// All interfaces are planes square to an axis, or the mesh is the user's.
+    Exactly,
+    Cut(Arc<Interfaces>),
+    Draped(MeshedHorizons),
+}
+
+/// Moves points of one element to where the material is surely the element's own.
+pub type Keeper<'a> = Box<dyn Fn(&mut [Vector]) + 'a>;
+
+impl Followed {
+    pub fn keeper<'a>(&'a self, mesh: &Mesh, element: usize) -> Keeper<'a> {
+        match self {
+            Self::Exactly => Box::new(|_| {}),
+            Self::Cut(interfaces) => {
+                let sides = Sides::of(&interfaces.sheets, mesh, element);
+                Box::new(move |points| sides.keep(points))
+            }
+            Self::Draped(horizons) => {
+                let region = mesh.region(element);
+                Box::new(move |points| {
+                    points.iter_mut().for_each(|p| *p = horizons.inside(region, *p))
+                })
+            }
+        }
+    }
+
+    /// A point near an interface, moved with it to where the mesh has it.
+    pub fn hang(&self, mesh: &Mesh, locator: &Locator, point: Vector) -> Vector {
+        match self {
+            Self::Exactly => point,
+            Self::Cut(interfaces) => sheets::hang(&interfaces.sheets, mesh, locator, point),
+            Self::Draped(horizons) => horizons.hang(mesh, point),
+        }
+    }
+}
