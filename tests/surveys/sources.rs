@@ -82,6 +82,41 @@ fn simultaneous_sources_add_up_with_their_delays() {
 }
 
 #[test]
+fn a_record_can_start_as_early_as_its_source_and_a_warning_says_when_it_should() {
+    let early = [
+        "sources.0.wavelet.delay=-0.16",
+        "sources.0.force={z: 7e9}",
+        "time.duration=0.3",
+        GEOPHONE,
+    ];
+    let warnings = |more: &[&str]| {
+        let survey = load(ROCK, &[&early, more].concat()).unwrap();
+        Plan::new(&survey).unwrap();
+        survey.warnings().iter().map(ToString::to_string).collect::<String>()
+    };
+    assert!(warnings(&[]).contains("add `start: -0.296` to `time`"), "{}", warnings(&[]));
+    assert_eq!(warnings(&["time.start=-0.296"]), "");
+    // This pulse is still on its way at t = 0.
+    assert_eq!(warnings(&["sources.0.wavelet.delay=0"]), "");
+
+    let (survey, folder) = (
+        load(ROCK, &[&early[..], &["time.start=-0.3"]].concat()).unwrap(),
+        tempfile::tempdir().unwrap(),
+    );
+    lithowave_engine::run_to_folder(&Plan::new(&survey).unwrap(), &Cpu::default(), folder.path())
+        .unwrap();
+    let record = lithowave_segy::read(folder.path().join("a_vz.sgy")).unwrap();
+    assert_eq!((record.sampling.start(), record.sampling.count()), (-0.3, 151));
+    assert!(record.text.contains("the first sample is at t = -0.3 s"));
+    let found = record.traces[0].samples.iter().map(|&sample| sample.into()).collect();
+    assert_close(&[found], &exact(Vector::zeros(), Vector::z() * 7e9, [0.0; 3], 0.02)[1..], 0.01);
+
+    assert!(refusal(ROCK, &[GEOPHONE, "time.start=0.1"]).contains("a time of 0 or before it"));
+    let su = [GEOPHONE, "time.start=-0.0005", "receivers.0.format=su"];
+    assert!(refusal(ROCK, &su).contains("choose whole milliseconds"));
+}
+
+#[test]
 fn a_moment_is_echoed_in_the_surveys_frame_with_its_magnitude() {
     let source = format!(
         "sources=[{{type: moment_tensor, moment: {{rt: 1e23}}, units: dyne-cm, {WAVELET}, \

@@ -73,6 +73,8 @@ impl<'s> Acquisition<'s> {
         let sampling = self.survey.setting.sampling;
         let resampler = |clock: &Clock, field, channel: &Channel| {
             let derivative = channel.sensor.time_derivative;
+            // A resampler's samples start at its clock's t = 0.
+            let clock = Clock { start: clock.start - self.survey.start, ..*clock };
             clock.resampler(field, derivative, sampling.interval, sampling.count)
         };
         let (channels, mut emitters) = (self.channels(shot)?, self.survey.shots[shot].emitters()?);

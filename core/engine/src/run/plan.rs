@@ -187,6 +187,7 @@ impl<'s> Plan<'s> {
         let what = || "the mesh and the traces".into();
         limits::require_memory(plan.bytes(), what, survey.place_of("time"))?;
         plan.check_shots()?;
+        survey.warn_of_early_arrivals(overall.start)?;
         Ok(plan)
     }
 

@@ -7,7 +7,7 @@ use lithowave_host::Catalog;
 use lithowave_sdk::{AnyFormat, AnyReceiver, Component, Context, DefaultFor, Kind, Node, Result};
 
 use super::deployment::Deployment;
-use super::{Blame, Placed, layout};
+use super::{Blame, Placed, layout, start};
 
 /// The output folder's record of the run. No group may write a file of this name.
 pub const RECORD_FILE: &str = "run.json";
@@ -38,7 +38,8 @@ pub fn read(survey: &Node, catalog: &Catalog, context: &Context) -> Result<Vec<G
     // Some file systems do not tell letter cases apart.
     let mut taken = HashSet::from([RECORD_FILE, REPORT_FILE].map(str::to_owned));
     let read_entry = |entry: &Node| {
-        let group = read_group(entry, catalog, context).blame(&entry.place)?;
+        let group =
+            read_group(entry, survey.require("time")?, catalog, context).blame(&entry.place)?;
         for file in &group.files {
             if !is_plain_name(file) {
                 return Err(entry
@@ -55,7 +56,7 @@ pub fn read(survey: &Node, catalog: &Catalog, context: &Context) -> Result<Vec<G
     entries.iter().map(read_entry).collect()
 }
 
-fn read_group(entry: &Node, catalog: &Catalog, context: &Context) -> Result<Group> {
+fn read_group(entry: &Node, time: &Node, catalog: &Catalog, context: &Context) -> Result<Group> {
     let name_node = entry.require("name")?;
     let name = name_node.text()?.to_owned();
     if !is_plain_name(&name) || name.len() > 100 {
@@ -73,7 +74,7 @@ fn read_group(entry: &Node, catalog: &Catalog, context: &Context) -> Result<Grou
     let usual = || catalog.default_entry(Kind::Format, DefaultFor::Traces, &entry.place);
     let missing = || entry.error("`format` is missing, and no plugin supplies a default");
     let format = entry.get("format").cloned().or_else(usual).ok_or_else(missing)?;
-    let format: AnyFormat = context.build(Kind::Format, &format)?.try_into()?;
+    let format: AnyFormat = context.build(Kind::Format, &start::tell(format, time)?)?.try_into()?;
     let components = receiver.components()?;
     Ok(Group {
         deployment: Arc::new(deployment),

@@ -52,6 +52,11 @@ const SNAPSHOTS: &[Key] = &[
 ];
 
 const TIME: &[Key] = &[
+    Key::optional(
+        "start",
+        Shape::Number,
+        "The time of the first sample, 0 or before; 0 if absent, s",
+    ),
     Key::required("duration", Shape::Number, "The time of the last sample, s"),
     Key::required("sample_interval", Shape::Number, "The time between samples, s"),
 ];

@@ -20,6 +20,7 @@ mod setting;
 mod shots;
 mod signal;
 mod snapshots;
+mod start;
 mod user_mesh;
 
 use std::path::{Path, PathBuf};
@@ -90,6 +91,8 @@ pub struct Survey {
     pub(crate) catalog: Catalog,
     pub(crate) journal: Journal,
     pub(crate) setting: Setting,
+    /// The time of the traces' first sample: 0, or before it.
+    pub(crate) start: f64,
     pub(crate) model: Placed<AnyMaterial>,
     /// The two parts of the surface, if the survey gives a sea level.
     pub(crate) coast: Option<Coast>,
@@ -146,8 +149,9 @@ impl Survey {
         let mut setting = setting::read(&tree, mesh.as_ref(), &journal, context_for)?;
         let sea = Sea::read(&tree, &mut setting)?;
         let coast = sea.as_ref().map(|sea| sea.coast.clone());
+        let start = start::read(tree.require("time")?)?;
         let snapshots = tree
-            .optional("snapshots", |section| snapshots::read(section, &setting))?
+            .optional("snapshots", |section| snapshots::read(section, &setting, start))?
             .unwrap_or_default();
         let context = context_for(setting.clone());
         let mut options = Options::read(&tree, setting.dimension)?;
@@ -181,6 +185,7 @@ impl Survey {
             catalog,
             journal,
             setting,
+            start,
             model,
             coast,
             mesh,
@@ -230,7 +235,7 @@ impl Survey {
 
     /// The time of the traces' last sample.
     pub(crate) fn duration(&self) -> f64 {
-        self.setting.sampling.duration()
+        self.start + self.setting.sampling.duration()
     }
 
     /// Whether the material may vary inside elements.

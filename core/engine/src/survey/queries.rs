@@ -10,6 +10,11 @@ impl Survey {
         self.setting.sampling
     }
 
+    /// The time of the first of those, s: 0, unless `time.start` is earlier.
+    pub fn start(&self) -> f64 {
+        self.start
+    }
+
     /// Its groups of receivers: each one's name, and what its stations record.
     pub fn receivers(&self) -> impl Iterator<Item = (&str, &[Component])> {
         self.groups.iter().map(|group| (group.name.as_str(), &group.components[..]))

@@ -120,7 +120,8 @@ fn sampling(time: &Node, journal: &Journal) -> Result<Sampling> {
     let (duration_node, interval_node) =
         (time.require("duration")?, time.require("sample_interval")?);
     let (duration, interval) = (duration_node.positive()?, interval_node.positive()?);
-    let intervals = duration / interval;
+    let start = super::start::read(time)?;
+    let intervals = (duration - start) / interval;
     if !(1.0 - 1e-9..1e9).contains(&intervals) {
         let cause = format!(
             "{duration:?} s at {interval:?} s is not 2 to 1e9 samples; both are in seconds"
@@ -129,7 +130,7 @@ fn sampling(time: &Node, journal: &Journal) -> Result<Sampling> {
     }
     let whole = (intervals - 1e-6).ceil();
     if whole - intervals > 1e-6 {
-        let end = (whole * interval) as f32;
+        let end = (start + whole * interval) as f32;
         journal.warn(
             duration_node
                 .error(format!("this is not a whole number of samples; traces end at {end} s")),

@@ -68,7 +68,8 @@ impl Timing {
                 .iter()
                 .map(|drive| Signal::of_drive(drive).timing().blame(&rule.entry.place))
         });
-        Ok(Self::covering(&fired.chain(driven).collect::<Result<Vec<_>>>()?))
+        let all = Self::covering(&fired.chain(driven).collect::<Result<Vec<_>>>()?);
+        Ok(Self { start: all.start.min(survey.start), ..all })
     }
 
     /// Covers several timings.

@@ -23,7 +23,7 @@ pub struct Quantity {
     pub rows: Vec<Values>,
 }
 
-pub fn read(section: &Node, setting: &Setting) -> Result<SnapshotSpec> {
+pub fn read(section: &Node, setting: &Setting, start: f64) -> Result<SnapshotSpec> {
     let offered = offered(setting.dimension);
     let table: Vec<_> = offered.iter().map(|quantity| (quantity.name.as_str(), quantity)).collect();
     let (fields, mut quantities) = (section.require("fields")?, Vec::<Quantity>::new());
@@ -34,7 +34,8 @@ pub fn read(section: &Node, setting: &Setting) -> Result<SnapshotSpec> {
         }
     }
 
-    let end = setting.sampling.interval * (setting.sampling.count - 1) as f64 * (1.0 + 1e-12);
+    let end =
+        start + setting.sampling.interval * (setting.sampling.count - 1) as f64 * (1.0 + 1e-12);
     let time =
         |node: &Node| node.number_that(|t| (0.0..=end).contains(&t), "a time from 0 to `duration`");
     let (key, node) = section
