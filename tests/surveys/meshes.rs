@@ -99,6 +99,28 @@ fn stirred(p: Vector) -> Vector {
 }
 
 #[test]
+fn a_mesh_in_km_needs_its_units_and_is_told_so() {
+    let (_metres, in_metres) = saved(&gmsh_text(FLAT, [8, 0, 4], 2, stirred));
+    let (_km, in_km) = saved(&gmsh_text(FLAT, [8, 0, 4], 2, |point| stirred(point) / 1e3));
+    let traces =
+        |keys: &[&str]| model(ON_GROUPS, &[keys, &["solver.order=3"]].concat(), 2).concat();
+    assert_close(&traces(&[&in_km, "mesh.units=km"]), &traces(&[&in_metres]), 1e-5);
+
+    let said = |keys: &[&str]| match load(ON_GROUPS, keys) {
+        Ok(survey) => survey.warnings().iter().map(ToString::to_string).collect(),
+        Err(error) => error.to_string(),
+    };
+    let inside = ["sources.0.position={x: 0.2, z: -0.1}", "receivers.0.points=[{x: 0.5, z: -0.3}]"];
+    assert!(said(&[&in_km]).contains("add `units: km`"));
+    assert!(said(&[&in_km, inside[0], inside[1]]).contains("add `units: km`"));
+    assert_eq!(said(&[&in_km, inside[0], inside[1], "mesh.units=m"]) + &said(&[&in_metres]), "");
+    assert!(
+        refusal(ON_GROUPS, &[&ON_A_BOX[..], &["mesh.units=km"]].concat())
+            .contains("goes with `file`")
+    );
+}
+
+#[test]
 fn a_gmsh_mesh_gives_what_the_built_in_one_gives() {
     let expected = model(ON_GROUPS, &ON_A_BOX, 2).concat();
     for (order, map, tolerance) in

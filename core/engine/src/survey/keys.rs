@@ -39,6 +39,11 @@ const MESH: &[Key] = &[
         "Sizes from the top down, linear in between; in place of `size`",
     ),
     Key::optional("file", Shape::Path, "A Gmsh mesh, in place of the built-in one"),
+    Key::optional(
+        "units",
+        Shape::Text,
+        "Of that file's coordinates: m (if absent), km, cm, mm or ft",
+    ),
 ];
 
 const SNAPSHOTS: &[Key] = &[

@@ -11,6 +11,7 @@ mod keys;
 mod layout;
 pub(crate) mod material;
 mod mechanisms;
+mod mesh_units;
 mod options;
 mod queries;
 mod regional;
@@ -140,9 +141,10 @@ impl Survey {
         catalog.check(&tree, &keys::SURVEY)?;
 
         let journal = Journal::default();
+        let metres = mesh_units::read(&tree)?.unwrap_or(1.0);
         let kinds = ["file", "size", "grading"];
         let mut mesh = match tree.optional("mesh", |mesh| mesh.one_of(&kinds))?.flatten() {
-            Some(("file", file)) => Some(UserMesh::read(&journal.input(file, folder)?)?),
+            Some(("file", file)) => Some(UserMesh::read(&journal.input(file, folder)?, metres)?),
             _ => None,
         };
         let context_for = |setting| lithowave_host::context(&catalog, setting, folder, &journal);
@@ -168,8 +170,11 @@ impl Survey {
         let regional = |user| AnyMaterial::new(Regional::new(user, &model.value));
         setting.model = Some(mesh.as_ref().map_or_else(|| model.value.clone(), regional)).into();
         let context = context_for(setting.clone());
-        let mut shots = shots::read(&tree, &boundaries, &catalog, &context)?;
-        let groups = groups::read(&tree, &catalog, &context)?;
+        let too_small = mesh.as_ref().and_then(|user| mesh_units::check(&tree, user, &setting));
+        let explained = |error| mesh_units::explained(error, too_small.as_ref());
+        let mut shots = shots::read(&tree, &boundaries, &catalog, &context).map_err(explained)?;
+        let groups = groups::read(&tree, &catalog, &context).map_err(explained)?;
+        too_small.into_iter().for_each(|warning| journal.warn(warning));
         if groups.iter().flat_map(|group| &group.components).any(|c| c.space_derivative > 0) {
             options.accuracy /= STRAIN_ERROR;
         }

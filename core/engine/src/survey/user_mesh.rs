@@ -30,9 +30,11 @@ pub struct FaceGroup {
 }
 
 impl UserMesh {
-    pub fn read(path: &Path) -> Result<Self> {
+    /// `metres` is the size of the file's unit.
+    pub fn read(path: &Path, metres: f64) -> Result<Self> {
         let place = Place::file(path);
-        let file = gmsh::read(path).map_err(|cause| place.error(cause))?;
+        let mut file = gmsh::read(path).map_err(|cause| place.error(cause))?;
+        file.nodes.as_flattened_mut().iter_mut().for_each(|coordinate| *coordinate *= metres);
         let dimension = if file.dimension == 2 { Dimension::Two } else { Dimension::Three };
         let import = Import::new(&file, dimension, &place)?;
         let (regions, cells) = import.cells();
