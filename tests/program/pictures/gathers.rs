@@ -36,6 +36,23 @@ fn an_image_has_x_rising_to_the_right_time_down_and_positive_red() {
 }
 
 #[test]
+fn either_gain_brings_out_a_late_weak_arrival() {
+    let project = Project::new(SURVEY);
+    let trace: Vec<_> =
+        (0..100).map(|k| 5e-6 * f32::from(k == 8) - 5e-8 * f32::from(k == 80)).collect();
+    project.write("shot.sgy", segy((0..4).map(|k| (1, 50 * k, trace.clone()))));
+    let late = |gain: &[&str]| {
+        let picture = project.plot(&[&["gather", "shot.sgy", "--clip", "100"], gain].concat());
+        picture[0].areas()[0].at(0.5, 0.805)
+    };
+    assert!(is_blank(late(&[])));
+    for gain in [&["--agc"][..], &["--agc", "0.05", "--across", "distance"], &["--time-gain", "2"]]
+    {
+        assert!(is_blue(late(gain)), "{gain:?}");
+    }
+}
+
+#[test]
 fn wiggles_fill_their_positive_lobes() {
     let wiggles = ["gather", "shots.sgy", "--shot", "9", "--wiggles", "--normalise"];
     let area = two_shots().plot(&wiggles)[0].areas().pop().unwrap();
@@ -68,6 +85,8 @@ fn what_cannot_be_drawn_is_refused_with_its_cause() {
         (&["gather", "shots.sgy", "-o", "shots.sgy"], "must end in .png"),
         (&["gather", "shots.sgy", "-o", "no/a.png"], "no/a.png: cannot write this"),
         (&["gather", "shots.sgy", "--clip", "nan"], "from 1 to 100"),
+        (&["gather", "shots.sgy", "--agc", "0"], "a window in seconds"),
+        (&["gather", "shots.sgy", "--across", "z"], "not evenly spaced along that axis"),
         (&["model", "survey.yaml", "--shot", "3"], "--shot 3 is beyond its last, 2"),
         (&["model", "survey.yaml", "--at", "z=-5"], "a 2D survey has no sections"),
         (&["snapshots", "shots.sgy"], "not a whole snapshot"),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand, value_parser};
-use lithowave_plot::Selection;
+use lithowave_plot::{Across, Selection};
 use lithowave_sdk::Dimension;
 
 use crate::arguments::SurveyArguments;
@@ -54,6 +54,15 @@ pub struct GatherArguments {
     /// Draw wiggles, with their positive lobes filled
     #[arg(long)]
     pub wiggles: bool,
+    /// Automatic gain: divide each sample by the RMS in a window around it [default: three periods]
+    #[arg(long, value_name = "SECONDS", num_args = 0..=1, value_parser = window)]
+    pub agc: Option<Option<f64>>,
+    /// Multiply each sample by its time to this power
+    #[arg(long, value_name = "POWER", value_parser = power)]
+    pub time_gain: Option<f64>,
+    /// x, y, z, trace, or distance along the receivers, which in a well is the measured depth
+    #[arg(long, value_name = "AXIS", value_parser = across)]
+    pub across: Option<Across>,
     /// Divide each trace by its own peak
     #[arg(long, alias = "normalize")]
     pub normalise: bool,
@@ -117,6 +126,25 @@ fn png_path(text: &str) -> Result<PathBuf, &'static str> {
 fn percentile(text: &str) -> Result<f64, &'static str> {
     let percentile = text.parse().ok().filter(|percent| (1.0..=100.0).contains(percent));
     percentile.ok_or("expected a number from 1 to 100")
+}
+
+fn window(text: &str) -> Result<f64, &'static str> {
+    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0 && seconds.is_finite());
+    seconds.ok_or("expected a window in seconds, above 0; a file's name goes before --agc")
+}
+
+fn power(text: &str) -> Result<f64, &'static str> {
+    let power = text.parse().ok().filter(|power| (0.0..=10.0).contains(power));
+    power.ok_or("expected a number from 0 to 10")
+}
+
+fn across(text: &str) -> Result<Across, &'static str> {
+    let axis = Dimension::AXIS_NAMES.iter().position(|&name| name == text);
+    match text {
+        "distance" => Ok(Across::Distance),
+        "trace" => Ok(Across::Trace),
+        _ => axis.map(Across::Coordinate).ok_or("expected x, y, z, distance or trace"),
+    }
 }
 
 fn selection(text: &str) -> Result<Selection, &'static str> {

@@ -28,11 +28,19 @@ pub fn run(plot: &Plot) -> Result<(), Error> {
 }
 
 fn gather(arguments: &GatherArguments) -> Result<(), Error> {
-    let GatherArguments { ref path, shot, wiggles, normalise, clip, height, ref sheet } =
+    let GatherArguments { ref path, shot, wiggles, normalise, clip, height, ref sheet, .. } =
         *arguments;
     let style = Style { wiggles, normalise, clip, size: [sheet.width, height].map(usize::from) };
-    let gather = Gather::read(path, shot.unwrap_or(Selection::Around(0.0)), style.most_traces());
-    let picture = gather.map_err(fault_of(path))?.draw(&style);
+    let shot = shot.unwrap_or(Selection::Around(0.0));
+    let gather = Gather::read_across(path, shot, style.most_traces(), arguments.across);
+    let mut gather = gather.map_err(fault_of(path))?;
+    if let Some(power) = arguments.time_gain {
+        gather = gather.with_time_gain(power);
+    }
+    if let Some(window) = arguments.agc {
+        gather = gather.with_agc(window);
+    }
+    let picture = gather.draw(&style);
     sheet.write(path, "png", |out| picture.write_png(out))
 }
 

@@ -24,7 +24,10 @@ type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
 const WIDTH: usize = 720;
 const GATHER_HEIGHT: usize = 380;
+/// The most that are drawn without gain.
 const MOST_GATHERS: usize = 9;
+/// The usual allowance for spreading and absorption together.
+const TIME_POWER: f64 = 2.0;
 /// The most items that are shown of a list, such as the files or a line of points.
 const MOST_ITEMS: usize = 20;
 
@@ -120,24 +123,42 @@ pub fn read_record(folder: &Path) -> Result<Json> {
     Ok(serde_json::from_slice(&fs::read(folder.join("run.json"))?)?)
 }
 
-/// The middle shot of each file, as on the model; and the first and the last if there is room.
+/// A way to bring out a gather's weak arrivals.
+#[derive(Clone, Copy)]
+enum Gain {
+    Time,
+    Automatic,
+}
+
+/// The middle shot of each file, as on the model, and then that shot with AGC. If there is room,
+/// the first and the last shot too, and a time gain.
 fn gathers(folder: &Path, files: &[&str], shots: usize) -> Vec<Result<(String, Picture)>> {
-    let has_traces = |name: &&&str| format_of(name.as_ref()).is_some();
-    let files: Vec<_> = files.iter().filter(has_traces).take(MOST_GATHERS).collect();
-    let mut chosen = vec![0, shots / 2, shots - 1];
-    chosen.retain(|&shot| shot == shots / 2 || 3 * files.len() <= MOST_GATHERS);
+    let has_traces = |name: &&str| format_of(name.as_ref()).is_some();
+    let files: Vec<_> = files.iter().copied().filter(has_traces).take(MOST_GATHERS).collect();
+    let (middle, has_room) = (shots / 2, 3 * files.len() <= MOST_GATHERS);
+    let (mut chosen, gains) = match has_room {
+        true => (vec![0, middle, shots - 1], &[Gain::Time, Gain::Automatic][..]),
+        false => (vec![middle], &[Gain::Automatic][..]),
+    };
     chosen.dedup();
+    let plain = files.iter().flat_map(|&name| chosen.iter().map(move |&shot| (name, shot, None)));
+    let gained =
+        gains.iter().flat_map(|&gain| files.iter().map(move |&name| (name, middle, Some(gain))));
     // Two or three to a row.
     let size = [WIDTH / (files.len() * chosen.len()).clamp(2, 3), GATHER_HEIGHT];
     let style = Style { wiggles: false, normalise: false, clip: CLIP, size };
-    let draw = |(name, shot): (&&&str, &usize)| {
-        let selection = Selection::Around((*shot as f64 + 0.5) / shots as f64);
+    let draw = |(name, shot, gain): (&str, usize, Option<Gain>)| {
+        let selection = Selection::Around((shot as f64 + 0.5) / shots as f64);
         let gather = Gather::read(&folder.join(name), selection, style.most_traces());
         let gather = gather.map_err(|cause| format!("Cannot draw {name}: {cause}."))?;
-        Ok((gather.title.clone(), gather.draw(&style)))
+        let (words, gather) = match gain {
+            None => ("", gather),
+            Some(Gain::Time) => (", with a time gain", gather.with_time_gain(TIME_POWER)),
+            Some(Gain::Automatic) => (", with AGC", gather.with_agc(None)),
+        };
+        Ok((gather.title.clone() + words, gather.draw(&style)))
     };
-    let pairs = files.iter().flat_map(|name| chosen.iter().map(move |shot| (name, shot)));
-    pairs.collect::<Vec<_>>().into_par_iter().map(draw).collect()
+    plain.chain(gained).collect::<Vec<_>>().into_par_iter().map(draw).collect()
 }
 
 fn facts(record: &Json, files: &[&str]) -> Vec<(String, String)> {
