@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use lithowave_engine::{Error, LayerSummary, Modeller, Plan, Summary, Survey};
+use lithowave_engine::{Error, InterfaceSummary, LayerSummary, Modeller, Plan, Summary, Survey};
 use lithowave_sdk::Place;
 use lithowave_solver::Backend;
 
@@ -112,6 +112,7 @@ pub fn describe(survey: &Survey, plan: &Plan, backend: &dyn Backend) -> String {
             false => format!("shots      {}, each on its own part; this is the middle one's", survey.shots()),
         },
         format!("mesh       {dimension}, {elements} elements of {smallest} to {largest}, {varying_elements} with varying material, {curved} curved{moves}"),
+        format!("follows    {}", InterfaceSummary::of(plan).map_or("the Gmsh file's own faces".into(), interfaces)),
         match summary.layer_elements {
             0 => "layers     none".into(),
             count => format!("layers     {count} elements: {}", layers.join(", ")),
@@ -127,6 +128,29 @@ pub fn describe(survey: &Survey, plan: &Plan, backend: &dyn Backend) -> String {
         format!("memory     {:.0} MB", (summary.bytes / 1e6).ceil()),
     ]
     .join("\n")
+}
+
+/// Such as "the topography, 2 horizons, 1 void; tolerance 0.250 m".
+fn interfaces(summary: InterfaceSummary) -> String {
+    let counts = [
+        (summary.horizons, "horizon", "horizons"),
+        (summary.vertical_planes, "vertical plane", "vertical planes"),
+        (summary.bodies, "body", "bodies"),
+        (summary.voids, "void", "voids"),
+        (summary.jumps, "jump in the samples", "jumps in the samples"),
+    ];
+    let counted = counts
+        .into_iter()
+        .filter(|&(count, ..)| count > 0)
+        .map(|(count, one, many)| format!("{count} {}", if count == 1 { one } else { many }));
+    let topography = summary.topography.then(|| "the topography".into());
+    let kinds = topography.into_iter().chain(counted).collect::<Vec<_>>().join(", ");
+    match summary.tolerance.map(|range| range.map(metres)) {
+        _ if kinds.is_empty() => "no interfaces".into(),
+        None => kinds,
+        Some([least, most]) if least == most => format!("{kinds}; tolerance {most}"),
+        Some([least, most]) => format!("{kinds}; tolerance {least} to {most}"),
+    }
 }
 
 /// A length to three digits.

@@ -58,7 +58,7 @@ pub use survey::Survey;
 #[doc(hidden)]
 pub use {
     output::Folder,
-    run::{ErrorEstimate, Event, Job, Monitor, Schedule, bench},
+    run::{ErrorEstimate, Event, Geology, InterfaceSummary, Job, Monitor, Schedule, bench},
     survey::BackendChoice,
 };
 

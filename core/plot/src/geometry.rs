@@ -4,7 +4,7 @@ use lithowave_element::Dimension;
 
 use crate::Point;
 use crate::axis::Axis;
-use crate::marks::{Marks, with_legend};
+use crate::marks::{Marks, Symbol, with_legend};
 use crate::panel::{Panel, titled};
 use crate::picture::Picture;
 use crate::plane::View;
@@ -51,11 +51,11 @@ impl Geometry {
             let points = self.spreads.iter().flat_map(|spread| {
                 spread.receivers[group].iter().map(|&point| place(spread.shot, point))
             });
-            Marks { label: name.clone(), group: Some(group), points: points.collect() }
+            Marks { label: name.clone(), symbol: Symbol::Triangle(group), points: points.collect() }
         };
         let points = self.sources.iter().enumerate().map(|(shot, &at)| place(shot, at)).collect();
         let label = if self.sources.len() == 1 { "source" } else { "sources" };
-        let sources = Marks { label: label.into(), group: None, points };
+        let sources = Marks { label: label.into(), symbol: Symbol::Star, points };
         self.groups.iter().enumerate().map(of_group).chain([sources]).collect()
     }
 

@@ -1,8 +1,8 @@
 //! Pictures with axes, units and colour bars. They need no display and no system font.
 //!
-//! A [`Gather`] comes from SEG-Y or SU, and a [`Series`] of snapshots from VTK files. A [`Model`]
-//! and a [`Geometry`] come from the caller, as this crate knows nothing of the solver. Each gives a
-//! [`Picture`], which is written as a PNG or set in a [`Page`].
+//! A [`Gather`] comes from SEG-Y or SU, and a [`Series`] of snapshots from VTK files. A [`Model`],
+//! a [`Ground`] and a [`Geometry`] come from the caller, as this crate knows nothing of the solver.
+//! Each gives a [`Picture`], which is written as a PNG or set in a [`Page`].
 
 mod across;
 mod axis;
@@ -25,7 +25,7 @@ mod traces;
 pub use across::Across;
 pub use gather::Style;
 pub use geometry::{Geometry, Spread};
-pub use model::Model;
+pub use model::{Ground, Model};
 pub use page::Page;
 pub use picture::{Animation, Picture};
 pub use plane::View;

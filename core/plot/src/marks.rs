@@ -1,4 +1,4 @@
-//! Marks for sources and receivers, and their legend.
+//! Marks for sources, receivers and interfaces, and their legend.
 
 use std::collections::HashSet;
 use std::f32::consts::TAU;
@@ -13,11 +13,26 @@ const SOURCE_COLOUR: Rgb = [235, 40, 30];
 /// The groups take these in turn. None is among a model's colours.
 const GROUP_COLOURS: [Rgb; 4] = [[255, 150, 20], [90, 190, 255], [255, 130, 220], [170, 120, 80]];
 
-/// Like marks at some points: stars for the sources, or triangles for a group of receivers.
+/// It stands out from all of a model's colours, from its mesh and from the paper.
+const INTERFACE_COLOUR: Rgb = [255, 60, 130];
+
+/// In pixels.
+const INTERFACE_WIDTH: f32 = 1.5;
+
+#[derive(Clone, Copy)]
+pub enum Symbol {
+    /// For a source.
+    Star,
+    /// For a receiver of the group with this index.
+    Triangle(usize),
+    /// For the interfaces, in a legend.
+    Line,
+}
+
+/// Like marks at some points.
 pub struct Marks {
     pub label: String,
-    /// The group's index; nothing for the sources.
-    pub group: Option<usize>,
+    pub symbol: Symbol,
     pub points: Vec<Point>,
 }
 
@@ -36,9 +51,13 @@ impl Marks {
     }
 
     fn stamp(&self, picture: &mut Picture, [x, y]: [f32; 2], radius: f32) {
-        let (radii, colour): (&[f32], _) = match self.group {
-            None => (&[1.6, 0.7, 1.6, 0.7, 1.6, 0.7, 1.6, 0.7, 1.6, 0.7], SOURCE_COLOUR),
-            Some(group) => (&[-1.0; 3], GROUP_COLOURS[group % GROUP_COLOURS.len()]),
+        let (radii, colour): (&[f32], _) = match self.symbol {
+            Symbol::Star => (&[1.6, 0.7, 1.6, 0.7, 1.6, 0.7, 1.6, 0.7, 1.6, 0.7], SOURCE_COLOUR),
+            Symbol::Triangle(group) => (&[-1.0; 3], GROUP_COLOURS[group % GROUP_COLOURS.len()]),
+            Symbol::Line => {
+                let dash = [[x - radius, y], [x + radius, y]];
+                return picture.segments([dash], INTERFACE_WIDTH, INTERFACE_COLOUR);
+            }
         };
         let corner = |k: usize| {
             let (sine, cosine) = (TAU * k as f32 / radii.len() as f32).sin_cos();
@@ -50,6 +69,15 @@ impl Marks {
             picture.line((0..=radii.len()).map(corner), INK);
         }
     }
+}
+
+/// Draws segments along interfaces on a panel that shows two of the axes.
+pub fn draw_interfaces(segments: &[[Point; 2]], panel: &mut Panel, axes: [usize; 2]) {
+    let on_panel = |point: &Point| panel.position(axes.map(|axis| point[axis]));
+    let ends = segments.iter().filter_map(|[from, to]| Some([on_panel(from)?, on_panel(to)?]));
+    let ends: Vec<_> = ends.collect();
+    panel.picture.segments(ends, INTERFACE_WIDTH, INTERFACE_COLOUR);
+    panel.reframe();
 }
 
 /// A picture with a legend below it. Entries that three lines cannot hold are left out.

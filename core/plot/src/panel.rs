@@ -48,6 +48,11 @@ impl Panel {
         self.picture.paint(CORNER, self.size, colour_at);
     }
 
+    /// Draws the frame again, over whatever has spilt onto it.
+    pub fn reframe(&mut self) {
+        frame(&mut self.picture, CORNER, self.size);
+    }
+
     /// Where a pair of values is on the picture, if it is within the axes.
     pub fn position(&self, values: [f64; 2]) -> Option<[f32; 2]> {
         let shares = [0, 1].map(|k| self.axes[k].share(values[k]));

@@ -4,7 +4,9 @@ use std::io::{self, Write};
 
 use png::{ColorType, Compression, Encoder};
 use rayon::prelude::*;
-use tiny_skia::{Color, FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, Transform};
+use tiny_skia::{
+    Color, FillRule, LineCap, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, Transform,
+};
 
 pub type Rgb = [u8; 3];
 
@@ -84,6 +86,24 @@ impl Picture {
     pub(crate) fn line(&mut self, points: impl IntoIterator<Item = [f32; 2]>, colour: Rgb) {
         let stroke = Stroke { line_join: LineJoin::Bevel, ..Stroke::default() };
         if let Some(path) = path_through(points) {
+            self.0.stroke_path(&path, &paint(colour), &stroke, Transform::identity(), None);
+        }
+    }
+
+    /// Separate segments of some width. Their round ends close the joints of those that meet.
+    pub(crate) fn segments(
+        &mut self,
+        segments: impl IntoIterator<Item = [[f32; 2]; 2]>,
+        width: f32,
+        colour: Rgb,
+    ) {
+        let mut path = PathBuilder::new();
+        for [from, to] in segments {
+            path.move_to(from[0], from[1]);
+            path.line_to(to[0], to[1]);
+        }
+        let stroke = Stroke { width, line_cap: LineCap::Round, ..Stroke::default() };
+        if let Some(path) = path.finish() {
             self.0.stroke_path(&path, &paint(colour), &stroke, Transform::identity(), None);
         }
     }

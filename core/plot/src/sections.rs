@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use crate::Point;
 use crate::lattice::Lattice;
-use crate::marks::Marks;
+use crate::marks::{Marks, draw_interfaces};
 use crate::panel::Panel;
 use crate::picture::{PAPER, Picture, Rgb, mix};
 use crate::plane::{Plane, View, around};
@@ -69,6 +69,8 @@ pub struct Sections {
 #[derive(Clone, Copy, Default)]
 pub struct Overlay<'a> {
     pub has_mesh: bool,
+    /// Segments on each plane, or nothing.
+    pub interfaces: &'a [Vec<[Point; 2]>],
     pub marks: &'a [Marks],
 }
 
@@ -127,17 +129,30 @@ impl Sections {
                 false => colour,
             }
         };
-        let (mut parts, mut start) = (Vec::new(), 0);
-        for plane in &self.planes {
-            let mut panel = Panel::new(plane.size, plane.panel_axes());
-            panel.paint(|column, row| colour(start + row * plane.size[0] + column));
-            overlay.marks.iter().for_each(|marks| marks.draw(&mut panel, plane.axes));
-            parts.push(panel.picture);
-            start += plane.size[0] * plane.size[1];
-        }
-        parts.push(scale.bar(self.planes.iter().map(|plane| plane.size[1]).max().unwrap_or(1)));
-        Picture::row(&parts)
+        side_by_side(&self.planes, colour, scale, overlay)
     }
+}
+
+/// Some planes with a colour bar. Pixels are numbered plane by plane, row by row.
+pub fn side_by_side(
+    planes: &[Plane],
+    colour: impl Fn(usize) -> Rgb + Sync,
+    scale: &Scale,
+    overlay: Overlay,
+) -> Picture {
+    let (mut parts, mut start) = (Vec::new(), 0);
+    for (index, plane) in planes.iter().enumerate() {
+        let mut panel = Panel::new(plane.size, plane.panel_axes());
+        panel.paint(|column, row| colour(start + row * plane.size[0] + column));
+        if let Some(segments) = overlay.interfaces.get(index) {
+            draw_interfaces(segments, &mut panel, plane.axes);
+        }
+        overlay.marks.iter().for_each(|marks| marks.draw(&mut panel, plane.axes));
+        parts.push(panel.picture);
+        start += plane.size[0] * plane.size[1];
+    }
+    parts.push(scale.bar(planes.iter().map(|plane| plane.size[1]).max().unwrap_or(1)));
+    Picture::row(&parts)
 }
 
 /// Gives a cell the pixels of one straight piece of it, whose corners come with their coordinates

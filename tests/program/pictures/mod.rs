@@ -1,6 +1,7 @@
 //! `lithowave plot` and the report, judged by their pixels.
 
 mod gathers;
+mod interfaces;
 mod report;
 mod sections;
 

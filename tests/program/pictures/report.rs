@@ -7,13 +7,13 @@ use super::*;
 use crate::background::line;
 
 impl Project {
-    fn report(&self) -> String {
+    pub fn report(&self) -> String {
         fs::read_to_string(self.path("out/report.html")).unwrap()
     }
 }
 
 /// Each picture's words and pixels.
-fn pictures(page: &str) -> Vec<(&str, Image)> {
+pub(super) fn pictures(page: &str) -> Vec<(&str, Image)> {
     let picture = |tag| {
         let (words, rest) = str::split_once(tag, "\" src=\"data:image/png;base64,").unwrap();
         let png = BASE64_STANDARD.decode(rest.split('"').next().unwrap()).unwrap();

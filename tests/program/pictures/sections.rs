@@ -3,12 +3,12 @@
 use super::*;
 
 /// The ends of a model's colour scale.
-const LOWEST: Rgb = [68, 1, 84];
-const HIGHEST: Rgb = [253, 231, 37];
-const SOURCE: Rgb = [235, 40, 30];
+pub const LOWEST: Rgb = [68, 1, 84];
+pub const HIGHEST: Rgb = [253, 231, 37];
+pub const SOURCE: Rgb = [235, 40, 30];
 
 /// A fast block in one corner of a box, on a mesh that is just fine enough to show the wave.
-const BLOCK: &str = "\
+pub const BLOCK: &str = "\
 domain: {x: [0, 400], y: [0, 300], z: [-300, 0]}
 mesh: {size: 100}
 model:

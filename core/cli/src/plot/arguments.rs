@@ -15,7 +15,7 @@ pub const CLIP: f64 = 97.0;
 pub enum Plot {
     /// One shot of a SEG-Y or SU file, as an image or as wiggles
     Gather(GatherArguments),
-    /// A survey's model as it is sampled, with the mesh, the sources and the receivers
+    /// A survey's model as it is sampled, with its interfaces, the mesh, the sources and the receivers
     Model(ModelArguments),
     /// Where a survey's sources and receivers stand, shot by shot or on a map
     Geometry(GeometryArguments),
@@ -83,6 +83,9 @@ pub struct ModelArguments {
     /// The shot whose receivers and part are drawn, counted from 1 [default: the middle one]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     pub shot: Option<u32>,
+    /// Make no mesh, which is quicker, and draw the model as the survey gives it
+    #[arg(long, conflicts_with = "layers")]
+    pub no_mesh: bool,
     #[command(flatten)]
     pub space: Space,
     #[command(flatten)]

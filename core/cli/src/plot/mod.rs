@@ -1,27 +1,26 @@
 //! `lithowave plot`, and the report that a run leaves.
 
 mod arguments;
+mod model;
 pub mod report;
 mod sheet;
 mod snapshots;
 mod survey;
 
 use lithowave_engine::Error;
-use lithowave_plot::{Gather, Model, Selection, Style};
-use lithowave_sdk::Bounds;
+use lithowave_plot::{Gather, Selection, Style};
 
 use crate::messages::located;
 use crate::modelling;
 use crate::team::Seat;
 pub use arguments::Plot;
-use arguments::{GatherArguments, GeometryArguments, ModelArguments};
+use arguments::{GatherArguments, GeometryArguments};
 use sheet::fault_of;
-use survey::Sampled;
 
 pub fn run(plot: &Plot) -> Result<(), Error> {
     match plot {
         Plot::Gather(arguments) => gather(arguments),
-        Plot::Model(arguments) => model(arguments),
+        Plot::Model(arguments) => model::plot(arguments),
         Plot::Geometry(arguments) => geometry(arguments),
         Plot::Snapshots(arguments) => snapshots::plot(arguments),
     }
@@ -42,26 +41,6 @@ fn gather(arguments: &GatherArguments) -> Result<(), Error> {
     }
     let picture = gather.draw(&style);
     sheet.write(path, "png", |out| picture.write_png(out))
-}
-
-fn model(arguments: &ModelArguments) -> Result<(), Error> {
-    let (path, survey) = (&arguments.survey.path, modelling::load(&arguments.survey, Seat::ALONE)?);
-    let shot = arguments.shot.map_or(survey.shots() / 2, |number| number as usize - 1);
-    if shot >= survey.shots() {
-        let cause = format!("--shot {} is beyond its last, {}", shot + 1, survey.shots());
-        return Err(fault_of(path)(cause));
-    }
-    let part = survey.part_for(shot)?;
-    let plan = modelling::plan(&survey, part.as_ref(), None, Seat::ALONE)?;
-    let (model, mut bounds) = (Sampled::new(&plan), plan.survey().setting().domain);
-    if arguments.space.layers {
-        let (low, high) = plan.problem().mesh.bounds();
-        bounds = Bounds { low: low.into(), high: high.into() };
-    }
-    let geometry = survey::geometry(&survey, [shot])?;
-    let view = arguments.space.view(bounds, geometry.sources[shot], &arguments.sheet)?;
-    let picture = model.draw(&model.title(), &view, &geometry);
-    arguments.sheet.write(path, "model.png", |out| picture.write_png(out))
 }
 
 fn geometry(

@@ -8,14 +8,14 @@ use std::fs;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use lithowave_engine::{Folder, Plan, Survey};
+use lithowave_engine::{Folder, Geology, Plan, Survey};
 use lithowave_plot::{Gather, Model, Page, Picture, Selection, Style, View, format_of};
 use lithowave_solver::Backend;
 use rayon::prelude::*;
 use serde_json::Value as Json;
 
 use super::arguments::CLIP;
-use super::survey::{Sampled, draw_geometry, geometry};
+use super::survey::{Given, Sampled, draw_geometry, geometry};
 use crate::arguments::Run;
 use crate::messages::{duration, say};
 use crate::modelling::describe;
@@ -109,7 +109,8 @@ impl Report<'_> {
         let geometry = geometry(survey, [shot])?;
         let through = geometry.sources[shot];
         let view = View { low: domain.low, high: domain.high, through, width: WIDTH };
-        let mut pictures = vec![(model.title(), model.draw(&model.title(), &view, &geometry))];
+        let (title, ground) = (model.title(), Given(Geology::of(self.plan)?));
+        let mut pictures = vec![(title.clone(), model.draw(&title, &view, &geometry, &ground))];
         // A single shot's is all on the model.
         if survey.shots() > 1 {
             pictures.push(("Sources and receivers".into(), draw_geometry(survey, WIDTH)?));

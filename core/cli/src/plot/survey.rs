@@ -1,10 +1,12 @@
 //! A survey and its plan, in the terms that pictures are drawn from.
 
 use lithowave_element::Dimension;
-use lithowave_engine::{Plan, Survey};
+use lithowave_engine::{Geology, Plan, Survey};
 use lithowave_mesh::{Locator, Sampler};
-use lithowave_plot::{Cells, Geometry, Model, Patch, Picture, Point, Spread, View, spread_over};
-use lithowave_sdk::Result;
+use lithowave_plot::{
+    Cells, Geometry, Ground, Model, Patch, Picture, Point, Spread, View, spread_over,
+};
+use lithowave_sdk::{Error, Properties, Result};
 use lithowave_solver::{PerField, Problem};
 use nalgebra::DMatrix;
 
@@ -12,6 +14,29 @@ use nalgebra::DMatrix;
 /// bounds on the shots.
 const MOST_MARKS: usize = 30_000;
 const SHOTS_DRAWN: (usize, usize) = (3, 140);
+
+/// The ground that the survey gives.
+pub struct Given<'s>(pub Geology<'s>);
+
+impl Ground for Given<'_> {
+    type Error = Error;
+
+    fn dimension(&self) -> Dimension {
+        self.0.survey().dimension()
+    }
+
+    fn materials(&self, points: &[Point]) -> Result<Vec<[f32; 3]>> {
+        let fields = |Properties { density, stiffness, .. }: Properties| {
+            let speed = |k: usize| (stiffness.0[k][k] / density).sqrt();
+            [speed(2), speed(4), density].map(|value| value as f32)
+        };
+        Ok(self.0.materials(points)?.into_iter().map(|m| m.map_or([f32::NAN; 3], fields)).collect())
+    }
+
+    fn interfaces(&self, low: Point, high: Point, resolution: f64) -> Vec<[Point; 2]> {
+        self.0.outlines(low, high, resolution)
+    }
+}
 
 /// The material that the solver has.
 pub struct Sampled<'p> {

@@ -2,11 +2,12 @@
 
 use std::sync::OnceLock;
 
+use lithowave_element::Dimension;
 use lithowave_jumps::{Ground, Jump, Sample, Search};
 use lithowave_mesh::Vector;
 use lithowave_sdk::{Error, Properties, Result};
 
-use super::Interfaces;
+use super::{Interfaces, Section, Trace};
 use crate::survey::Survey;
 use crate::survey::material::{elastic, sample_or_edge};
 
@@ -32,6 +33,41 @@ pub fn find(
     let model = Model { survey, known, planes, failure: OnceLock::new() };
     let jumps = lithowave_jumps::find(&model, &search);
     model.failure.into_inner().map_or(Ok(jumps), Err)
+}
+
+/// The same on one section of a 3D survey, which costs its area and not the domain's volume. Each
+/// trace comes with its jump's blur. There are none where the material fails.
+pub fn traces_of_jumps(
+    survey: &Survey,
+    known: &Interfaces,
+    planes: &[Vec<f64>; 3],
+    section: &Section,
+    frequency: f64,
+) -> Vec<(Trace, f64)> {
+    let grid_spacing = survey.model.value.detail().ok().filter(|detail| detail.is_finite());
+    let [low, high] = section.flattened(survey.domain());
+    let search = Search { dimension: Dimension::Two, low, high, frequency, grid_spacing };
+    let model = Model { survey, known, planes, failure: OnceLock::new() };
+    let mut traces = Vec::new();
+    for Jump { points, facets, blur, .. } in lithowave_jumps::find(&Slice(model, section), &search)
+    {
+        let ends = facets.iter().map(|&[a, b, _]| [a, b].map(|k| points[k as usize]));
+        traces.extend(ends.filter_map(|ends| Some((section.trace_of_segment(ends)?, blur))));
+    }
+    traces
+}
+
+/// A section of a 3D model, as a 2D one.
+struct Slice<'a>(Model<'a>, &'a Section);
+
+impl Ground for Slice<'_> {
+    fn sample(&self, points: &[[f64; 3]]) -> Vec<Option<Sample>> {
+        self.0.sample(&points.iter().map(|&point| self.1.lift(point).into()).collect::<Vec<_>>())
+    }
+
+    fn is_known(&self, point: [f64; 3], within: f64) -> bool {
+        self.0.is_known(self.1.lift(point).into(), within)
+    }
 }
 
 impl Model<'_> {

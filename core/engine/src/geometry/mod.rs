@@ -3,6 +3,11 @@
 mod horizons;
 mod interfaces;
 mod jumps;
+mod planes;
+mod section;
 
 pub use horizons::Horizons;
 pub use interfaces::{Acuity, Interfaces, Origin};
+pub use jumps::traces_of_jumps;
+pub use planes::planes;
+pub use section::{Section, Trace};

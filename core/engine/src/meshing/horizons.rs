@@ -29,6 +29,11 @@ impl MeshedHorizons {
         self.exact.outline()
     }
 
+    /// The number of horizons between the surface and the domain's bottom.
+    pub fn buried(&self) -> usize {
+        self.exact.count() - 1
+    }
+
     /// The nearest point on its vertical that lies inside a region's stratum.
     pub fn inside(&self, region: u32, point: Vector) -> Vector {
         self.exact.inside(region as usize, point)

@@ -2,6 +2,8 @@
 
 pub mod bench;
 mod estimate;
+mod geology;
+mod interface_summary;
 mod job;
 mod modeller;
 mod owned;
@@ -14,6 +16,8 @@ mod summary;
 mod surveys;
 
 pub use estimate::ErrorEstimate;
+pub use geology::Geology;
+pub use interface_summary::InterfaceSummary;
 pub use job::{Event, Job, Monitor, Outcome, Schedule, run_to_folder};
 pub use modeller::{Modeller, Observer};
 pub use owned::{OwnedModeller, OwnedPlan};

@@ -29,7 +29,7 @@ pub struct Plan<'s> {
     planner: Option<Planner>,
     pub(super) problem: Problem,
     locator: Locator,
-    followed: Followed,
+    pub(super) followed: Followed,
     recording: RecordingSize,
     /// One for each shot.
     pub(super) clocks: Vec<Clock>,

@@ -9,6 +9,7 @@ use lithowave_sdk::{Node, Value};
 use serde_json::{Value as Json, json};
 
 use super::estimate::ErrorEstimate;
+use super::interface_summary::InterfaceSummary;
 use super::job::Job;
 use super::summary::{LayerSummary, Summary};
 use crate::base::durable;
@@ -24,13 +25,14 @@ pub struct History {
 /// What the shots were modelled with.
 pub struct Numerics {
     pub summary: Summary,
+    pub interfaces: Option<InterfaceSummary>,
     pub are_of_release_0_1: bool,
 }
 
 /// The file's text. `files` are the others' names and sizes.
 pub fn record(
     job: &Job,
-    Numerics { summary, are_of_release_0_1 }: &Numerics,
+    Numerics { summary, interfaces, are_of_release_0_1 }: &Numerics,
     identity: &Identity,
     files: &[(String, u64)],
     shots: &[History],
@@ -52,6 +54,7 @@ pub fn record(
         "numerics": {
             "accuracy": summary.accuracy,
             "elements": summary.elements,
+            "interfaces": interfaces,
             "layer_elements": summary.layer_elements,
             "layers": summary.layers.iter().map(layer).collect::<Json>(),
             "mechanisms": summary.mechanisms,

@@ -10,6 +10,7 @@ use super::{Job, Outcome, PATIENCE};
 use crate::base::sealed::Fault;
 use crate::base::{Error, cannot_write, durable};
 use crate::output::{Claim, Folder, Store, snapshot_names};
+use crate::run::InterfaceSummary;
 use crate::run::provenance::{self, History, Numerics};
 use crate::run::{ErrorEstimate, Modeller, Plan, ShotRecord};
 use crate::survey::{Group, RECORD_FILE};
@@ -100,8 +101,10 @@ impl<'a> Job<'a> {
         };
         let sizes = files.iter().map(measure).collect::<Result<Vec<_>, _>>().map_err(&failed)?;
         let replacement = self.plan.replacement_in(&store.path)?;
+        let plan = replacement.as_ref().unwrap_or(self.plan);
         let numerics = Numerics {
-            summary: replacement.as_ref().unwrap_or(self.plan).summary(),
+            summary: plan.summary(),
+            interfaces: InterfaceSummary::of(plan),
             are_of_release_0_1: Store::is_from_release_0_1(&store.path),
         };
         let record = scratch.path().join(RECORD_FILE);
