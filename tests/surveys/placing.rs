@@ -155,12 +155,10 @@ fn on_an_uneven_sea_floor_each_instrument_takes_its_own_side() {
     }
 }
 
-/// Elements of order 1 are straight, so the meshed ground is the broken line through its corners.
-#[test]
-fn headers_give_the_positions_on_the_meshed_ground() {
-    let hills = "
-domain: {x: [0, 800], z: [-400, surface], topography: {type: hills, height: 9, wavelength: 410}}
-mesh: {size: 100}
+/// Elements of order 1 are straight, so the meshed ground is a broken line through its corners.
+const COARSE_HILLS: &str = "
+domain: {x: [0, 820], z: [-400, surface], topography: {type: hills, height: 9, wavelength: 410}}
+mesh: {size: 82}
 solver: {order: 1}
 boundaries: {sides: absorbing, bottom: absorbing}
 model: {type: isotropic, vp: 2100, vs: 1100, rho: 1950}
@@ -168,12 +166,30 @@ time: {duration: 0.2, sample_interval: 0.004}
 sources: [{type: force, force: {z: 1e9}, position: {x: 530, depth: 0}, wavelet: {type: ricker, frequency: 6}}]
 receivers: [{name: a, type: geophone, points: [{x: 340, depth: 0}, {x: 340, depth: 200}]}]
 ";
-    let ground =
-        |x: f64| 9.0 * (2.0 * PI * x / 410.0).sin() * (2.0 * PI * x / 1640.0).sin().powi(2);
-    let survey = load(hills, &[]).unwrap();
+
+fn ground(x: f64) -> f64 {
+    9.0 * (2.0 * PI * x / 410.0).sin() * (2.0 * PI * x / 1640.0).sin().powi(2)
+}
+
+#[test]
+fn headers_give_the_surveys_own_positions_on_a_cut_mesh() {
+    let (source, stations) = headers(&load(COARSE_HILLS, &[]).unwrap(), 0);
+    let given = [(530.0, 0.0), (340.0, 0.0), (340.0, 200.0)];
+    for (station, (x, depth)) in [source, stations[0], stations[1]].iter().zip(given) {
+        assert_eq!(station.position[0], x);
+        assert!((station.surface - ground(x)).abs() < 1e-9);
+        assert!((station.position[2] - ground(x) + depth).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn headers_give_the_positions_on_the_meshed_ground_of_a_draped_mesh() {
+    let survey = load(COARSE_HILLS, &["boundaries.sides=periodic"]).unwrap();
     let (source, stations) = headers(&survey, 0);
-    let meshed =
-        [0.7 * ground(500.0) + 0.3 * ground(600.0), 0.6 * ground(300.0) + 0.4 * ground(400.0)];
+    let meshed = [530f64, 340.0].map(|x| {
+        let share = x % 82.0 / 82.0;
+        (1.0 - share) * ground(x - x % 82.0) + share * ground(x - x % 82.0 + 82.0)
+    });
     for (station, (x, z)) in
         [source, stations[0]].iter().zip([530.0, 340.0].into_iter().zip(meshed))
     {

@@ -90,9 +90,13 @@ receivers: [{name: a, type: geophone, position: {x: 770, depth: 0}}]
 
 #[test]
 fn curved_elements_follow_hills_to_the_accuracy_asked_for() {
-    let summary = Plan::new(&load(HILLS, &[]).unwrap()).unwrap().summary();
-    assert!(summary.curved_elements > 0 && 3 * summary.curved_elements < summary.elements);
-    assert_close(&model(HILLS, &[], 2)[0], &model(HILLS, &["solver.accuracy=0.001"], 2)[0], 0.01);
+    // The mesh is cut along the hills, or with periodic sides draped over them.
+    for sides in ["boundaries.sides=pml", "boundaries.sides=periodic"] {
+        let summary = Plan::new(&load(HILLS, &[sides]).unwrap()).unwrap().summary();
+        assert!(summary.curved_elements > 0 && 3 * summary.curved_elements < summary.elements);
+        let finer = model(HILLS, &[sides, "solver.accuracy=0.001"], 2);
+        assert_close(&model(HILLS, &[sides], 2)[0], &finer[0], 0.01);
+    }
 }
 
 #[test]
@@ -107,26 +111,40 @@ fn source_and_receiver_can_change_places_in_rough_3d_ground() {
         "domain.x=[0,600]".to_owned(),
         "domain.y=[0,330]".into(),
         "mesh.size=150".into(),
-        // The identity is exact only where every element takes every step.
-        "solver={order: 3, accuracy: 5e-5, local_stepping: false}".into(),
+        "solver={order: 3, accuracy: 0.1, local_stepping: false}".into(),
         "boundaries={sides: {type: pml, thickness: 150}, bottom: {type: pml, thickness: 150}}"
             .into(),
         format!("sources=[{}, {}]", shot("{x: 1e9}", here), shot("{z: 1e9}", there)),
         format!("receivers.0={{name: a, type: geophone, points: [{here}, {there}]}}"),
     ];
-    let survey = load(HILLS, &changes.each_ref().map(String::as_str)).unwrap();
-    let [out, back] = [0, 1].map(|shot| model_with(&survey, shot, &[3], &mut ()).remove(0));
-    assert_close(&out[1][2..], &back[0][..1], 1e-6);
+    let coarse = load(HILLS, &changes.each_ref().map(String::as_str)).unwrap();
+    // The identity holds on any mesh, but only where every element takes every step.
+    let survey = coarse.with_overrides(&["solver.accuracy=5e-5".into()]).unwrap();
+    let plan = Plan::on(&survey, Plan::new(&coarse).unwrap().discretisation()).unwrap();
+    assert!(plan.summary().curved_elements > 0);
+    let mut modeller = Modeller::new(&plan, &Cpu::default()).unwrap();
+    let [out, back] = [(0, "vz", 1), (1, "vx", 0)].map(|(shot, component, station)| {
+        modeller.shot(shot, &mut ()).unwrap().trace("a", component, station).unwrap().to_vec()
+    });
+    assert_close(&[out], &[back], 1e-6);
 }
 
 #[test]
-fn a_point_in_the_air_and_a_layer_that_pinches_out_are_named() {
-    let message = refusal(HILLS, &["receivers.0.position={x: 307.5, z: 10}"]);
-    assert!(message.contains("lies above the ground, which is at z = -29.874"), "{message}");
-    let survey =
-        load(HILLS, &["model.layers.1.top={type: hills, z: -20, slopes: {x: -0.2}}"]).unwrap();
-    Plan::new(&survey).unwrap();
-    assert!(
-        survey.warnings().iter().any(|w| w.to_string().contains("too thin for the mesh to follow"))
-    );
+fn a_point_in_the_air_is_named() {
+    for sides in ["boundaries.sides=pml", "boundaries.sides=periodic"] {
+        let message = refusal(HILLS, &[sides, "receivers.0.position={x: 307.5, z: 10}"]);
+        assert!(message.contains("lies above the ground, which is at z = -29.874"), "{message}");
+    }
+}
+
+#[test]
+fn a_layer_that_pinches_out_is_followed_by_a_cut_mesh_and_named_by_a_draped_one() {
+    let outcrop = "model.layers.1.top={type: hills, z: -20, height: 60, wavelength: 820}";
+    let warnings = |sides: &str| {
+        let survey = load(HILLS, &[outcrop, sides]).unwrap();
+        Plan::new(&survey).unwrap();
+        survey.warnings().iter().map(ToString::to_string).collect::<String>()
+    };
+    assert_eq!(warnings("boundaries.sides=pml"), "");
+    assert!(warnings("boundaries.sides=periodic").contains("too thin for the mesh to follow"));
 }
