@@ -36,6 +36,23 @@ fn a_folder_is_finished_on_its_own_discretisation() {
 }
 
 #[test]
+fn a_shot_on_a_cut_mesh_resumes_to_the_same_files() {
+    let project = line();
+    project.write("floor.csv", "x,z\n0,-60\n250,-75\n400,-100\n600,-90\n");
+    let cave = "{polygon: [[180, -210], [290, -190], [230, -140]], type: void}";
+    let layers = "{type: isotropic, vp: 1500, vs: 0, rho: 1000}, \
+                  {top: {file: floor.csv}, type: isotropic, vp: 2800, vs: 1500, rho: 2300}";
+    let model = format!(
+        "model={{type: regions, background: {{type: layered, layers: [{layers}]}}, bodies: [{cave}]}}"
+    );
+    let changes = ["--set", &model, "--set", "sources.0.line.count=2"];
+    project.run("whole", &changes);
+    project.interrupt("out", &[&changes[..], &["--shots", "1"]].concat());
+    project.run("out", &changes).assert_says(0, &["shot 1     resumed at"]);
+    project.assert_same("out", "whole");
+}
+
+#[test]
 fn a_shots_own_part_is_kept_for_as_long_as_its_checkpoint() {
     let project = line();
     let aperture = ["--set", "aperture={margin: 80}"];

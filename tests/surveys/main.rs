@@ -7,6 +7,7 @@ mod boundaries;
 mod discretisation;
 mod exact;
 mod field_files;
+mod geology;
 mod grounds;
 mod identities;
 mod layers;
@@ -34,9 +35,11 @@ fn load(yaml: &str, overrides: &[&str]) -> Result<Survey> {
     overrides.iter().try_for_each(|assignment| set_key(&mut tree, assignment))?;
     let catalog = Catalog::of([
         lithowave_materials::plugin(),
+        lithowave_gridded::plugin(),
         lithowave_sources::plugin(),
         lithowave_boundaries::plugin(),
         lithowave_receivers::plugin(),
+        geology::plugin(),
         grounds::plugin(),
         outsiders::plugin(),
     ])?;
