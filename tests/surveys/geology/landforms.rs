@@ -108,6 +108,20 @@ fn terrain(profile: &str, sea: &str) -> String {
 }
 
 #[test]
+fn ground_that_falls_into_the_bottoms_layer_is_named() {
+    let files = Files::new();
+    let flank = files.profile("flank.csv", &[[0.0, 0.0], [1050.0, 0.0], [4050.0, -3000.0]]);
+    let warnings = |bottom: &str| {
+        let survey = load(LAND, &[&terrain(&flank, ""), bottom]).unwrap();
+        Plan::new(&survey).unwrap();
+        survey.warnings().iter().map(ToString::to_string).collect::<String>()
+    };
+    let shallow = warnings("domain.z=[-300, surface]");
+    assert!(shallow.contains("the ground falls below the domain's bottom"), "{shallow}");
+    assert_eq!(warnings("domain.z=[-1500, surface]"), "");
+}
+
+#[test]
 fn a_steep_flank_costs_about_what_a_gentle_one_does() {
     let files = Files::new();
     let [gentle, steep] = [45f64, 85.0].map(|dip| {
