@@ -12,10 +12,11 @@ use crate::insertion::SNAP;
 use crate::triangulation::Triangulation;
 
 /// Edges that pass through a sheet and back are split, and the new edges looked at, so many times.
-const PIERCING_ROUNDS: usize = 4;
+const PIERCING_ROUNDS: usize = 6;
 
-/// An edge is searched for such a passage in steps of at least this share of its length.
-const LEAST_STEP: f64 = 1.0 / 64.0;
+/// An edge is searched for such a passage in steps of at least this share of the least that
+/// the sheet resolves.
+const LEAST_STEP: f64 = 0.5;
 
 struct Cut<'m, 'g> {
     mesh: &'m mut Triangulation<'g>,
@@ -40,7 +41,8 @@ impl<'g> Triangulation<'g> {
         });
         let mut cut = Cut { distances: distances.collect(), mesh: self, sheet };
         let mut first_new = 0;
-        for _ in 0..PIERCING_ROUNDS {
+        // Edges graze a rough horizon everywhere, but it bounds nothing thin.
+        for _ in 0..if sheet.fidelity.least_size > 0.0 { 1 } else { PIERCING_ROUNDS } {
             let edges = cut.edges_from(first_new);
             first_new = cut.mesh.points.len() as u32;
             cut.split_piercing_edges(&edges);
@@ -107,13 +109,11 @@ impl Cut<'_, '_> {
         if first * last < 0.0 || first + last == 0.0 || (first + last).abs() >= length {
             return None;
         }
-        // An edge on another sheet is only a chord of its true course.
-        if self.mesh.features_at(&edge).iter().any(|feature| feature.sheet().is_some()) {
-            return None;
-        }
         let (side, [from, to]) = ((first + last).signum(), edge.map(|v| self.mesh.point(v)));
-        let (mut deepest, mut depth) = (None, self.sheet.fidelity.tolerance);
-        let step = |distance: f64| (distance.abs() / length).max(LEAST_STEP);
+        let (mut deepest, mut depth) = (None, SNAP * self.sheet.fidelity.tolerance);
+        let least_step =
+            LEAST_STEP * self.sheet.fidelity.tolerance.max(self.sheet.fidelity.least_size);
+        let step = |distance: f64| distance.abs().max(least_step) / length;
         let mut t = step(first);
         while t < 1.0 - step(last) {
             let point = from + (to - from) * t;
@@ -123,7 +123,24 @@ impl Cut<'_, '_> {
             }
             t += step(foot.distance);
         }
-        deepest
+        // An edge on another sheet is only a chord of its true course, and one that grazes a smooth
+        // sheet needs no vertex. A crease needs vertices inside it however close they lie.
+        let features = self.mesh.features_at(&edge);
+        let is_chord = features.iter().any(|feature| feature.sheet().is_some());
+        let is_at_crease = |&(point, _): &(Vector, f64)| {
+            self.sheet
+                .creases()
+                .iter()
+                .any(|crease| (crease.nearest(point).0 - point).norm() < length)
+        };
+        deepest.filter(|found| match is_chord {
+            true => {
+                depth
+                    > self.sheet.fidelity.tolerance
+                        + self.mesh.fitter.fit([from, to], &features).sag
+            }
+            false => depth > self.sheet.fidelity.tolerance || is_at_crease(found),
+        })
     }
 
     fn split_crossing_edges(&mut self) {

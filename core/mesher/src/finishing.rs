@@ -1,13 +1,11 @@
 //! From the triangulation to the solver's mesh.
 
-use lithowave_element::{Barycentric, even_points};
-use lithowave_mesh::{BoxSide, Cell, Mesh, MeshError, Vector};
+use lithowave_element::even_points;
+use lithowave_mesh::{BoxSide, Cell, Mesh, MeshError};
 use rayon::prelude::*;
 
-use crate::Departure;
 use crate::complex::{Corners, Tagged};
 use crate::curving::Bends;
-use crate::feature::Feature;
 use crate::triangulation::{Triangulation, VOID};
 
 impl Triangulation<'_> {
@@ -47,36 +45,5 @@ impl Triangulation<'_> {
         };
         let side = BoxSide::all(self.dimension).find(holds);
         side.map_or_else(|| self.ground.boundary_at(self.centre(&face)), BoxSide::boundary)
-    }
-
-    /// How far each curved wall lies from its sheet.
-    pub fn departures(&self, bends: &Bends) -> Vec<Departure> {
-        let (d, walls) = (self.dimension.count(), self.walls.all().collect::<Vec<_>>());
-        // Each point lies halfway from the wall's centre to a vertex, and the last at the centre.
-        let station = |k: usize| -> Barycentric {
-            let share = if k < d { 0.5 } else { 0.0 };
-            [0, 1, 2, 3].map(|j| (1.0 - share) / d as f64 + if j == k { share } else { 0.0 })
-        };
-        let departure = |(_, wall): &(u32, Tagged)| {
-            let Feature::Sheet(sheet) = self.features[wall.tag as usize] else { return None };
-            let (face, position) = (wall.corners.sorted(), self.centre(&wall.corners));
-            let offset = bends.within(face);
-            let squares = (0..=d).map(station).filter_map(|lambda| {
-                let chord: Vector =
-                    face.iter().zip(lambda).map(|(&v, l)| (self.point(v) - position) * l).sum();
-                let bend = offset.as_ref().map_or(Vector::zeros(), |offset| offset(lambda));
-                Some(sheet.nearest(position + chord + bend)?.distance.powi(2))
-            });
-            let distance = (squares.sum::<f64>() / (d + 1) as f64).sqrt();
-            let size = face.edges().map(|edge| self.length(edge)).fold(0.0, f64::max);
-            let is_curved = face.edges().all(|edge| self.may_bend(&edge));
-            is_curved.then_some(Departure {
-                position,
-                size,
-                distance,
-                tolerance: sheet.fidelity.tolerance,
-            })
-        };
-        walls.par_iter().filter_map(departure).collect()
     }
 }

@@ -19,6 +19,9 @@ const PROFILE_STEPS: usize = 1 << 14;
 /// A map starts from so many cells along its longer side, and ends with at most so many.
 const MAP_CELLS: [f64; 2] = [32.0, 1024.0];
 
+/// A map has at most so many facets along the shortest edge of the mesh.
+const FACETS_IN_EDGE: f64 = 3.0;
+
 /// A function z(x, y) over a rectangle of the map.
 pub struct Graph<'a> {
     /// The height at x and y.
@@ -27,6 +30,8 @@ pub struct Graph<'a> {
     pub low: Vector,
     /// The rectangle's high corner.
     pub high: Vector,
+    /// The corners of the part in which elements may be curved. Elsewhere, coarser facets serve.
+    pub curved: (Vector, Vector),
 }
 
 impl Graph<'_> {
@@ -81,11 +86,15 @@ impl Graph<'_> {
             let (x, y) = (i as f64 / end_x as f64, j as f64 / end_y as f64);
             self.point(self.low.x + x * span.x, self.low.y + y * span.y)
         };
-        let least = (longest / MAP_CELLS[1]).max(fidelity.least_size / 8.0);
+        let least = (longest / MAP_CELLS[1]).max(fidelity.least_size / FACETS_IN_EDGE);
         let is_coarse = |piece: &Piece| {
             let [a, b, c] = [0, 1, 2].map(|k| position(piece.knots()[k]));
             let size =
                 [a - b, b - c, c - a].map(|edge| edge.xy().norm()).into_iter().fold(0.0, f64::max);
+            let is_curved =
+                |p: &Vector| (0..2).all(|k| (self.curved.0[k]..=self.curved.1[k]).contains(&p[k]));
+            let least =
+                if [a, b, c].iter().any(is_curved) { least } else { FACETS_IN_EDGE * least };
             let upwards = (b - a).cross(&(c - a)).normalize().z.abs();
             let steps = (size / least).clamp(3.0, 12.0) as usize;
             let misses = |(i, j): (usize, usize)| {

@@ -19,8 +19,8 @@ const LEAST_SAVING: f64 = 0.03;
 /// A change that leaves under this share of the cost removes a sliver.
 const SLIVER_SHARE: f64 = 0.3;
 
-/// Closing a gap is worth a cell this many times too large, even in the last pass.
-const GAP_LEEWAY: f64 = 1.15;
+/// Removing a very thin sliver is worth a cell this many times too large, even in the last pass.
+const LEAST_LEEWAY: f64 = 1.19;
 
 /// Cells in the air are dropped, but must stay in good enough shape to let their neighbours change.
 const VOID_WEIGHT: f64 = 0.01;
@@ -144,15 +144,18 @@ impl Triangulation<'_> {
         };
         let mut options: Vec<_> = apexes.iter().filter_map(cost_with).collect();
         options.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let is_sound = |&(cost, apex): &(f64, u32)| match cost < SLIVER_SHARE * before {
-            true if self.is_in_gap(support) && self.may_merge(support, apex) => {
-                let leeway = leeway.max(GAP_LEEWAY);
-                self.cells_fit(support, apex, leeway) && self.walls_fit(support, apex, leeway)
+        let is_sound = |&(cost, apex): &(f64, u32)| {
+            if cost >= SLIVER_SHARE * before {
+                return self.keeps_walls(support, apex) && self.is_sound(support, apex);
             }
-            is_sliver => {
-                self.keeps_walls(support, apex)
-                    && self.is_sound(support, apex, if is_sliver { leeway } else { 1.0 })
-            }
+            let leeway = if cost < SLIVER_SHARE.powi(2) * before {
+                leeway.max(LEAST_LEEWAY)
+            } else {
+                leeway
+            };
+            let keeps_walls =
+                self.keeps_walls(support, apex) && !self.doubles_a_wall(support, apex);
+            (keeps_walls || self.may_merge(support, apex)) && self.fits(support, apex, leeway)
         };
         let Some((_, apex)) = options.into_iter().find(is_sound) else { return false };
         self.reconnect(support, apex);
@@ -171,18 +174,25 @@ impl Triangulation<'_> {
             && !self.is_periodic(support)
     }
 
-    /// Whether the cells and walls that would replace those around `support` are within `limit`
-    /// times what is asked, or no worse than the old ones.
-    fn is_sound(&self, support: &[u32], apex: u32, limit: f64) -> bool {
-        // Two walls of one sheet that close on each other would squeeze out what lies between.
+    /// Two walls of one sheet that close on each other would squeeze out what lies between.
+    fn doubles_a_wall(&self, support: &[u32], apex: u32) -> bool {
         let is_double =
             |wall: Tagged| self.walls.around(&wall.corners).any(|old| old.tag == wall.tag);
-        !self.walls.reconnected(support, apex).any(is_double)
-            && self.cells_fit(support, apex, limit)
-            && self.walls_fit(support, apex, limit)
+        self.walls.reconnected(support, apex).any(is_double)
     }
 
-    fn cells_fit(&self, support: &[u32], apex: u32, limit: f64) -> bool {
+    /// Whether a change that removes no sliver keeps to all limits, or is no worse than before.
+    fn is_sound(&self, support: &[u32], apex: u32) -> bool {
+        let taper =
+            self.cells.reconnected(support, apex).map(|new| self.taper(new)).fold(0.0, f64::max);
+        (taper <= MOST_TAPER || self.cells.around(support).any(|old| taper <= self.taper(old)))
+            && !self.doubles_a_wall(support, apex)
+            && self.fits(support, apex, 1.0)
+    }
+
+    /// Whether the cells and walls that would replace those around `support` are within `limit`
+    /// times what is asked, or no worse than the old ones.
+    fn fits(&self, support: &[u32], apex: u32, limit: f64) -> bool {
         let mut old_excess = None;
         let is_small = |cell: Tagged| {
             let worst =
@@ -190,12 +200,7 @@ impl Triangulation<'_> {
             let excess = self.excess(cell);
             excess <= limit || excess <= *old_excess.get_or_insert_with(worst)
         };
-        let old_taper =
-            || self.cells.around(support).map(|old| self.taper(old)).fold(0.0, f64::max);
-        let taper =
-            self.cells.reconnected(support, apex).map(|new| self.taper(new)).fold(0.0, f64::max);
-        (taper <= limit * MOST_TAPER || taper <= old_taper())
-            && self.cells.reconnected(support, apex).all(is_small)
+        self.cells.reconnected(support, apex).all(is_small) && self.walls_fit(support, apex, limit)
     }
 
     /// The ratio of a cell's longest edge to its shortest. A cell that spans a thin layer from wall
@@ -211,6 +216,15 @@ impl Triangulation<'_> {
 
     fn walls_fit(&self, support: &[u32], apex: u32, limit: f64) -> bool {
         let made: Vec<_> = self.walls.reconnected(support, apex).collect();
+        let old_facets =
+            || self.walls.around(support).map(|wall| self.facet_misfit(wall)).fold(limit, f64::max);
+        if made
+            .iter()
+            .map(|&wall| self.facet_misfit(wall))
+            .any(|misfit| misfit > limit && misfit > old_facets())
+        {
+            return false;
+        }
         let mut ends: Vec<u32> =
             made.iter().flat_map(|wall| wall.corners.without(apex).to_vec()).collect();
         ends.sort_unstable();
@@ -238,6 +252,11 @@ impl Triangulation<'_> {
     /// Moves a vertex down the gradient of the cost, along its features.
     fn smooth(&mut self, vertex: u32) -> bool {
         let (features, from) = (self.features_at(&[vertex]), self.point(vertex));
+        // A rim that lies on no second feature has nothing to slide along.
+        let pins = features.iter().filter(|feature| matches!(feature, Feature::Pin)).count();
+        if pins > 0 && features.len() < pins + 2 {
+            return false;
+        }
         let may_slide = |&other: &u32| self.keeps_walls(&[vertex], other);
         if self.is_periodic(&[vertex])
             || !(features.is_empty() || self.walls.ring(&[vertex]).iter().any(may_slide))
@@ -253,7 +272,7 @@ impl Triangulation<'_> {
                 self.cells.reconnected(&[vertex], trial).map(|cell| self.cost(cell)).sum();
             let is_better = cost < (1.0 - LEAST_SAVING) * before
                 && self.stays_on(&features, from, self.point(trial))
-                && self.is_sound(&[vertex], trial, 1.0);
+                && self.is_sound(&[vertex], trial);
             is_better.then(|| self.point(trial))
         });
         self.points.pop();

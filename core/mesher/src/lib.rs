@@ -6,6 +6,7 @@
 //! pinch-outs need no cases of their own, and no element is ever inverted. A Delaunay mesher would
 //! have to recover the interfaces, which in 3D can fail at small angles.
 
+mod checking;
 mod complex;
 mod creases;
 mod curving;
@@ -83,6 +84,8 @@ pub struct Conformed {
     pub mesh: Mesh,
     /// One for each face that follows a sheet and may be curved.
     pub departures: Vec<Departure>,
+    /// A point of a sheet that parts different ground, and that no face follows.
+    pub lost_part: Option<Vector>,
 }
 
 /// Why a geometry got no mesh.
@@ -137,5 +140,9 @@ pub fn conform(
 
     let bends = mesh.bends();
     let departures = mesh.departures(&bends);
-    Ok(Conformed { mesh: mesh.mesh(&bends).map_err(Failure::Mesh)?, departures })
+    Ok(Conformed {
+        mesh: mesh.mesh(&bends).map_err(Failure::Mesh)?,
+        departures,
+        lost_part: mesh.lost_part(),
+    })
 }

@@ -7,44 +7,52 @@ use crate::complex::Tagged;
 use crate::feature::{Feature, GAP};
 use crate::triangulation::{SHORTEST_EDGE, Triangulation, VOID};
 
+/// Where elements stay straight they miss a curved sheet anyway, and gaps may be this much wider.
+const STRAIGHT_SLACK: f64 = 4.0;
+
 impl Triangulation<'_> {
+    /// The least tolerance of the sheets that some vertices lie on.
     fn tolerance_at(&self, support: &[u32]) -> Option<f64> {
         let sheets =
             self.walls.around(support).filter_map(|wall| self.features[wall.tag as usize].sheet());
-        sheets.map(|sheet| sheet.fidelity.tolerance).reduce(f64::min)
+        let tolerance = sheets.map(|sheet| sheet.fidelity.tolerance).reduce(f64::min)?;
+        Some(tolerance * if self.may_curve(self.centre(support)) { 1.0 } else { STRAIGHT_SLACK })
+    }
+
+    fn is_thinner_than(&self, support: &[u32], width: f64) -> bool {
+        let is_thin = |cell: Tagged| self.steepness(cell.corners) * width * width > 1.0;
+        self.cells.around(support).filter(|cell| cell.tag != VOID).any(is_thin)
     }
 
     /// Whether a cell of ground around some vertices is thinner than their sheets can tell.
     pub fn is_in_gap(&self, support: &[u32]) -> bool {
-        self.tolerance_at(support).is_some_and(|tolerance| {
-            let is_thin =
-                |cell: Tagged| self.steepness(cell.corners) * (GAP * tolerance).powi(2) > 1.0;
-            self.cells.around(support).filter(|cell| cell.tag != VOID).any(is_thin)
-        })
+        self.tolerance_at(support)
+            .is_some_and(|tolerance| self.is_thinner_than(support, GAP * tolerance))
     }
 
-    /// Whether an apex is close enough to the features of `support` to stand for it on them.
+    /// Whether `support` lies in a gap, and an apex is close enough to its features to stand for it
+    /// on them.
     pub fn may_merge(&self, support: &[u32], apex: u32) -> bool {
-        let point = self.point(apex);
+        let Some(tolerance) = self.tolerance_at(support) else { return false };
+        let (point, features) = (self.point(apex), self.features_at(support));
+        let is_near = self.length([support[0], apex]) <= SHORTEST_EDGE * tolerance;
+        // Moving one junction changes little, where moving a wall as far would squeeze out a bed.
+        let is_junction = support.len() == 1 && features.len() > 1;
+        let width = tolerance * if is_junction && is_near { SHORTEST_EDGE } else { GAP };
         let is_close = |feature: &Feature| match *feature {
             Feature::Plane { axis, at, .. } => point[axis] == at,
-            Feature::Crease(crease, sheet) => {
-                (crease.nearest(point).0 - point).norm() <= GAP * sheet.fidelity.tolerance
-            }
-            Feature::Sheet(sheet) => sheet.foot(point, GAP * sheet.fidelity.tolerance).is_some(),
+            Feature::Crease(crease, _) => (crease.nearest(point).0 - point).norm() <= width,
+            Feature::Sheet(sheet) => sheet.foot(point, width).is_some(),
             Feature::Pin => true,
         };
-        // A corner moves no further than the shortest edge that it could have.
-        let reach = SHORTEST_EDGE * self.tolerance_at(support).unwrap_or(0.0);
-        let stays =
-            |wall: Tagged| wall.corners.len() > 1 || self.length([support[0], apex]) <= reach;
-        // The faces on a plane must still cover it, or the box would get a hole.
-        let covers = |wall: Tagged| {
-            !matches!(self.features[wall.tag as usize], Feature::Plane { .. })
-                || self.has_wall(wall.tag, support, apex)
+        let is_kept = |wall: Tagged| match self.features[wall.tag as usize] {
+            // The faces on a plane must still cover it, or the box would get a hole.
+            Feature::Plane { .. } => self.has_wall(wall.tag, support, apex),
+            _ => wall.corners.len() > 1 || is_near,
         };
-        self.features_at(support).iter().all(is_close)
-            && self.walls.around(support).all(|wall| covers(wall) && stays(wall))
+        self.is_thinner_than(support, width)
+            && features.iter().all(is_close)
+            && self.walls.around(support).all(is_kept)
             && !self.is_periodic(support)
     }
 

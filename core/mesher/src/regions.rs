@@ -73,20 +73,27 @@ impl Triangulation<'_> {
     }
 
     fn is_idle(&self, wall: Tagged) -> bool {
-        let centre = self.centre(&wall.corners);
-        let (foot, step) = match self.features[wall.tag as usize] {
-            Feature::Plane { axis, is_interface: true, .. } => {
-                (centre, Vector::ith(axis, 1e-8 * (self.bounds.1 - self.bounds.0).norm()))
-            }
-            Feature::Sheet(sheet) => {
-                let Some(foot) = sheet.nearest(centre) else { return true };
-                let clear = sheet.fidelity.blur + sheet.fidelity.tolerance;
-                (centre - foot.normal * foot.distance, foot.normal * clear)
-            }
-            _ => return false,
+        let parts_ground_at = |point: Vector| {
+            let (foot, step) = match self.features[wall.tag as usize] {
+                Feature::Plane { axis, .. } => {
+                    (point, Vector::ith(axis, 1e-8 * (self.bounds.1 - self.bounds.0).norm()))
+                }
+                feature => {
+                    let Some(sheet) = feature.sheet() else { return true };
+                    let Some(foot) = sheet.nearest(point) else { return false };
+                    let clear = sheet.fidelity.blur + sheet.fidelity.tolerance;
+                    (point - foot.normal * foot.distance, foot.normal * clear)
+                }
+            };
+            self.ground.differs(foot - step, foot + step)
         };
+        if matches!(self.features[wall.tag as usize], Feature::Plane { is_interface: false, .. }) {
+            return false;
+        }
+        let centre = self.centre(&wall.corners);
+        let halfway = wall.corners.iter().map(|&vertex| centre.lerp(&self.point(vertex), 0.5));
         match self.cells.around(&wall.corners).filter(|cell| cell.tag == VOID).count() {
-            0 => !self.ground.differs(foot - step, foot + step),
+            0 => ![centre].into_iter().chain(halfway).any(parts_ground_at),
             voids => voids == 2,
         }
     }

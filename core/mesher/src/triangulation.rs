@@ -4,7 +4,7 @@ use lithowave_element::Dimension;
 use lithowave_mesh::{Link, Mesh, Simplex, Vector};
 
 use crate::complex::{Complex, Corners, Tagged};
-use crate::feature::{Feature, Fitter, project};
+use crate::feature::{Feature, Fitter, GAP, project};
 use crate::{Geometry, Ground};
 
 /// The tag of a cell in the air or in a void, which is dropped at the end. Others have their region's.
@@ -189,6 +189,23 @@ impl<'g> Triangulation<'g> {
     /// [`Triangulation::misfit`] for an edge of the mesh.
     pub fn edge_misfit(&self, edge: [u32; 2]) -> f64 {
         self.misfit(edge.map(|vertex| self.point(vertex)), &self.features_at(&edge))
+    }
+
+    /// How badly a triangle follows a sheet that has creases, whose corner it may cut off although
+    /// its edges all lie on the sheet. Up to 1 is good enough.
+    pub fn facet_misfit(&self, wall: Tagged) -> f64 {
+        match self.features[wall.tag as usize] {
+            Feature::Sheet(sheet) if wall.corners.len() == 3 && !sheet.creases().is_empty() => {
+                let gap = |vertices: &[u32]| {
+                    sheet.nearest(self.centre(vertices)).map_or(0.0, |foot| foot.distance)
+                };
+                // The value at the centre of the quadratic through the vertices and the midpoints.
+                let smooth = 4.0 / 9.0 * wall.corners.edges().map(|edge| gap(&edge)).sum::<f64>()
+                    - wall.corners.chunks(1).map(gap).sum::<f64>() / 9.0;
+                (gap(&wall.corners) - smooth).abs() / (GAP * sheet.fidelity.tolerance)
+            }
+            _ => 0.0,
+        }
     }
 
     /// How many times too large a cell is for the size field.

@@ -6,7 +6,7 @@
 
 use std::ops::RangeInclusive;
 
-use lithowave_sdk::{AnyHorizon, Bounds, Error, Point, Result};
+use lithowave_sdk::{AnyHorizon, Bounds, Error, Horizon, Point, Result};
 
 use crate::frame::Frame;
 use crate::horizon::Sampled;
@@ -19,7 +19,30 @@ pub struct SeaFloor {
     heights: Sheet,
     bottom: f64,
     top: f64,
+    /// The greatest height of a cell that the floor passes through, m.
+    step: f64,
     pub is_level: bool,
+}
+
+/// The floor in the survey's coordinates, and the step that its heights are rounded to.
+struct Rounded(Sampled, f64);
+
+impl Horizon for Rounded {
+    fn height(&self, x: f64, y: f64) -> Result<f64> {
+        self.0.height(x, y)
+    }
+
+    fn level(&self) -> Option<f64> {
+        self.0.level()
+    }
+
+    fn rounding(&self) -> f64 {
+        self.1
+    }
+
+    fn extremes(&self, over: &Bounds) -> Result<[Point; 2]> {
+        self.0.extremes(over)
+    }
 }
 
 /// Where a point lies against the sea floor.
@@ -64,13 +87,22 @@ impl SeaFloor {
         if !columns(all.clone()).all(is_open) {
             return None;
         }
-        Some(Self { is_level: heights.constant().is_some(), heights, bottom, top })
+        let cell = |column| {
+            let below = z.locate(floor(column)).0.min(z.count() - 2);
+            z.coordinate(below + 1) - z.coordinate(below)
+        };
+        let step = columns(all.clone())
+            .filter(|&column| floor(column) > bottom)
+            .map(cell)
+            .fold(0.0, f64::max);
+        Some(Self { is_level: heights.constant().is_some(), heights, bottom, top, step })
     }
 
     /// The floor in the survey's coordinates, as are `domain`'s.
     pub fn horizon(&self, frame: &Frame, domain: &Bounds) -> Result<AnyHorizon> {
         let floor = Sampled::in_frame(self.heights.clone(), frame, domain);
-        Ok(AnyHorizon::new(floor.map_err(|cause| Error::new(format!("the sea floor: {cause}")))?))
+        let floor = floor.map_err(|cause| Error::new(format!("the sea floor: {cause}")))?;
+        Ok(AnyHorizon::new(Rounded(floor, self.step)))
     }
 
     /// A point exactly on the floor is above it.

@@ -23,6 +23,12 @@ pub trait Horizon: Send + Sync + 'static {
         None
     }
 
+    /// The step in metres that the heights are rounded to, as those of a contact in a grid are, or 0.
+    /// The mesh follows the smooth surface that such a staircase stands for.
+    fn rounding(&self) -> f64 {
+        0.0
+    }
+
     /// The surface's lowest and highest points over a box's x and y. Unless overridden, these are
     /// the extremes of an even grid of probes.
     fn extremes(&self, over: &Bounds) -> Result<[Point; 2]> {
@@ -57,6 +63,8 @@ impl Horizon for f64 {
 #[repr(C)]
 #[derive(Clone, StableAbi)]
 pub struct AnyHorizon {
+    // SAFETY: as for `AnyMaterial`: the two tables share their prefix.
+    #[sabi(unsafe_change_type = RArc<version_1::HorizonAbi_TO<'static, RBox<()>>>)]
     object: RArc<HorizonAbi_TO<'static, RBox<()>>>,
     pub(crate) origin: Origin,
 }
@@ -79,6 +87,14 @@ impl AnyHorizon {
         self.origin.checked(self.object.level().map(ROption::into_option), flaw)
     }
 
+    /// [`Horizon::rounding`]. A plugin that was built with SDK 1.0 has none.
+    pub fn rounding(&self) -> Result<f64> {
+        self.origin.checked(self.object.rounding(), |&step| {
+            (!(0.0..f64::INFINITY).contains(&step))
+                .then(|| format!("the horizon's rounding is {step}"))
+        })
+    }
+
     /// [`Horizon::extremes`].
     pub fn extremes(&self, over: &Bounds) -> Result<[Point; 2]> {
         self.origin.checked(self.object.extremes(over), |both| both.iter().copied().find_map(flaw))
@@ -96,6 +112,23 @@ pub trait HorizonAbi: Send + Sync {
     fn level(&self) -> AbiResult<ROption<f64>>;
     #[sabi(last_prefix_field)]
     fn extremes(&self, over: &Bounds) -> AbiResult<[Point; 2]>;
+    fn rounding(&self) -> AbiResult<f64> {
+        AbiResult::ROk(0.0)
+    }
+}
+
+/// The table that libraries are checked against as they load, in either direction.
+#[allow(dead_code, reason = "only its layout is used")]
+mod version_1 {
+    use super::*;
+
+    #[sabi_trait]
+    pub trait HorizonAbi: Send + Sync {
+        fn height(&self, x: f64, y: f64) -> AbiResult<f64>;
+        fn level(&self) -> AbiResult<ROption<f64>>;
+        #[sabi(last_prefix_field)]
+        fn extremes(&self, over: &Bounds) -> AbiResult<[Point; 2]>;
+    }
 }
 
 impl<T: Horizon> HorizonAbi for Guarded<T> {
@@ -109,5 +142,9 @@ impl<T: Horizon> HorizonAbi for Guarded<T> {
 
     fn extremes(&self, over: &Bounds) -> AbiResult<[Point; 2]> {
         self.call(|horizon| horizon.extremes(over))
+    }
+
+    fn rounding(&self) -> AbiResult<f64> {
+        self.call(|horizon| Ok(horizon.rounding()))
     }
 }

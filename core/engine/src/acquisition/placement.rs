@@ -25,6 +25,16 @@ impl Acquisition<'_> {
             Side::Fluid => self.problem.media[at.element].is_fluid(),
             Side::Solid => !self.problem.media[at.element].is_fluid(),
         };
+        let mesh = &self.problem.mesh;
+        if !holders.iter().any(is_wanted)
+            && let Some(on_interface) =
+                self.followed.on_blurred_interface(mesh, self.locator, point.into())
+        {
+            let across = self.locator.locate(mesh, on_interface).into_iter();
+            holders.extend(
+                across.filter(|at| is_wanted(at) && self.problem.stretch(at.element).is_none()),
+            );
+        }
         if holders.iter().any(is_wanted) {
             holders.retain(is_wanted);
         }

@@ -10,7 +10,7 @@ use crate::base::interpolate;
 use crate::survey::Survey;
 
 /// Horizons are compared at the corners of this many cells a side, in 2D and in 3D.
-const PROBE_CELLS: [u32; 2] = [4096, 64];
+pub(super) const PROBE_CELLS: [u32; 2] = [4096, 64];
 
 /// Elements are squeezed, or drawn out, by at most this factor to follow a horizon. Where a
 /// stratum is thinner still, the mesh leaves its floor.

@@ -6,12 +6,21 @@ use lithowave_mesher::{Fidelity, Graph, Sheet};
 use lithowave_sdk::{AnyHorizon, Body, Interface, Result};
 use serde::{Deserialize, Serialize};
 
+use super::horizons::PROBE_CELLS;
 use super::jumps;
+use super::staircase::Smoothed;
 use crate::survey::Survey;
 use crate::survey::material::{elastic, sample_ground};
 
-/// The ground beside an interface is looked at in about so many places.
+/// The ground beside a body or a jump is looked at in about so many places.
 const PROBES: usize = 400;
+
+/// A grid gives an interface to about this share of a cell, so following it more closely gains nothing.
+const ROUNDING_ERROR: f64 = 0.05;
+
+/// A free surface or a fluid's contact reflects in full, and carries waves along it that gather its
+/// errors, so it gets this share of the tolerance.
+const FREE_SHARE: f64 = 0.4;
 
 /// What the waves can tell. A time stands for the distance that the slowest wave covers in it.
 #[derive(Clone, Copy, Debug)]
@@ -59,12 +68,15 @@ impl Interfaces {
         if let Some(coast) = survey.coast.as_ref().filter(|_| surface.level() == Ok(None)) {
             (surface, found.sea_level) = (&coast.ground, Some(coast.level));
         }
-        found.add(Origin::Surface, finder.horizon(surface)?);
+        found.add(Origin::Surface, finder.horizon(surface, true)?);
+        let mut seen = vec![finder.probes(surface)?];
         for interface in survey.model.value.interfaces()? {
             if let Interface::Horizon(horizon) = interface {
-                let is_new =
-                    |sheet: &Sheet| found.sheets.iter().all(|old| old.points() != sheet.points());
-                found.add(Origin::Horizon, finder.horizon(&horizon)?.filter(is_new));
+                let probes = finder.probes(&horizon)?;
+                if !seen.contains(&probes) {
+                    found.add(Origin::Horizon, finder.horizon(&horizon, false)?);
+                    seen.push(probes);
+                }
             }
         }
         for body in survey.model.value.bodies()? {
@@ -73,7 +85,7 @@ impl Interfaces {
         }
         for jump in jumps::find(survey, &found, planes, reach, acuity.frequency)? {
             let points = jump.points.into_iter().map(Vector::from).collect();
-            found.add(Origin::Jump, finder.faceted(points, &jump.facets, jump.blur)?);
+            found.add(Origin::Jump, finder.faceted(points, &jump.facets, jump.blur, false)?);
         }
         Ok(found)
     }
@@ -152,19 +164,26 @@ struct Finder<'s> {
 }
 
 impl Finder<'_> {
+    /// Points of a horizon all over the domain, closely enough to tell it from another.
+    fn probes(&self, horizon: &AnyHorizon) -> Result<Vec<Vector>> {
+        let on_horizon = |[x, y]: [f64; 2]| Ok(Vector::new(x, y, horizon.height(x, y)?));
+        let cells = PROBE_CELLS[self.survey.dimension().count() - 2];
+        self.survey.setting.domain.map_points(cells).map(on_horizon).collect()
+    }
+
     /// The sheet of a horizon, unless it is level.
-    fn horizon(&self, horizon: &AnyHorizon) -> Result<Option<Sheet>> {
+    fn horizon(&self, horizon: &AnyHorizon, is_free: bool) -> Result<Option<Sheet>> {
         if horizon.level()?.is_some() {
             return Ok(None);
         }
         let (domain, dimension) = (self.survey.setting.domain, self.survey.dimension());
-        let cells = (PROBES as f64).powf(1.0 / (dimension.count() - 1) as f64) as u32;
-        let on_horizon = |[x, y]: [f64; 2]| Ok(Vector::new(x, y, horizon.height(x, y)?));
-        let probes: Vec<_> = domain.map_points(cells).map(on_horizon).collect::<Result<_>>()?;
-        let speed = self.slowest_beside(&probes, 0.0)?;
+        let probes = self.probes(horizon)?;
+        let step = horizon.rounding()?;
+        let (speed, tolerance) = self.speed_and_tolerance(&probes, 0.0, is_free)?;
         let least_size =
             if dimension == Dimension::Three { self.acuity.least_size * speed } else { 0.0 };
-        let fidelity = Fidelity { tolerance: self.acuity.tolerance * speed, least_size, blur: 0.0 };
+        let tolerance = tolerance.max(ROUNDING_ERROR * step);
+        let fidelity = Fidelity { tolerance, least_size, blur: 0.6 * step };
         // A horizon need make no sense outside the domain. There its edge then serves.
         let height = |x: f64, y: f64| {
             let at = |x, y| horizon.height(x, y).ok().filter(|z: &f64| z.is_finite());
@@ -173,11 +192,21 @@ impl Finder<'_> {
             at(x, y).or_else(|| at(inner_x, inner_y)).unwrap_or(probes[0].z)
         };
         let (low, high) = self.reach;
-        Ok(Some(Graph { height: &height, low, high }.sheet(dimension, fidelity)))
+        let smoothed = (step > 0.0).then(|| Smoothed::new(&height, step, self.reach));
+        let height = |x, y| smoothed.as_ref().map_or_else(|| height(x, y), |s| s.height(x, y));
+        Ok(Some(
+            Graph { height: &height, low, high, curved: self.survey.domain() }
+                .sheet(dimension, fidelity),
+        ))
     }
 
     fn body(&self, body: &Body) -> Result<Option<Sheet>> {
-        self.faceted(body.points().iter().map(|&point| point.into()).collect(), body.facets(), 0.0)
+        self.faceted(
+            body.points().iter().map(|&point| point.into()).collect(),
+            body.facets(),
+            0.0,
+            body.is_void(),
+        )
     }
 
     fn faceted(
@@ -185,6 +214,7 @@ impl Finder<'_> {
         points: Vec<Vector>,
         facets: &[[u32; 3]],
         blur: f64,
+        is_free: bool,
     ) -> Result<Option<Sheet>> {
         let corners = self.survey.dimension().count();
         let centre = |facet: &[u32; 3]| {
@@ -194,13 +224,20 @@ impl Finder<'_> {
         if probes.is_empty() {
             return Ok(None);
         }
-        let tolerance = self.acuity.tolerance * self.slowest_beside(&probes, blur)?;
+        let tolerance =
+            self.speed_and_tolerance(&probes, blur, is_free)?.1.max(ROUNDING_ERROR * blur);
         let fidelity = Fidelity { tolerance, least_size: 0.0, blur };
         Ok(Some(Sheet::new(self.survey.dimension(), points, facets, fidelity)))
     }
 
-    /// The speed of the slowest wave on either side of some points of an interface.
-    fn slowest_beside(&self, points: &[Vector], blur: f64) -> Result<f64> {
+    /// The speed of the slowest wave on either side of some points of an interface, and the distance
+    /// within which to follow it.
+    fn speed_and_tolerance(
+        &self,
+        points: &[Vector],
+        blur: f64,
+        is_free: bool,
+    ) -> Result<(f64, f64)> {
         let (dimension, clear) =
             (self.survey.dimension(), blur + 1e-6 * (self.reach.1 - self.reach.0).norm());
         let steps = dimension
@@ -211,6 +248,8 @@ impl Finder<'_> {
         let samples = sample_ground(self.survey, beside)?;
         let speeds =
             samples.chunk_by(|a, b| a == b).map(|run| elastic(&run[0]).speeds(dimension)[0]);
-        Ok(speeds.fold(f64::INFINITY, f64::min))
+        let speed = speeds.fold(f64::INFINITY, f64::min);
+        let guides_waves = is_free || samples.iter().any(|sample| elastic(sample).is_fluid());
+        Ok((speed, self.acuity.tolerance * speed * if guides_waves { FREE_SHARE } else { 1.0 }))
     }
 }

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use lithowave_element::Dimension;
 use lithowave_jumps::{Ground, Jump, Sample, Search};
 use lithowave_mesh::Vector;
-use lithowave_sdk::{Error, Properties, Result};
+use lithowave_sdk::{AnyHorizon, Error, Interface, Properties, Result};
 
 use super::{Interfaces, Section, Trace};
 use crate::survey::Survey;
@@ -15,6 +15,8 @@ struct Model<'a> {
     survey: &'a Survey,
     known: &'a Interfaces,
     planes: &'a [Vec<f64>; 3],
+    /// The facets of a rough horizon miss it, so the search asks the horizon itself too.
+    horizons: Vec<AnyHorizon>,
     /// What the material refused, if anything. It is reported once the search is over.
     failure: OnceLock<Error>,
 }
@@ -30,7 +32,13 @@ pub fn find(
     let grid_spacing = Some(survey.model.value.detail()?).filter(|detail| detail.is_finite());
     let dimension = survey.dimension();
     let search = Search { dimension, low: low.into(), high: high.into(), frequency, grid_spacing };
-    let model = Model { survey, known, planes, failure: OnceLock::new() };
+    let horizons =
+        survey.model.value.interfaces()?.into_iter().filter_map(|interface| match interface {
+            Interface::Horizon(horizon) => Some(horizon),
+            Interface::Plane { .. } => None,
+        });
+    let model =
+        Model { survey, known, planes, horizons: horizons.collect(), failure: OnceLock::new() };
     let jumps = lithowave_jumps::find(&model, &search);
     model.failure.into_inner().map_or(Ok(jumps), Err)
 }
@@ -101,7 +109,16 @@ impl Ground for Model<'_> {
     fn is_known(&self, point: [f64; 3], within: f64) -> bool {
         let is_near =
             |axis: usize| self.planes[axis].iter().any(|at| (point[axis] - at).abs() <= within);
+        let [x, y, z] = point;
+        let passes = |horizon: &AnyHorizon| {
+            let steps = [(within, 0.0), (-within, 0.0), (0.0, within), (0.0, -within)];
+            let heights =
+                || steps.iter().filter_map(|(dx, dy)| horizon.height(x + dx, y + dy).ok());
+            heights().any(|height| height >= z - within)
+                && heights().any(|height| height <= z + within)
+        };
         self.survey.dimension().axes().iter().any(|&axis| is_near(axis))
+            || self.horizons.iter().any(passes)
             || self.known.pass_near(point.into(), within)
     }
 }

@@ -5,6 +5,7 @@ mod interfaces;
 mod jumps;
 mod planes;
 mod section;
+mod staircase;
 
 pub use horizons::Horizons;
 pub use interfaces::{Acuity, Interfaces, Origin};

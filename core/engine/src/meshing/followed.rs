@@ -35,11 +35,22 @@ impl Followed {
         }
     }
 
+    /// The place on an interface for a point that a grid leaves on either side of it.
+    pub fn on_blurred_interface(
+        &self,
+        mesh: &Mesh,
+        locator: &Locator,
+        point: Vector,
+    ) -> Option<Vector> {
+        let Self::Cut(interfaces) = self else { return None };
+        Some(sheets::hang(&interfaces.sheets, mesh, locator, point, true))
+    }
+
     /// A point near an interface, moved with it to where the mesh has it.
     pub fn hang(&self, mesh: &Mesh, locator: &Locator, point: Vector) -> Vector {
         match self {
             Self::Exactly => point,
-            Self::Cut(interfaces) => sheets::hang(&interfaces.sheets, mesh, locator, point),
+            Self::Cut(interfaces) => sheets::hang(&interfaces.sheets, mesh, locator, point, false),
             Self::Draped(horizons) => horizons.hang(mesh, point),
         }
     }

@@ -2,7 +2,7 @@
 //! nor a receiver may end up on the wrong side for that.
 
 use lithowave_mesh::{FaceId, Link, Locator, Mesh, Vector};
-use lithowave_mesher::{Foot, Sheet};
+use lithowave_mesher::{Fidelity, Foot, Sheet};
 
 /// A sheet's facets lie within this share of its tolerance of the interface that they stand for.
 const FACET_ERROR: f64 = 0.5;
@@ -52,17 +52,26 @@ impl<'a> Sides<'a> {
 }
 
 /// A point near a sheet, moved with it to where the mesh has it. A geophone then stays on the
-/// ground, and a hydrophone in the water.
-pub fn hang(sheets: &[Sheet], mesh: &Mesh, locator: &Locator, point: Vector) -> Vector {
+/// ground, and a hydrophone in the water. With `in_blur`, a point anywhere in a sheet's blur is put
+/// on the sheet.
+pub fn hang(
+    sheets: &[Sheet],
+    mesh: &Mesh,
+    locator: &Locator,
+    point: Vector,
+    in_blur: bool,
+) -> Vector {
     let near = |sheet: &Sheet| {
-        let tolerance = sheet.fidelity.tolerance;
-        Some((sheet.foot(point, HANGING_REACH * tolerance)?, tolerance))
+        let Fidelity { tolerance, blur, .. } = sheet.fidelity;
+        // The sheet's facets miss the interface too, so a point that close to them lies on it.
+        let on_it = 0.1 * FACET_ERROR * tolerance + if in_blur { blur + tolerance } else { 0.0 };
+        Some((sheet.foot(point, on_it.max(HANGING_REACH * tolerance))?, tolerance, on_it))
     };
     let nearest = sheets
         .iter()
         .filter_map(near)
         .min_by(|a, b| a.0.distance.abs().total_cmp(&b.0.distance.abs()));
-    let Some((Foot { normal, distance, .. }, tolerance)) = nearest else { return point };
+    let Some((Foot { normal, distance, .. }, tolerance, on_it)) = nearest else { return point };
     let (foot, reach) = (point - normal * distance, HANGING_REACH * tolerance);
     let elements = locator.overlapping(foot.add_scalar(-reach), foot.add_scalar(reach));
 
@@ -84,11 +93,8 @@ pub fn hang(sheets: &[Sheet], mesh: &Mesh, locator: &Locator, point: Vector) -> 
         .filter(|miss| miss.norm() < 2.0 * reach)
         .min_by(|a, b| a.norm().total_cmp(&b.norm()));
 
-    // The sheet's facets miss the interface too, so a point that close to them lies on it.
-    let clearance = distance.signum() * (distance.abs() - 0.1 * FACET_ERROR * tolerance).max(0.0);
-    let is_on = clearance == 0.0;
     let moved = match miss {
-        Some(miss) if is_on => foot + miss,
+        Some(miss) if distance.abs() <= on_it => foot + miss,
         Some(miss) => point + miss * (1.0 - distance.abs() / reach),
         None => point,
     };

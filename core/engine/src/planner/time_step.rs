@@ -11,6 +11,9 @@ use crate::survey::{Survey, Timing};
 /// More steps than this in one shot is taken for a mistake.
 const MOST_STEPS: f64 = 1e7;
 
+/// With local steps, a few elements may take this many times more.
+const MOST_SUBSTEPS: f64 = 32.0;
+
 /// On a sound mesh, the CFL limit asks for tens of times more steps than the wavelet, not hundreds.
 const SUSPICIOUS_RATIO: f64 = 300.0;
 
@@ -52,15 +55,15 @@ pub fn choose(
         Some(given) => (given.value, &given.place),
         None => (stable.step.min(faithful), survey.place_of("time")),
     };
-    limit_steps([timing.start, survey.duration()], step, place)?;
-    let step = match survey.options.steps_locally() && integrator == Integrator::Leapfrog {
-        true => problem.cluster(limits(demand, faithful)),
-        false => step,
-    };
+    let is_local = survey.options.steps_locally() && integrator == Integrator::Leapfrog;
+    let span = [timing.start, survey.duration()];
+    limit_steps(span, if is_local { MOST_SUBSTEPS * step } else { step }, place)?;
+    let step = if is_local { problem.cluster(limits(demand, faithful)) } else { step };
     let levels: Vec<_> = (0..problem.mesh.elements()).map(|e| problem.level(e) as u8).collect();
     // A few slivers cost little once they step by themselves.
     let substeps =
         levels.iter().map(|&level| f64::from(level).exp2()).sum::<f64>() / levels.len() as f64;
+    limit_steps(span, step / substeps, place)?;
     if faithful > SUSPICIOUS_RATIO * stable.step.max(step / substeps) {
         survey.journal.warn(survey.model.place.error(format!(
             "the time step is very short for this wavelet: {:.2e} s, {culprit}; if a layer or a gap \

@@ -3,8 +3,9 @@
 use lithowave_mesh::{BoxSide, Vector};
 use lithowave_mesher::Sheet;
 
-/// A side is searched for interfaces at so many points along each of its axes.
-const PROBES: usize = 12;
+/// A layer is searched for interfaces from so many points, in its first so many slabs.
+const PROBES: usize = 48;
+const SLABS: f64 = 2.0;
 
 /// The stretch follows no steeper slope than this. It would take so strong a sponge that the layer
 /// reflects more than the bend does.
@@ -17,6 +18,9 @@ pub struct Dips<'a> {
     levels: &'a [f64],
     /// The stretch turns from one slope to the next over at least this distance, m.
     width: f64,
+    /// The steepest slope anywhere. An interface that strays from the stretch amplifies some waves,
+    /// which a sponge must outweigh.
+    pub steepest: f64,
 }
 
 impl<'a> Dips<'a> {
@@ -28,39 +32,37 @@ impl<'a> Dips<'a> {
         (low, high): (Vector, Vector),
         width: f64,
     ) -> Self {
-        let middle = if side.high { high[side.axis] + width } else { low[side.axis] - width };
-        let across = if low[1 - side.axis] < high[1 - side.axis] { PROBES } else { 1 };
+        let (start, outwards) = if side.high { (high, 1.0) } else { (low, -1.0) };
         let probe = |k: usize| {
-            let share = |k: usize| (k as f64 + 0.5) / PROBES as f64;
+            let share = |step: f64| (0.5 + k as f64 * step).fract();
             let mut point = low
-                + (high - low).component_mul(&Vector::new(
-                    share(k / PROBES),
-                    share(k / PROBES),
-                    share(k % PROBES),
-                ));
-            point[side.axis] = middle;
+                + (high - low).component_mul(&Vector::new(share(0.755), share(0.755), share(0.57)));
+            point[side.axis] =
+                start[side.axis] + outwards * SLABS * width * (k as f64 + 0.5) / PROBES as f64;
             point
         };
-        let slope_of = |sheet: &'a Sheet| {
-            let slope_near = |mut point: Vector| {
-                // Each step goes to the sheet, and back into the middle of the layer.
-                for _ in 0..4 {
+        let mut dips = Self { sheets: Vec::new(), levels, width, steepest: 0.0 };
+        for sheet in sheets {
+            let slope_near = |probe: Vector| {
+                // Each step goes to the sheet, and back to the probe's depth in the layer.
+                let mut point = probe;
+                for _ in 0..3 {
                     let foot = sheet.nearest(point)?;
                     point -= foot.normal * foot.distance;
-                    point[side.axis] = middle;
+                    point[side.axis] = probe[side.axis];
                 }
-                let foot = sheet.foot(point, 0.5 * width).filter(|_| point.z > low.z)?;
-                Some((-foot.normal[side.axis] / foot.normal.z).clamp(-STEEPEST, STEEPEST))
-                    .filter(|s| s.is_finite())
+                let foot =
+                    sheet.foot(point, 0.5 * width).filter(|_| point.z > low.z - SLABS * width)?;
+                let slope = -foot.normal[side.axis] / foot.normal.z;
+                (!slope.is_nan()).then(|| slope.clamp(-STEEPEST, STEEPEST))
             };
-            let slopes: Vec<_> = (0..across * PROBES).map(probe).filter_map(slope_near).collect();
-            (!slopes.is_empty()).then(|| (sheet, slopes.iter().sum::<f64>() / slopes.len() as f64))
-        };
-        Self { sheets: sheets.iter().filter_map(slope_of).collect(), levels, width }
-    }
-
-    pub fn steepest(&self) -> f64 {
-        self.sheets.iter().map(|(_, slope)| slope.abs()).fold(0.0, f64::max)
+            let slopes: Vec<_> = (0..PROBES).map(probe).filter_map(slope_near).collect();
+            dips.steepest = slopes.iter().fold(dips.steepest, |most, slope| slope.abs().max(most));
+            if !slopes.is_empty() {
+                dips.sheets.push((sheet, slopes.iter().sum::<f64>() / slopes.len() as f64));
+            }
+        }
+        dips
     }
 
     /// The slope at a point: the interfaces' mean, weighted by their inverse squared distances.

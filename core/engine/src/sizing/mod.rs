@@ -1,5 +1,6 @@
 //! From the wavelets, the accuracy and the ground's speeds to the sizes that elements may have.
 
+mod corners;
 pub mod near_source;
 mod positions;
 mod resolution;
@@ -8,6 +9,7 @@ mod spectrum;
 
 use lithowave_sdk::Result;
 
+pub use corners::Corners;
 pub use positions::{Positions, SourcePoint};
 pub use resolution::{Demand, extent, miss};
 pub use scan::{Scan, Speeds};
@@ -15,10 +17,6 @@ pub use spectrum::Spectrum;
 
 use crate::geometry::Acuity;
 use crate::survey::{Survey, Timing};
-
-/// An interface that is off by δ shifts a wave's phase by about k δ. This much of the accuracy is
-/// allowed for that at the spectrum's centre; the faces' errors mostly cancel.
-const INTERFACE_SHARE: f64 = 0.5;
 
 /// A rough horizon in 3D shrinks no edge below this share of the wavelength at the spectrum's centre.
 const LEAST_EDGE: f64 = 0.125;
@@ -44,11 +42,12 @@ impl Requirements {
         Ok(Self { timing, demand, positions: Positions::new(survey)? })
     }
 
-    /// How closely the waves see an interface.
+    /// How closely the waves see an interface. One that is off by δ shifts a wave's phase by about
+    /// k δ, and the faces' errors mostly cancel.
     pub fn acuity(&self) -> Acuity {
         let Demand { accuracy, centre, .. } = self.demand;
         Acuity {
-            tolerance: INTERFACE_SHARE * accuracy / centre,
+            tolerance: accuracy / centre,
             least_size: LEAST_EDGE * std::f64::consts::TAU / centre,
             frequency: self.timing.band.high,
         }

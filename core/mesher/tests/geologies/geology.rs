@@ -191,7 +191,7 @@ impl Geology {
         let graph = |height: &(dyn Fn(Vector) -> f64 + Sync)| {
             let height = |x, y| origin.z + height(Vector::new(x, y, 0.0) - origin);
             let (low, high) = (origin.add_scalar(-100.0), origin.add_scalar(SIDE + 100.0));
-            Graph { height: &height, low, high }.sheet(dimension, fidelity)
+            Graph { height: &height, low, high, curved: (low, high) }.sheet(dimension, fidelity)
         };
         let mut sheets = vec![graph(&|p| self.ground.height(p))];
         sheets.extend(self.sea.map(|level| graph(&|_| level)));

@@ -158,6 +158,7 @@ fn check(dimension: Dimension, seeds: u64, cells: usize, most_work: f64) {
             (meshed.astray > 1e-3 * whole, "elements hold other materials"),
             (meshed.deepest > 0.1 * cell, "an element reaches far into another material"),
             (meshed.largest > 1.2 * case.diameter, "an element is too large"),
+            (case.result.lost_part.is_some(), "part of an interface is lost"),
             (work > most_work, "the mesh is too dear"),
         ];
         let found = faults.into_iter().filter(|fault| fault.0);

@@ -11,7 +11,7 @@ use crate::base::interpolate;
 use crate::meshing;
 use crate::pml::{Cells, SideLayer};
 use crate::sizing::near_source::Wanted;
-use crate::sizing::{Speeds, extent};
+use crate::sizing::{Corners, Speeds, extent};
 use crate::survey::Grading;
 
 /// Rough ground makes elements at most this many times smaller than the waves ask for.
@@ -82,7 +82,7 @@ impl<'m> Candidate<'m> {
                 let outer = stop + if high { 2.0 * width } else { -2.0 * width };
                 open.layer(stop, cells, mesher.horizons.slopes(axis, [stop, outer]))
             } else {
-                open.layer_up_to(stop, cells, mesher.dips(open.side, width).steepest())
+                open.layer_up_to(stop, cells, mesher.dips(open.side, width).steepest)
             })
         };
         let ends = [(false, stops[0]), (true, stops[stops.len() - 1])];
@@ -170,7 +170,7 @@ impl<'m> Candidate<'m> {
             let diameter = Simplex::new(mesher.dimension, nominal.iter().copied()).diameter();
             return is_crushed(wanted) || diameter > (1.0 + 1e-5) * diagonal;
         }
-        if is_crushed(speeds.slow * self.crossing) {
+        if is_crushed(self.extent_for(speeds)) {
             return true;
         }
         let (for_waves, floor) = self.for_waves(nominal, &simplex, speeds);
@@ -186,7 +186,12 @@ impl<'m> Candidate<'m> {
     }
 
     /// How many times too large a cell of any shape is, in a lattice that is not draped.
-    pub fn excess(&self, cell: &Simplex, speeds: impl FnOnce() -> Speeds) -> f64 {
+    pub fn excess(
+        &self,
+        cell: &Simplex,
+        singular: &Corners,
+        speeds: impl FnOnce() -> Speeds,
+    ) -> f64 {
         let (mesher, corners) = (self.mesher, cell.vertices());
         let allowed = match mesher.grading() {
             Some(grading) => {
@@ -201,10 +206,20 @@ impl<'m> Candidate<'m> {
             None => {
                 let speeds = speeds();
                 let (for_waves, floor) = self.for_waves(corners, cell, speeds);
-                for_waves.min(floor.max(self.for_roughness(corners[0], speeds)))
+                let for_corners = if floor.is_finite() {
+                    singular.extent(cell, self.extent_for(speeds))
+                } else {
+                    floor
+                };
+                for_waves.min(for_corners).min(floor.max(self.for_roughness(corners[0], speeds)))
             }
         };
         extent(mesher.dimension, corners) / ((1.0 + 1e-5) * allowed)
+    }
+
+    /// The extent that the waves allow in the domain, away from sources.
+    pub fn extent_for(&self, speeds: Speeds) -> f64 {
+        speeds.slow * self.crossing
     }
 
     /// The extent that the waves allow a simplex, and the least that rough ground may ask of it.
@@ -212,7 +227,7 @@ impl<'m> Candidate<'m> {
         let coarsening =
             self.layers.iter().map(|layer| layer.coarsening(nominal)).fold(1.0, f64::max);
         let (extent, accuracy) =
-            (speeds.slow * self.crossing * coarsening, self.mesher.demand.accuracy);
+            (self.extent_for(speeds) * coarsening, self.mesher.demand.accuracy);
         let wanted = Wanted { extent, order: self.order, accuracy, speeds };
         let is_in_layer = self.layers.iter().any(|layer| layer.holds(nominal));
         let floor = if is_in_layer { f64::INFINITY } else { extent / MOST_SHRINKING };

@@ -1,5 +1,6 @@
 //! Cutting the chosen lattice along the interfaces, with the waves' sizes for a size field.
 
+use lithowave_element::Dimension;
 use lithowave_mesh::{BoxSide, Mesh, Simplex, Vector};
 use lithowave_mesher::{Conformed, Departure, Failure, Geometry, Ground, MOST_DEGREE, conform};
 use lithowave_sdk::Result;
@@ -9,7 +10,7 @@ use super::candidate::Candidate;
 use crate::base::limits;
 use crate::geometry::Origin;
 use crate::pml::PmlDesign;
-use crate::sizing::Speeds;
+use crate::sizing::{Corners, Speeds};
 use crate::survey::CAVITY_WALL;
 use crate::survey::material::{elastic, sample_ground, sample_or_edge};
 
@@ -20,6 +21,7 @@ const SUSPICIOUS_DEPARTURE: f64 = 2.0;
 struct Field<'a> {
     mesher: &'a Mesher<'a>,
     candidate: &'a Candidate<'a>,
+    corners: Corners,
 }
 
 impl Mesher<'_> {
@@ -52,15 +54,59 @@ impl Mesher<'_> {
             }
             Failure::Mesh(error) => self.survey.mesh_error(self.place(), &error),
         };
-        let field = Field { mesher: self, candidate };
-        let Conformed { mesh, departures } =
+        let field = Field { mesher: self, candidate, corners: self.corners(candidate) };
+        let Conformed { mesh, departures, lost_part } =
             conform(background, &geometry, &field).map_err(refusal)?;
         self.warn_of_departures(&departures);
+        if let Some(point) = lost_part {
+            self.survey.journal.warn(self.survey.model.place.error(format!(
+                "the mesh leaves out a feature near {}, which is too thin for it; if the waves could tell, \
+                 as they can a crack, widen the feature or give a finer `solver.accuracy`",
+                self.survey.setting.dimension.describe(point.into())
+            )));
+        }
 
         let mut design =
             PmlDesign::new(candidate.layers.clone(), mesh.vertices().to_vec(), self.demand);
         design.follow(|layer| self.dips(layer.side, layer.width()));
         Ok((mesh, design))
+    }
+
+    /// The corners in the domain where the solid wraps round air or fluid, and sources as singular.
+    fn corners(&self, candidate: &Candidate) -> Corners {
+        if self.dimension == Dimension::Three {
+            return Corners::default();
+        }
+        let (interfaces, (low, high)) = (&self.interfaces, self.survey.domain());
+        let points = interfaces.sheets.iter().flat_map(|sheet| {
+            let radius = 3.0 * (sheet.fidelity.tolerance + sheet.fidelity.blur);
+            let arm = move |point: Vector| Some((point, sheet.nearest(point)?.normal * radius));
+            sheet.creases().iter().filter_map(move |crease| arm(crease.points[0]))
+        });
+        let is_solid = |point: Vector| {
+            let is_fluid = || {
+                sample_ground(self.survey, [point].into_iter())
+                    .is_ok_and(|own| elastic(&own[0]).is_fluid())
+            };
+            !(interfaces.is_in_air(point)
+                || interfaces.is_in_void(point)
+                || point.z > high.z
+                || is_fluid())
+        };
+        let is_inside =
+            |(point, _): &(Vector, Vector)| low.x < point.x && point.x < high.x && low.z < point.z;
+        let mut corners = Corners::new(points.filter(is_inside), is_solid, self.demand.accuracy);
+        // A moment drives waves through their strain, which near an uneven interface varies over the
+        // distance to it.
+        for source in self.positions.sources.iter().filter(|source| source.has_moment) {
+            let extent = candidate.extent_for(self.scan.speeds(source.position, source.position));
+            let feet =
+                interfaces.sheets.iter().filter_map(|sheet| sheet.foot(source.position, extent));
+            if let Some(gap) = feet.map(|foot| foot.distance.abs()).reduce(f64::min) {
+                corners.add(source.position, gap.max(source.width) / extent);
+            }
+        }
+        corners
     }
 
     fn warn_of_departures(&self, departures: &[Departure]) {
@@ -99,7 +145,7 @@ impl Field<'_> {
 
 impl Ground for Field<'_> {
     fn excess(&self, cell: &Simplex) -> f64 {
-        self.candidate.excess(cell, || self.speeds(cell))
+        self.candidate.excess(cell, &self.corners, || self.speeds(cell))
     }
 
     fn is_void(&self, point: Vector) -> bool {
