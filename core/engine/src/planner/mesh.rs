@@ -25,7 +25,8 @@ pub fn mesh(survey: &Survey, requirements: &Requirements, planner: Planner) -> R
     let mut meshed = match &survey.mesh {
         Some(user) => from_user(survey, requirements, user)?,
         None => {
-            let mut mesher = Mesher::new(survey, requirements, planner)?;
+            let mut mesher =
+                Mesher::new(survey, requirements, planner, orders[0], bytes_each(orders[0]))?;
             let mut build = |orders: &[usize]| mesher.build(requirements, orders, &bytes_each);
             if options.grading.is_some() {
                 // The order follows from the elements, and the PML and the curves from the order.

@@ -18,8 +18,8 @@ pub struct Dips<'a> {
     levels: &'a [f64],
     /// The stretch turns from one slope to the next over at least this distance, m.
     width: f64,
-    /// The steepest slope anywhere. An interface that strays from the stretch amplifies some waves,
-    /// which a sponge must outweigh.
+    /// The greatest root mean square slope. An interface that strays from the stretch amplifies some
+    /// waves, which a sponge must outweigh.
     pub steepest: f64,
 }
 
@@ -57,8 +57,9 @@ impl<'a> Dips<'a> {
                 (!slope.is_nan()).then(|| slope.clamp(-STEEPEST, STEEPEST))
             };
             let slopes: Vec<_> = (0..PROBES).map(probe).filter_map(slope_near).collect();
-            dips.steepest = slopes.iter().fold(dips.steepest, |most, slope| slope.abs().max(most));
             if !slopes.is_empty() {
+                let squares: f64 = slopes.iter().map(|slope| slope * slope).sum();
+                dips.steepest = dips.steepest.max((squares / slopes.len() as f64).sqrt());
                 dips.sheets.push((sheet, slopes.iter().sum::<f64>() / slopes.len() as f64));
             }
         }

@@ -11,6 +11,7 @@ mod candidate;
 mod cost;
 mod cutting;
 mod search;
+mod setup;
 
 use std::sync::Arc;
 
@@ -22,7 +23,6 @@ use rayon::prelude::*;
 use candidate::Candidate;
 use search::{Attempt, Search};
 
-use super::Planner;
 use crate::base::limits;
 use crate::geometry::{Horizons, Interfaces, Origin};
 use crate::meshing::{Followed, MeshedHorizons, drape};
@@ -32,9 +32,6 @@ use crate::survey::{Grading, Survey};
 
 /// The sizes that are tried, in eighths of an octave below the largest.
 const SHRINKS: [f64; 8] = [0.0, 4.0, 2.0, 6.0, 1.0, 3.0, 5.0, 7.0];
-
-/// Interfaces are followed for at least so many of the longest dominant wavelengths past the domain.
-const LAYER_WAVELENGTHS: f64 = 1.5;
 
 /// A mesh with the design of its PML, before the elements are stretched.
 pub struct Designed {
@@ -59,125 +56,7 @@ pub struct Mesher<'s> {
     varies: bool,
 }
 
-impl<'s> Mesher<'s> {
-    /// Looks at the survey's model.
-    pub fn new(
-        survey: &'s Survey,
-        requirements: &'s Requirements,
-        planner: Planner,
-    ) -> Result<Self> {
-        if planner == Planner::Release01 {
-            return Self::with(survey, requirements, Horizons::new(survey)?);
-        }
-        let mut mesher = Self::following_interfaces(survey, requirements)?;
-        mesher.open_sides.iter_mut().for_each(OpenSide::allow_for_guided_waves);
-        Ok(mesher)
-    }
-
-    fn following_interfaces(survey: &'s Survey, requirements: &'s Requirements) -> Result<Self> {
-        let mut mesher = Self::with(survey, requirements, Horizons::level(survey, Vec::new())?)?;
-        let wavelength = std::f64::consts::TAU * mesher.scan.fastest() / mesher.demand.centre;
-        let thickness =
-            |open: &OpenSide| open.stated_thickness().unwrap_or(LAYER_WAVELENGTHS * wavelength);
-        let layers: Vec<_> =
-            mesher.open_sides.iter().map(|open| (open.side, thickness(open))).collect();
-        mesher.find_interfaces(requirements, &layers)?;
-        let planes = mesher.interfaces.planar_jumps(survey);
-        if !planes.is_empty() {
-            // The lattice follows these more cheaply than a cut does.
-            let Self { interfaces, reach, .. } = mesher;
-            mesher = Self {
-                reach,
-                ..Self::with(survey, requirements, Horizons::level(survey, planes)?)?
-            };
-            mesher.adopt(interfaces);
-        }
-        if !mesher.must_drape() {
-            return Ok(mesher);
-        }
-        let (origins, place) = (&mesher.interfaces.origins, survey.place_of("boundaries"));
-        let cause = "periodic sides with an uneven horizon, or an absorbing top on uneven ground, keep the mesh from following";
-        if origins.iter().any(|origin| matches!(origin, Origin::Body | Origin::Void)) {
-            return Err(
-                place.error(format!("{cause} bodies; change the boundaries, or give a Gmsh mesh"))
-            );
-        }
-        if origins.contains(&Origin::Jump) {
-            survey.journal.warn(place.error(format!("{cause} the model's jumps, so the traces may miss the accuracy; change the boundaries, or give a Gmsh mesh")));
-        }
-        Self::with(survey, requirements, Horizons::new(survey)?)
-    }
-
-    fn with(
-        survey: &'s Survey,
-        requirements: &'s Requirements,
-        horizons: Horizons,
-    ) -> Result<Self> {
-        let scan = Scan::new(survey, &horizons)?;
-        let open_sides = OpenSide::all(survey, requirements, &horizons.stops[2], |side| {
-            scan.materials_on(survey, &horizons, side)
-        })?;
-        let Requirements { demand, positions, .. } = requirements;
-        let (dimension, varies) = (survey.dimension(), survey.model_varies()?);
-        let (interfaces, reach) = (Arc::default(), survey.domain());
-        Ok(Self {
-            survey,
-            dimension,
-            demand,
-            positions,
-            horizons,
-            interfaces,
-            reach,
-            scan,
-            open_sides,
-            varies,
-        })
-    }
-
-    /// Finds the interfaces in the domain and in layers of some thicknesses around it.
-    fn find_interfaces(
-        &mut self,
-        requirements: &Requirements,
-        layers: &[(BoxSide, f64)],
-    ) -> Result<()> {
-        for &(BoxSide { axis, high }, thickness) in layers {
-            match high {
-                true => self.reach.1[axis] = self.survey.domain().1[axis] + thickness,
-                false => self.reach.0[axis] = self.survey.domain().0[axis] - thickness,
-            }
-        }
-        let planes = [0, 1, 2].map(|axis| self.horizons.inner_stops(axis).to_vec());
-        let interfaces = Interfaces::find(self.survey, &planes, self.reach, requirements.acuity())?;
-        self.adopt(interfaces.into());
-        Ok(())
-    }
-
-    /// Makes room for some interfaces in the lattice's box, its sizes and its layers.
-    fn adopt(&mut self, interfaces: Arc<Interfaces>) {
-        if let Some(surface) = interfaces.surface() {
-            let summit = surface.points().iter().map(|point| point.z).fold(f64::MIN, f64::max);
-            self.horizons.raise_top(summit + 10.0 * surface.fidelity.tolerance);
-        }
-        self.scan.ignore_roughness(&|point, within| interfaces.pass_near(point, within));
-        let buried = interfaces.iter().filter(|(origin, _)| *origin != Origin::Surface);
-        let heights = buried.flat_map(|(_, sheet)| sheet.points()).map(|point| point.z);
-        if let Some(lowest) = heights.reduce(f64::min) {
-            self.open_sides
-                .iter_mut()
-                .for_each(|open| open.allow_for_interface(self.survey, lowest));
-        }
-        self.interfaces = interfaces;
-    }
-
-    fn must_drape(&self) -> bool {
-        let is_horizon = |origin: &Origin| matches!(origin, Origin::Surface | Origin::Horizon);
-        let has_horizons = self.interfaces.origins.iter().any(is_horizon);
-        let absorbs_at_top =
-            self.open_sides.iter().any(|open| open.side == BoxSide { axis: 2, high: true });
-        (has_horizons && (0..3).any(|axis| self.survey.is_periodic(axis)))
-            || (absorbs_at_top && self.interfaces.surface().is_some())
-    }
-
+impl Mesher<'_> {
     /// Meshes the survey at one of `orders`, the likeliest first. The mesh is refused if its
     /// elements, at `bytes_each` for their order, would not fit in memory.
     pub fn build(
@@ -204,7 +83,7 @@ impl<'s> Mesher<'s> {
                 let wider: Vec<_> =
                     candidate.layers.iter().map(|l| (l.side, 2.0 * l.thickness())).collect();
                 self.find_interfaces(requirements, &wider)?;
-                return self.build(requirements, orders, bytes_each);
+                return self.build(requirements, &[order], bytes_each);
             }
             let (mesh, design) =
                 self.cut(&candidate, &mesh, limits::most_elements(bytes_each(order)))?;
@@ -263,12 +142,16 @@ impl<'s> Mesher<'s> {
     }
 
     fn cheapest(&self, orders: &[usize], bytes_each: f64) -> Result<(Candidate<'_>, Vec<Piece>)> {
+        self.require_room(orders[0], bytes_each)?;
         let burial = self.burial();
         let choices: Vec<_> =
             orders.iter().map(|&n| (n, self.demand.crossing_time(n, burial))).collect();
-        limits::require_mesh(self.fewest_elements(choices[0].1), bytes_each, self.place())?;
 
-        let mut search = Search::new(choices.len(), limits::most_elements(bytes_each));
+        let mut search = Search::new(
+            choices.len(),
+            limits::most_elements(bytes_each),
+            !self.interfaces.is_empty(),
+        );
         for (round, eighths) in SHRINKS.into_iter().enumerate() {
             // After two sizes, only the orders that came close go on.
             let goes_on = |&choice: &usize| round < 2 || search.came_close(choice);
@@ -327,6 +210,12 @@ impl<'s> Mesher<'s> {
         let is_driven = self.survey.boundaries.iter().any(|rule| !rule.drives.is_empty());
         let nearest = self.positions.sources.iter().map(distance).fold(f64::INFINITY, f64::min);
         if is_driven { 0.0 } else { nearest / self.scan.range[1] }
+    }
+
+    /// Refuses a survey whose mesh surely would not fit in memory at some order.
+    fn require_room(&self, order: usize, bytes_each: f64) -> Result<()> {
+        let crossing = self.demand.crossing_time(order, self.burial());
+        limits::require_mesh(self.fewest_elements(crossing), bytes_each, self.place())
     }
 
     /// A low estimate, which finds a mistake in units before any work is done.

@@ -12,6 +12,9 @@ const CLOSE: f64 = 1.25;
 /// The search stops after this many elements in all, so that its time stays in proportion.
 const BUDGET: usize = 6_000_000;
 
+/// The same before a cut, which changes the cost by more than a longer search could.
+const BUDGET_BEFORE_CUT: usize = 600_000;
+
 /// Small candidates are made side by side, up to about this many elements at once.
 const AT_ONCE: usize = 200_000;
 
@@ -29,13 +32,15 @@ pub struct Search<'m> {
     /// For each order.
     least_costs: Vec<f64>,
     refined: usize,
+    budget: usize,
     /// A candidate is given up once it has more elements than this.
     pub most: usize,
 }
 
 impl<'m> Search<'m> {
-    pub fn new(orders: usize, most: usize) -> Self {
-        Self { best: None, least_costs: vec![f64::MAX; orders], refined: 0, most }
+    pub fn new(orders: usize, most: usize, is_cut: bool) -> Self {
+        let budget = if is_cut { BUDGET_BEFORE_CUT } else { BUDGET };
+        Self { best: None, least_costs: vec![f64::MAX; orders], refined: 0, budget, most }
     }
 
     pub fn add(&mut self, attempt: Attempt<'m>) {
@@ -59,7 +64,7 @@ impl<'m> Search<'m> {
 
     /// Whether the budget is spent, or even the likeliest candidate was too large.
     pub fn is_over(&self) -> bool {
-        self.refined > BUDGET || self.best.is_none()
+        self.refined > self.budget || self.best.is_none()
     }
 
     pub fn finish(self, place: &Place) -> Result<(Candidate<'m>, Vec<Piece>)> {

@@ -1,0 +1,153 @@
+//! Looking at the model before any candidate is made: its speeds, its interfaces and its open sides.
+
+use std::sync::Arc;
+
+use lithowave_mesh::BoxSide;
+use lithowave_sdk::Result;
+
+use super::Mesher;
+use crate::geometry::{Horizons, Interfaces, Origin};
+use crate::planner::Planner;
+use crate::pml::OpenSide;
+use crate::sizing::{Requirements, Scan};
+use crate::survey::Survey;
+
+/// Interfaces are followed for at least so many of the longest dominant wavelengths past the domain.
+const LAYER_WAVELENGTHS: f64 = 1.5;
+
+impl<'s> Mesher<'s> {
+    /// Looks at the survey's model. A survey that is far too large, for elements of the likeliest
+    /// `order` at `bytes_each`, is refused before its interfaces are sought.
+    pub fn new(
+        survey: &'s Survey,
+        requirements: &'s Requirements,
+        planner: Planner,
+        order: usize,
+        bytes_each: f64,
+    ) -> Result<Self> {
+        if planner == Planner::Release01 {
+            return Self::with(survey, requirements, Horizons::new(survey)?);
+        }
+        let level = Self::with(survey, requirements, Horizons::level(survey, Vec::new())?)?;
+        level.require_room(order, bytes_each)?;
+        let mut mesher = level.with_interfaces(requirements)?;
+        if mesher.must_drape() {
+            mesher.check_draping()?;
+            mesher = Self::with(survey, requirements, Horizons::new(survey)?)?;
+        }
+        mesher.open_sides.iter_mut().for_each(OpenSide::allow_for_guided_waves);
+        Ok(mesher)
+    }
+
+    fn with_interfaces(self, requirements: &'s Requirements) -> Result<Self> {
+        let (survey, mut mesher) = (self.survey, self);
+        let wavelength = std::f64::consts::TAU * mesher.scan.fastest() / mesher.demand.centre;
+        let thickness =
+            |open: &OpenSide| open.stated_thickness().unwrap_or(LAYER_WAVELENGTHS * wavelength);
+        let layers: Vec<_> =
+            mesher.open_sides.iter().map(|open| (open.side, thickness(open))).collect();
+        mesher.find_interfaces(requirements, &layers)?;
+        let planes = mesher.interfaces.planar_jumps(survey);
+        if !planes.is_empty() {
+            // The lattice follows these more cheaply than a cut does.
+            let Self { interfaces, reach, .. } = mesher;
+            mesher = Self {
+                reach,
+                ..Self::with(survey, requirements, Horizons::level(survey, planes)?)?
+            };
+            mesher.adopt(interfaces);
+        }
+        Ok(mesher)
+    }
+
+    fn with(
+        survey: &'s Survey,
+        requirements: &'s Requirements,
+        horizons: Horizons,
+    ) -> Result<Self> {
+        let scan = Scan::new(survey, &horizons)?;
+        let open_sides = OpenSide::all(survey, requirements, &horizons.stops[2], |side| {
+            scan.materials_on(survey, &horizons, side)
+        })?;
+        let Requirements { demand, positions, .. } = requirements;
+        let (dimension, varies) = (survey.dimension(), survey.model_varies()?);
+        let (interfaces, reach) = (Arc::default(), survey.domain());
+        Ok(Self {
+            survey,
+            dimension,
+            demand,
+            positions,
+            horizons,
+            interfaces,
+            reach,
+            scan,
+            open_sides,
+            varies,
+        })
+    }
+
+    /// Finds the interfaces in the domain and in layers of some thicknesses around it.
+    pub(super) fn find_interfaces(
+        &mut self,
+        requirements: &Requirements,
+        layers: &[(BoxSide, f64)],
+    ) -> Result<()> {
+        for &(BoxSide { axis, high }, thickness) in layers {
+            match high {
+                true => self.reach.1[axis] = self.survey.domain().1[axis] + thickness,
+                false => self.reach.0[axis] = self.survey.domain().0[axis] - thickness,
+            }
+        }
+        let planes = [0, 1, 2].map(|axis| self.horizons.inner_stops(axis).to_vec());
+        let interfaces = Interfaces::find(self.survey, &planes, self.reach, requirements.acuity())?;
+        self.adopt(interfaces.into());
+        Ok(())
+    }
+
+    /// Makes room for some interfaces in the lattice's box, its sizes and its layers.
+    fn adopt(&mut self, interfaces: Arc<Interfaces>) {
+        if let Some(surface) = interfaces.surface() {
+            let summit = surface.points().iter().map(|point| point.z).fold(f64::MIN, f64::max);
+            self.horizons.raise_top(summit + 10.0 * surface.fidelity.tolerance);
+        }
+        self.scan.ignore_roughness(&|point, within| interfaces.pass_near(point, within));
+        let buried = interfaces.iter().filter(|(origin, _)| *origin != Origin::Surface);
+        let heights = buried.flat_map(|(_, sheet)| sheet.points()).map(|point| point.z);
+        if let Some(lowest) = heights.reduce(f64::min) {
+            self.open_sides
+                .iter_mut()
+                .for_each(|open| open.allow_for_interface(self.survey, lowest));
+        }
+        self.interfaces = interfaces;
+    }
+
+    /// Whether an interface reaches a periodic side, or the top absorbs over uneven ground.
+    fn must_drape(&self) -> bool {
+        let (low, high) = self.survey.domain();
+        let periodic: Vec<_> = (0..3).filter(|&axis| self.survey.is_periodic(axis)).collect();
+        let mut points = self.interfaces.sheets.iter().flat_map(|sheet| sheet.points());
+        let absorbs_at_top =
+            self.open_sides.iter().any(|open| open.side == BoxSide { axis: 2, high: true });
+        points.any(|point| {
+            periodic.iter().any(|&axis| point[axis] <= low[axis] || high[axis] <= point[axis])
+        }) || (absorbs_at_top && self.interfaces.surface().is_some())
+    }
+
+    /// A draped mesh follows horizons alone.
+    fn check_draping(&self) -> Result<()> {
+        let complaint = |what: &str| {
+            self.survey.place_of("boundaries").error(format!(
+                "the mesh cannot follow {what} where an interface reaches a periodic side, or the top \
+                 absorbs over uneven ground; change the boundaries, or give a Gmsh mesh"
+            ))
+        };
+        let origins = &self.interfaces.origins;
+        if origins.contains(&Origin::Jump) {
+            self.survey.journal.warn(complaint("the jumps in the model"));
+        }
+        match origins.iter().any(|origin| matches!(origin, Origin::Body | Origin::Void)) {
+            true => Err(complaint("bodies")),
+            false => Ok(()),
+        }
+    }
+}
