@@ -129,9 +129,11 @@ impl Horizons {
         self.stops[axis].get(1..self.stops[axis].len() - 1).unwrap_or_default()
     }
 
-    /// Lifts the lid over an uneven surface to at least some height.
-    pub fn raise_top(&mut self, height: f64) {
-        self.stops[2].last_mut().into_iter().for_each(|top| *top = top.max(height));
+    /// Moves the bottom and the lid apart until they hold some heights of an uneven surface.
+    pub fn enclose(&mut self, lowest: f64, highest: f64) {
+        if let [bottom, .., top] = &mut self.stops[2][..] {
+            (*bottom, *top) = (bottom.min(lowest), top.max(highest));
+        }
     }
 
     /// The true position of a nominal one, or the ground under it if that lies in the air.

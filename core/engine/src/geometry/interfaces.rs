@@ -22,6 +22,10 @@ const ROUNDING_ERROR: f64 = 0.05;
 /// errors, so it gets this share of the tolerance.
 const FREE_SHARE: f64 = 0.4;
 
+/// A survey that sizes its mesh has chosen its cost. The tolerance, and the least edge on a horizon
+/// in 3D, are at least these shares of that size.
+const GIVEN_SIZE_SHARES: [f64; 2] = [0.002, 0.75];
+
 /// What the waves can tell. A time stands for the distance that the slowest wave covers in it.
 #[derive(Clone, Copy, Debug)]
 pub struct Acuity {
@@ -180,8 +184,11 @@ impl Finder<'_> {
         let probes = self.probes(horizon)?;
         let step = horizon.rounding()?;
         let (speed, tolerance) = self.speed_and_tolerance(&probes, 0.0, is_free)?;
-        let least_size =
-            if dimension == Dimension::Three { self.acuity.least_size * speed } else { 0.0 };
+        let least_size = if dimension == Dimension::Three {
+            (self.acuity.least_size * speed).max(GIVEN_SIZE_SHARES[1] * self.given_size())
+        } else {
+            0.0
+        };
         let tolerance = tolerance.max(ROUNDING_ERROR * step);
         let fidelity = Fidelity { tolerance, least_size, blur: 0.6 * step };
         // A horizon need make no sense outside the domain. There its edge then serves.
@@ -250,6 +257,12 @@ impl Finder<'_> {
             samples.chunk_by(|a, b| a == b).map(|run| elastic(&run[0]).speeds(dimension)[0]);
         let speed = speeds.fold(f64::INFINITY, f64::min);
         let guides_waves = is_free || samples.iter().any(|sample| elastic(sample).is_fluid());
-        Ok((speed, self.acuity.tolerance * speed * if guides_waves { FREE_SHARE } else { 1.0 }))
+        let tolerance = self.acuity.tolerance * speed * if guides_waves { FREE_SHARE } else { 1.0 };
+        Ok((speed, tolerance.max(GIVEN_SIZE_SHARES[0] * self.given_size())))
+    }
+
+    /// The finest size that the survey gives its mesh, or 0.
+    fn given_size(&self) -> f64 {
+        self.survey.options.grading.as_ref().map_or(0.0, |grading| grading.value.finest())
     }
 }

@@ -32,13 +32,7 @@ pub fn find(
     let grid_spacing = Some(survey.model.value.detail()?).filter(|detail| detail.is_finite());
     let dimension = survey.dimension();
     let search = Search { dimension, low: low.into(), high: high.into(), frequency, grid_spacing };
-    let horizons =
-        survey.model.value.interfaces()?.into_iter().filter_map(|interface| match interface {
-            Interface::Horizon(horizon) => Some(horizon),
-            Interface::Plane { .. } => None,
-        });
-    let model =
-        Model { survey, known, planes, horizons: horizons.collect(), failure: OnceLock::new() };
+    let model = Model::new(survey, known, planes);
     let jumps = lithowave_jumps::find(&model, &search);
     model.failure.into_inner().map_or(Ok(jumps), Err)
 }
@@ -55,7 +49,7 @@ pub fn traces_of_jumps(
     let grid_spacing = survey.model.value.detail().ok().filter(|detail| detail.is_finite());
     let [low, high] = section.flattened(survey.domain());
     let search = Search { dimension: Dimension::Two, low, high, frequency, grid_spacing };
-    let model = Model { survey, known, planes, failure: OnceLock::new() };
+    let model = Model::new(survey, known, planes);
     let mut traces = Vec::new();
     for Jump { points, facets, blur, .. } in lithowave_jumps::find(&Slice(model, section), &search)
     {
@@ -78,7 +72,17 @@ impl Ground for Slice<'_> {
     }
 }
 
-impl Model<'_> {
+impl<'a> Model<'a> {
+    fn new(survey: &'a Survey, known: &'a Interfaces, planes: &'a [Vec<f64>; 3]) -> Self {
+        // Had the material refused to list them, no interfaces would be known.
+        let listed = survey.model.value.interfaces().unwrap_or_default();
+        let horizons = listed.into_iter().filter_map(|interface| match interface {
+            Interface::Horizon(horizon) => Some(horizon),
+            Interface::Plane { .. } => None,
+        });
+        Self { survey, known, planes, horizons: horizons.collect(), failure: OnceLock::new() }
+    }
+
     fn is_ground(&self, point: Vector) -> bool {
         let surface = self.survey.setting.surface.height(point.x, point.y);
         surface.is_ok_and(|surface| point.z <= surface) && !self.known.is_in_void(point)

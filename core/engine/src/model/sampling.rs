@@ -39,11 +39,13 @@ impl MediaSampler<'_> {
         let of_element = |element| {
             let average =
                 averages.of(element).filter(|_| survey.options.sampling == Sampling::Projection);
-            let is_in_layer = self.pml.stretches.contains_key(&element);
+            let is_below = || mesh.simplex(element).bounds().0.z < survey.domain().0.z;
+            let is_outside = self.pml.stretches.contains_key(&element)
+                || (matches!(self.followed, Followed::Cut(_)) && is_below());
             match self.sampled(element, &sampler, average, false) {
-                Ok((medium, _)) if is_in_layer && !medium.is_mixed() => Ok((medium, 0.0)),
+                Ok((medium, _)) if is_outside && !medium.is_mixed() => Ok((medium, 0.0)),
                 // A model need make no sense outside its domain. There its edge values then serve.
-                _ if is_in_layer => {
+                _ if is_outside => {
                     self.sampled(element, &sampler, average, true).map(|(medium, _)| (medium, 0.0))
                 }
                 other => other,

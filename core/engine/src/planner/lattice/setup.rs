@@ -107,8 +107,14 @@ impl<'s> Mesher<'s> {
     /// Makes room for some interfaces in the lattice's box, its sizes and its layers.
     fn adopt(&mut self, interfaces: Arc<Interfaces>) {
         if let Some(surface) = interfaces.surface() {
-            let summit = surface.points().iter().map(|point| point.z).fold(f64::MIN, f64::max);
-            self.horizons.raise_top(summit + 10.0 * surface.fidelity.tolerance);
+            // Ground that falls away in a side's layer must not reach the bottom's, whose stretch
+            // does not run along it.
+            let heights = || surface.points().iter().map(|point| point.z);
+            let clear = 10.0 * surface.fidelity.tolerance;
+            let is_open =
+                self.open_sides.iter().any(|open| open.side == BoxSide { axis: 2, high: false });
+            let lowest = if is_open { heights().fold(f64::MAX, f64::min) } else { f64::MAX };
+            self.horizons.enclose(lowest - clear, heights().fold(f64::MIN, f64::max) + clear);
         }
         self.scan.ignore_roughness(&|point, within| interfaces.pass_near(point, within));
         let buried = interfaces.iter().filter(|(origin, _)| *origin != Origin::Surface);
