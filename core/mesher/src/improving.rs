@@ -15,6 +15,7 @@ use crate::triangulation::{Triangulation, VOID};
 
 /// A change must save at least this share of what the cells that it replaces cost.
 const LEAST_SAVING: f64 = 0.03;
+const SURFACE_SAVING: f64 = 0.15;
 
 /// A change that leaves under this share of the cost removes a sliver.
 const SLIVER_SHARE: f64 = 0.3;
@@ -102,15 +103,15 @@ impl Triangulation<'_> {
         short.take(4).any(|&(_, apex)| self.try_reconnecting(&[vertex], &[apex], leeway))
     }
 
+    fn is_poor(&self, cell: Tagged) -> bool {
+        let longest = cell.corners.edges().map(|edge| self.length(edge)).fold(0.0, f64::max);
+        self.steepness(cell.corners) * longest * longest > POOR_SHAPE[self.dimension.count() - 2]
+    }
+
     /// Flips edges and faces of the poor cells at a vertex.
     fn flip_around(&mut self, vertex: u32, leeway: f64) -> bool {
-        let is_poor = |cell: &Tagged| {
-            let longest = cell.corners.edges().map(|edge| self.length(edge)).fold(0.0, f64::max);
-            self.steepness(cell.corners) * longest * longest
-                > POOR_SHAPE[self.dimension.count() - 2]
-        };
         let mut supports = Vec::new();
-        for cell in self.cells.around(&[vertex]).filter(is_poor) {
+        for cell in self.cells.around(&[vertex]).filter(|&cell| self.is_poor(cell)) {
             supports.extend(cell.corners.edges().map(|edge| Corners::of(&edge)));
             supports.extend(cell.corners.faces());
         }
@@ -263,6 +264,10 @@ impl Triangulation<'_> {
         {
             return false;
         }
+        // Judging a move along a surface takes many searches of its sheet, so it must gain more.
+        let is_on_surface =
+            self.dimension.count() == 3 && features.iter().any(|f| f.sheet().is_some());
+        let saving = if is_on_surface { SURFACE_SAVING } else { LEAST_SAVING };
         let (step, before) = (self.newton_step(vertex), self.cost_around(&[vertex]));
         // A spare vertex stands for the moved one while the move is judged.
         let trial = self.add_point(from);
@@ -270,7 +275,7 @@ impl Triangulation<'_> {
             self.points[trial as usize] = self.projected(from + step * share, &features);
             let cost: f64 =
                 self.cells.reconnected(&[vertex], trial).map(|cell| self.cost(cell)).sum();
-            let is_better = cost < (1.0 - LEAST_SAVING) * before
+            let is_better = cost < (1.0 - saving) * before
                 && self.stays_on(&features, from, self.point(trial))
                 && self.is_sound(&[vertex], trial);
             is_better.then(|| self.point(trial))

@@ -86,10 +86,10 @@ fn a_cliffs_corner_moves_as_a_boxs_does() {
     );
     assert_all_close(&Turn::by(0.0).traces(&quarried, &points, 0.01), &expected, 0.01);
 
-    // The domain is so deep that the sides absorb the waves on the flanks before the bottom does.
+    // The flanks fall below the domain's bottom in the sides' layers.
     let ridge = files.profile("ridge.csv", &[[-3000.0, -3000.0], [0.0, 0.0], [3000.0, -3000.0]]);
     let ridge = format!(
-        "domain: {{x: [-330, 310], z: [-1200, surface], topography: {ridge}}}\nmodel: {{{ROCK}}}"
+        "domain: {{x: [-330, 310], z: [-600, surface], topography: {ridge}}}\nmodel: {{{ROCK}}}"
     );
     assert_all_close(&Turn::by(45.0).traces(&ridge, &points, 0.01), &expected, 0.01);
 }
@@ -105,20 +105,6 @@ receivers: [{name: a, type: geophone, points: [{x: 400, depth: 0}, {x: 1010, z: 
 /// An override by ground with the given profile, and maybe a sea.
 fn terrain(profile: &str, sea: &str) -> String {
     format!("domain={{x: [0, 1200], z: [-500, surface], topography: {profile}, {sea}}}")
-}
-
-#[test]
-fn ground_that_falls_into_the_bottoms_layer_is_named() {
-    let files = Files::new();
-    let flank = files.profile("flank.csv", &[[0.0, 0.0], [1050.0, 0.0], [4050.0, -3000.0]]);
-    let warnings = |bottom: &str| {
-        let survey = load(LAND, &[&terrain(&flank, ""), bottom]).unwrap();
-        Plan::new(&survey).unwrap();
-        survey.warnings().iter().map(ToString::to_string).collect::<String>()
-    };
-    let shallow = warnings("domain.z=[-300, surface]");
-    assert!(shallow.contains("the ground falls below the domain's bottom"), "{shallow}");
-    assert_eq!(warnings("domain.z=[-1500, surface]"), "");
 }
 
 #[test]

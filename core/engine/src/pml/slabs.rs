@@ -13,10 +13,6 @@ use crate::base::interpolate;
 use crate::sizing::{Demand, Requirements, extent};
 use crate::survey::Survey;
 
-/// The share of a surface wave that returns from where the ground runs down into the bottom's layer,
-/// whose stretch is across the surface. It was measured under flanks of 45°.
-const FLANK_REFLECTION: f64 = 0.1;
-
 /// A part of a layer in which the damping is constant.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Slab {
@@ -94,15 +90,6 @@ impl SideLayer {
     /// How many slabs deep a nominal point lies.
     fn depth(&self, point: Vector) -> f64 {
         self.outwards() * (point[self.side.axis] - self.start) / self.width
-    }
-
-    /// The share of a surface wave that is left after going to a nominal point and back. It has half
-    /// the speed of the fastest wave, and so fades twice as much.
-    fn survival(&self, point: Vector) -> f64 {
-        let passed = |k: usize| (self.depth(point) - k as f64).clamp(0.0, 1.0);
-        let rates = || self.slabs.iter().map(|slab| slab.damping + slab.sponge);
-        let integral: f64 = rates().enumerate().map(|(k, rate)| rate * passed(k)).sum();
-        self.returned.powf(2.0 * integral / rates().sum::<f64>())
     }
 
     /// This layer's part of the stretch ξ at a nominal point. In a cut mesh it runs along `dip`.
@@ -215,7 +202,6 @@ impl PmlDesign {
     /// Stretches the elements in the layers, and warns of layers that are too thin.
     pub fn apply(&self, survey: &Survey, mesh: &Mesh) -> Pml {
         self.warn_of_thin_layers(survey);
-        self.warn_of_low_ground(survey, mesh);
         let inside = (0..mesh.elements()).filter(|&element| self.holds(mesh, element));
         let side = |layer: &SideLayer| PmlSide {
             side: layer.side,
@@ -240,35 +226,6 @@ impl PmlDesign {
                     100.0 * layer.returned
                 )));
             }
-        }
-    }
-
-    /// In a cut mesh, ground that falls outside the domain may reach the bottom's layer before the
-    /// sides have absorbed its surface waves.
-    fn warn_of_low_ground(&self, survey: &Survey, mesh: &Mesh) {
-        let top = BoxSide { axis: 2, high: true };
-        let is_bottom = |layer: &&SideLayer| layer.side == top.opposite() && layer.is_matched;
-        let Some(bottom) = self.sides.iter().find(is_bottom).filter(|_| !self.dips.is_empty())
-        else {
-            return;
-        };
-        let returned = |point: Vector| {
-            let sides = self.sides.iter().filter(|layer| layer.side.axis < 2);
-            FLANK_REFLECTION * sides.map(|layer| layer.survival(point)).product::<f64>()
-        };
-        let ground = mesh.boundary_faces(top.boundary());
-        let low = ground
-            .map(|id| mesh.simplex(id.element).face_centre(id.face))
-            .filter(|&point| bottom.depth(point) > 0.0);
-        if let Some(point) = low.max_by(|&a, &b| returned(a).total_cmp(&returned(b)))
-            && returned(point) > survey.options.accuracy
-        {
-            survey.journal.warn(survey.place_of("domain").error(format!(
-                "in the absorbing layers the ground falls below the domain's bottom, near {}, \
-                 which may return {:.1}% of a surface wave; make the domain deeper",
-                survey.setting.dimension.describe(point.into()),
-                100.0 * returned(point)
-            )));
         }
     }
 

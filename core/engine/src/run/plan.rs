@@ -178,7 +178,12 @@ impl<'s> Plan<'s> {
             recording: RecordingSize::new(acquisition)?,
             clocks: timings.iter().map(clock).collect(),
             band: overall.band,
-            greatest_move: requirements.positions.points().map(moved).fold(0.0, f64::max),
+            greatest_move: match followed {
+                Followed::Draped(_) => {
+                    requirements.positions.points().map(moved).fold(0.0, f64::max)
+                }
+                _ => 0.0,
+            },
             discretisation,
             problem,
             locator,

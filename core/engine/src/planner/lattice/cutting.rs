@@ -133,7 +133,9 @@ impl Field<'_> {
         let (Mesher { survey, scan, interfaces, dimension, .. }, (low, high)) =
             (self.mesher, cell.bounds());
         let around = scan.speeds(low, high);
-        if !interfaces.pass_near(cell.centre(), 0.5 * (high - low).norm() + scan.lag) {
+        // In rough ground, one sample says less than the scan does.
+        let reach = 0.5 * (high - low).norm() + scan.lag;
+        if self.mesher.varies && !interfaces.pass_near(cell.centre(), reach) {
             return around;
         }
         // A material that fails here fails again, and is reported, when the elements are sampled.
