@@ -73,7 +73,7 @@ impl Triangulation<'_> {
         self.geometry.sheets.iter().find_map(|sheet| {
             let (tolerance, blur) = (sheet.fidelity.tolerance, sheet.fidelity.blur);
             let is_lost = |&point: &Vector| {
-                self.may_curve(point)
+                (self.bounds.0 <= point && point <= self.bounds.1 && self.may_curve(point))
                     && walls.foot(point, MOST_SAG * longest + SHORTEST_EDGE * tolerance).is_none()
                     && sheet.nearest(point).is_some_and(|foot| {
                         let beside = |by: f64| [-by, by].map(|by| point + foot.normal * by);

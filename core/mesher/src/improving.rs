@@ -6,16 +6,12 @@
 //! the walls on their features.
 
 use lithowave_mesh::Vector;
-use nalgebra::Matrix3;
 
-use crate::Sheet;
 use crate::complex::{Corners, Tagged};
-use crate::feature::Feature;
 use crate::triangulation::{Triangulation, VOID};
 
 /// A change must save at least this share of what the cells that it replaces cost.
-const LEAST_SAVING: f64 = 0.03;
-const SURFACE_SAVING: f64 = 0.15;
+pub const LEAST_SAVING: f64 = 0.03;
 
 /// A change that leaves under this share of the cost removes a sliver.
 const SLIVER_SHARE: f64 = 0.3;
@@ -24,15 +20,11 @@ const SLIVER_SHARE: f64 = 0.3;
 const LEAST_LEEWAY: f64 = 1.19;
 
 /// Cells in the air are dropped, but must stay in good enough shape to let their neighbours change.
-const VOID_WEIGHT: f64 = 0.01;
+pub const VOID_WEIGHT: f64 = 0.01;
 
 /// Flips are tried for cells whose longest edge squared times their cost is over this, in 2D and
 /// in 3D. An equilateral triangle has 4, and a regular tetrahedron 6.
 const POOR_SHAPE: [f64; 2] = [5.0, 14.0];
-
-/// Around a small feature the field varies over short distances, so sizes must grow gradually from
-/// it: a cell's edges differ by at most this factor.
-pub const MOST_TAPER: f64 = 3.0;
 
 const MOST_SWEEPS: usize = 8;
 
@@ -56,7 +48,7 @@ impl Triangulation<'_> {
         if determinant > 0.0 { squares / (determinant * determinant) } else { f64::INFINITY }
     }
 
-    fn cost(&self, cell: Tagged) -> f64 {
+    pub fn cost(&self, cell: Tagged) -> f64 {
         self.steepness(cell.corners) * if cell.tag == VOID { VOID_WEIGHT } else { 1.0 }
     }
 
@@ -162,154 +154,5 @@ impl Triangulation<'_> {
         self.reconnect(support, apex);
         self.cancel_double_walls(apex);
         true
-    }
-
-    /// Whether a feature has a wall that holds both `support` and an apex.
-    pub fn has_wall(&self, tag: u32, support: &[u32], apex: u32) -> bool {
-        self.walls.around(support).any(|wall| wall.tag == tag && wall.corners.contains(&apex))
-    }
-
-    /// Whether an apex lies in a wall of each feature that `support` lies on.
-    fn keeps_walls(&self, support: &[u32], apex: u32) -> bool {
-        self.walls.around(support).all(|wall| self.has_wall(wall.tag, support, apex))
-            && !self.is_periodic(support)
-    }
-
-    /// Two walls of one sheet that close on each other would squeeze out what lies between.
-    fn doubles_a_wall(&self, support: &[u32], apex: u32) -> bool {
-        let is_double =
-            |wall: Tagged| self.walls.around(&wall.corners).any(|old| old.tag == wall.tag);
-        self.walls.reconnected(support, apex).any(is_double)
-    }
-
-    /// Whether a change that removes no sliver keeps to all limits, or is no worse than before.
-    fn is_sound(&self, support: &[u32], apex: u32) -> bool {
-        let taper =
-            self.cells.reconnected(support, apex).map(|new| self.taper(new)).fold(0.0, f64::max);
-        (taper <= MOST_TAPER || self.cells.around(support).any(|old| taper <= self.taper(old)))
-            && !self.doubles_a_wall(support, apex)
-            && self.fits(support, apex, 1.0)
-    }
-
-    /// Whether the cells and walls that would replace those around `support` are within `limit`
-    /// times what is asked, or no worse than the old ones.
-    fn fits(&self, support: &[u32], apex: u32, limit: f64) -> bool {
-        let mut old_excess = None;
-        let is_small = |cell: Tagged| {
-            let worst =
-                || self.cells.around(support).map(|old| self.excess(old)).fold(0.0, f64::max);
-            let excess = self.excess(cell);
-            excess <= limit || excess <= *old_excess.get_or_insert_with(worst)
-        };
-        self.cells.reconnected(support, apex).all(is_small) && self.walls_fit(support, apex, limit)
-    }
-
-    /// The ratio of a cell's longest edge to its shortest. A cell that spans a thin layer from wall
-    /// to wall has no choice in it, and counts for nothing.
-    pub fn taper(&self, cell: Tagged) -> f64 {
-        let is_held = |&vertex: &u32| self.walls.around(&[vertex]).next().is_some();
-        if cell.tag == VOID || cell.corners.iter().all(is_held) {
-            return 0.0;
-        }
-        let lengths = || cell.corners.edges().map(|edge| self.length(edge));
-        lengths().fold(0.0, f64::max) / lengths().fold(f64::MAX, f64::min)
-    }
-
-    fn walls_fit(&self, support: &[u32], apex: u32, limit: f64) -> bool {
-        let made: Vec<_> = self.walls.reconnected(support, apex).collect();
-        let old_facets =
-            || self.walls.around(support).map(|wall| self.facet_misfit(wall)).fold(limit, f64::max);
-        if made
-            .iter()
-            .map(|&wall| self.facet_misfit(wall))
-            .any(|misfit| misfit > limit && misfit > old_facets())
-        {
-            return false;
-        }
-        let mut ends: Vec<u32> =
-            made.iter().flat_map(|wall| wall.corners.without(apex).to_vec()).collect();
-        ends.sort_unstable();
-        ends.dedup();
-        let mut old_misfit = None;
-        ends.into_iter().all(|end| {
-            let edge = [apex, end];
-            let new_walls = made.iter().copied().filter(|wall| wall.corners.contains(&end));
-            let features = self.features_of(new_walls.chain(self.walls.around(&edge)));
-            if features.len() == self.features_at(&edge).len() {
-                return true;
-            }
-            let worst = || {
-                let edges = self.walls.around(support).flat_map(|wall| wall.corners.edges());
-                edges
-                    .filter(|e| e.contains(&support[0]))
-                    .map(|e| self.edge_misfit(e))
-                    .fold(0.0, f64::max)
-            };
-            let misfit = self.misfit(edge.map(|vertex| self.point(vertex)), &features);
-            misfit <= limit || misfit <= *old_misfit.get_or_insert_with(worst)
-        })
-    }
-
-    /// Moves a vertex down the gradient of the cost, along its features.
-    fn smooth(&mut self, vertex: u32) -> bool {
-        let (features, from) = (self.features_at(&[vertex]), self.point(vertex));
-        // A rim that lies on no second feature has nothing to slide along.
-        let pins = features.iter().filter(|feature| matches!(feature, Feature::Pin)).count();
-        if pins > 0 && features.len() < pins + 2 {
-            return false;
-        }
-        let may_slide = |&other: &u32| self.keeps_walls(&[vertex], other);
-        if self.is_periodic(&[vertex])
-            || !(features.is_empty() || self.walls.ring(&[vertex]).iter().any(may_slide))
-        {
-            return false;
-        }
-        // Judging a move along a surface takes many searches of its sheet, so it must gain more.
-        let is_on_surface =
-            self.dimension.count() == 3 && features.iter().any(|f| f.sheet().is_some());
-        let saving = if is_on_surface { SURFACE_SAVING } else { LEAST_SAVING };
-        let (step, before) = (self.newton_step(vertex), self.cost_around(&[vertex]));
-        // A spare vertex stands for the moved one while the move is judged.
-        let trial = self.add_point(from);
-        let found = [2.0, 0.7].into_iter().find_map(|share| {
-            self.points[trial as usize] = self.projected(from + step * share, &features);
-            let cost: f64 =
-                self.cells.reconnected(&[vertex], trial).map(|cell| self.cost(cell)).sum();
-            let is_better = cost < (1.0 - saving) * before
-                && self.stays_on(&features, from, self.point(trial))
-                && self.is_sound(&[vertex], trial);
-            is_better.then(|| self.point(trial))
-        });
-        self.points.pop();
-        self.is_open.pop();
-        found.inspect(|&to| self.points[vertex as usize] = to).is_some()
-    }
-
-    /// Whether a move keeps a vertex near all its sheets, where those touch and then part.
-    fn stays_on(&self, features: &[Feature], from: Vector, to: Vector) -> bool {
-        let stays = |sheet: &Sheet| {
-            let gap = |point| sheet.nearest(point).map_or(0.0, |foot| foot.distance.abs());
-            gap(to) <= sheet.fidelity.tolerance.max(gap(from))
-        };
-        features.len() < 2 || features.iter().filter_map(|feature| feature.sheet()).all(stays)
-    }
-
-    /// Moving vertex k by δ changes each ∇λᵢ by −(δ · ∇λᵢ) ∇λₖ. With G = Σ ∇λᵢ ∇λᵢᵀ, a cell's cost
-    /// therefore has the gradient −2 G ∇λₖ, and a Hessian of about 6 |∇λₖ|² G.
-    fn newton_step(&self, vertex: u32) -> Vector {
-        let (mut descent, mut hessian) = (Vector::zeros(), Matrix3::zeros());
-        for cell in self.cells.around(&[vertex]) {
-            let simplex = self.simplex(cell.corners);
-            let weight = if cell.tag == VOID { VOID_WEIGHT } else { 1.0 };
-            let metric: Matrix3<f64> =
-                simplex.gradients().iter().map(|g| g * g.transpose() * weight).sum();
-            let own =
-                simplex.gradients()[cell.corners.iter().position(|&v| v == vertex).unwrap_or(0)];
-            descent += metric * own * 2.0;
-            hessian += metric * (6.0 * own.norm_squared());
-        }
-        // In 2D, nothing depends on y.
-        hessian += Matrix3::identity() * (1e-6 * hessian.trace());
-        hessian.try_inverse().map_or(Vector::zeros(), |inverse| inverse * descent)
     }
 }

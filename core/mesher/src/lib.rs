@@ -16,10 +16,12 @@ mod finishing;
 mod graph;
 mod improving;
 mod insertion;
+mod limits;
 mod merging;
 mod refining;
 mod regions;
 mod sheet;
+mod smoothing;
 mod tree;
 mod triangulation;
 
@@ -41,7 +43,7 @@ pub struct Geometry<'a> {
     pub interface_planes: [Vec<f64>; 3],
     /// The axes whose two sides must be left as they are.
     pub periodic: [bool; 3],
-    /// The low and high corners of the box outside which elements stay straight.
+    /// The low and high corners of the box outside which elements stay straight. It may be endless.
     pub curved: (Vector, Vector),
     /// The degree of curved elements, up to [`MOST_DEGREE`].
     pub degree: usize,

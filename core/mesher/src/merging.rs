@@ -37,8 +37,8 @@ impl Triangulation<'_> {
         let (point, features) = (self.point(apex), self.features_at(support));
         let is_near = self.length([support[0], apex]) <= SHORTEST_EDGE * tolerance;
         // Moving one junction changes little, where moving a wall as far would squeeze out a bed.
-        let is_junction = support.len() == 1 && features.len() > 1;
-        let width = tolerance * if is_junction && is_near { SHORTEST_EDGE } else { GAP };
+        let is_junction = || support.len() == 1 && !self.can_slide(support[0]);
+        let width = tolerance * if is_near && is_junction() { SHORTEST_EDGE } else { GAP };
         let is_close = |feature: &Feature| match *feature {
             Feature::Plane { axis, at, .. } => point[axis] == at,
             Feature::Crease(crease, _) => (crease.nearest(point).0 - point).norm() <= width,

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use crate::Sheet;
 use crate::complex::{Corners, Tagged};
 use crate::feature::{Feature, perpendiculars, project};
-use crate::improving::MOST_TAPER;
+use crate::limits::MOST_TAPER;
 use crate::triangulation::Triangulation;
 
 /// Sizes halve within a few rounds, so this many span any range that a solver could step.

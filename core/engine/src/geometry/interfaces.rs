@@ -48,6 +48,12 @@ pub enum Origin {
     Jump,
 }
 
+impl Origin {
+    pub fn is_body(self) -> bool {
+        matches!(self, Self::Body | Self::Void)
+    }
+}
+
 /// The surface comes first, and bodies keep the model's order.
 #[derive(Default)]
 pub struct Interfaces {
@@ -123,9 +129,8 @@ impl Interfaces {
     pub fn is_in_void(&self, point: Vector) -> bool {
         let first = self.origins.iter().position(|&origin| origin == Origin::Void);
         let bodies = self.iter().rev().take(first.map_or(0, |first| self.origins.len() - first));
-        let mut holders = bodies.filter(|(origin, sheet)| {
-            matches!(origin, Origin::Body | Origin::Void) && sheet.encloses(point)
-        });
+        let mut holders =
+            bodies.filter(|(origin, sheet)| origin.is_body() && sheet.encloses(point));
         holders.next().is_some_and(|(origin, _)| origin == Origin::Void)
     }
 

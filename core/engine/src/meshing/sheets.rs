@@ -64,7 +64,8 @@ pub fn hang(
     let near = |sheet: &Sheet| {
         let Fidelity { tolerance, blur, .. } = sheet.fidelity;
         // The sheet's facets miss the interface too, so a point that close to them lies on it.
-        let on_it = 0.1 * FACET_ERROR * tolerance + if in_blur { blur + tolerance } else { 0.0 };
+        let on_it = 0.1 * FACET_ERROR * tolerance
+            + if in_blur && blur > 0.0 { blur + tolerance } else { 0.0 };
         Some((sheet.foot(point, on_it.max(HANGING_REACH * tolerance))?, tolerance, on_it))
     };
     let nearest = sheets

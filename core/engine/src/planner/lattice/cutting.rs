@@ -32,7 +32,8 @@ impl Mesher<'_> {
         background: &Mesh,
         most_elements: usize,
     ) -> Result<(Mesh, PmlDesign)> {
-        let (mut fixed_planes, mut curved) = (<[Vec<f64>; 3]>::default(), background.bounds());
+        let mut fixed_planes = <[Vec<f64>; 3]>::default();
+        let mut curved = (Vector::repeat(f64::NEG_INFINITY), Vector::repeat(f64::INFINITY));
         for layer in &candidate.layers {
             let BoxSide { axis, high } = layer.side;
             fixed_planes[axis].extend(layer.faces().map(|(_, at)| at).chain([layer.start()]));

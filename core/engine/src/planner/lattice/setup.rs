@@ -127,11 +127,12 @@ impl<'s> Mesher<'s> {
         self.interfaces = interfaces;
     }
 
-    /// Whether an interface reaches a periodic side, or the top absorbs over uneven ground.
+    /// Whether a horizon or a jump reaches a periodic side, or the top absorbs over uneven ground.
     fn must_drape(&self) -> bool {
         let (low, high) = self.survey.domain();
         let periodic: Vec<_> = (0..3).filter(|&axis| self.survey.is_periodic(axis)).collect();
-        let mut points = self.interfaces.sheets.iter().flat_map(|sheet| sheet.points());
+        let open = self.interfaces.iter().filter(|(origin, _)| !origin.is_body());
+        let mut points = open.flat_map(|(_, sheet)| sheet.points());
         let absorbs_at_top =
             self.open_sides.iter().any(|open| open.side == BoxSide { axis: 2, high: true });
         points.any(|point| {
@@ -143,7 +144,7 @@ impl<'s> Mesher<'s> {
     fn check_draping(&self) -> Result<()> {
         let complaint = |what: &str| {
             self.survey.place_of("boundaries").error(format!(
-                "the mesh cannot follow {what} where an interface reaches a periodic side, or the top \
+                "the mesh cannot follow {what} where a horizon or a jump reaches a periodic side, or the top \
                  absorbs over uneven ground; change the boundaries, or give a Gmsh mesh"
             ))
         };
@@ -151,7 +152,7 @@ impl<'s> Mesher<'s> {
         if origins.contains(&Origin::Jump) {
             self.survey.journal.warn(complaint("the jumps in the model"));
         }
-        match origins.iter().any(|origin| matches!(origin, Origin::Body | Origin::Void)) {
+        match origins.iter().any(|origin| origin.is_body()) {
             true => Err(complaint("bodies")),
             false => Ok(()),
         }
