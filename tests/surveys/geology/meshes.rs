@@ -114,3 +114,31 @@ solver: {{order: 3}}"
     let all = volume(&plan, |_| true);
     assert!((all / (820.0 * 600.0 * 465.0) - 1.0).abs() < 1e-3, "{all}");
 }
+
+/// These cells miss the hills by many tolerances, and end the wedges of water early.
+#[test]
+fn a_coarse_mesh_of_a_rough_coast_holds_every_geophone_on_its_surface() {
+    let lines = (0..6).map(|k| {
+        let y = 37 + 101 * k;
+        format!(
+            "{{name: l{k}, type: geophone, line: {{from: {{x: 5, y: {y}, depth: 0}}, to: {{x: 815, y: {y}, depth: 0}}, count: 60}}}}"
+        )
+    });
+    let survey = format!(
+        "
+domain: {{x: [0, 820], y: [0, 600], z: [-300, surface], sea_level: 0, topography: {{type: hills, z: 25, height: 14, wavelength: 130, slopes: {{x: -0.06}}}}}}
+model: {{type: isotropic, vp: 2700, vs: 1500, rho: 2350}}
+boundaries: {{sides: absorbing, bottom: absorbing}}
+mesh: {{size: 110}}
+time: {{duration: 0.3, sample_interval: 0.008}}
+sources: [{{type: force, force: {{z: 1e6}}, position: {{x: 110, y: 130, depth: 150}}, wavelet: {{type: ricker, frequency: 3}}}}]
+receivers: [{}]
+solver: {{order: 2}}",
+        lines.collect::<Vec<_>>().join(", ")
+    );
+    let survey = load(&survey, &[]).unwrap();
+    let plan = Plan::new(&survey).unwrap();
+    assert!(!plan.problem().media.iter().any(|medium| medium.is_mixed()));
+    let warnings: String = survey.warnings().iter().map(ToString::to_string).collect();
+    assert!(warnings.contains("too rough for the mesh"), "{warnings}");
+}

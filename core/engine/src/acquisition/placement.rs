@@ -26,10 +26,9 @@ impl Acquisition<'_> {
             Side::Solid => !self.problem.media[at.element].is_fluid(),
         };
         let mesh = &self.problem.mesh;
-        if !holders.iter().any(is_wanted)
-            && let Some(on_interface) =
-                self.followed.on_blurred_interface(mesh, self.locator, point.into())
-        {
+        if !holders.iter().any(is_wanted) && matches!(self.followed, Followed::Cut(_)) {
+            let on_interface =
+                self.followed.hang(self.survey, (mesh, self.locator), point.into(), true);
             let across = self.locator.locate(mesh, on_interface).into_iter();
             holders.extend(
                 across.filter(|at| is_wanted(at) && self.problem.stretch(at.element).is_none()),
@@ -53,7 +52,7 @@ impl Acquisition<'_> {
 
     /// A point, moved with the interface that is nearest to where the mesh has it.
     pub fn hang(&self, point: Point) -> Vector {
-        self.followed.hang(&self.problem.mesh, self.locator, point.into())
+        self.followed.hang(self.survey, (&self.problem.mesh, self.locator), point.into(), false)
     }
 
     /// Whether a point lies on a fluid's free surface, where the pressure is always zero.

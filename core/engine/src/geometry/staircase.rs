@@ -7,7 +7,7 @@ use rayon::prelude::*;
 const MOST_SAMPLES: [f64; 2] = [16384.0, 768.0];
 
 /// The half-widths, in samples, of the running means. The wide ones span the long treads of a
-/// gentle slope, and the narrow ones round what the bounds have left.
+/// gentle slope, and are used only where they span one riser. The narrow ones round what is left.
 const WIDTHS: [usize; 11] = [2, 4, 8, 16, 32, 16, 8, 4, 2, 2, 1];
 
 /// Heights on an even grid over the map, with y running fastest.
@@ -40,15 +40,26 @@ impl Smoothed {
         let mut heights = rounded.clone();
         for (width, axis) in WIDTHS.into_iter().flat_map(|width| [(width, 0), (width, 1)]) {
             let stride = [counts[1], 1][axis];
-            let mean = |k: usize| {
+            let window = |k: usize| {
                 let place = k / stride % counts[axis];
                 let width = width.min(place).min(counts[axis] - 1 - place);
-                let sum: f64 =
-                    heights[k - width * stride..=k + width * stride].iter().step_by(stride).sum();
-                (sum / (2 * width + 1) as f64)
-                    .clamp(rounded[k] - 0.5 * step, rounded[k] + 0.5 * step)
+                (k - width * stride..k + width * stride + 1).step_by(stride)
             };
-            heights = (0..heights.len()).into_par_iter().map(mean).collect();
+            let means = |values: &[f64]| -> Vec<f64> {
+                let mean = |k| window(k).map(|j| values[j]).sum::<f64>() / window(k).len() as f64;
+                (0..values.len()).into_par_iter().map(mean).collect()
+            };
+            let once = means(&heights);
+            let twice = means(&once);
+            heights.par_iter_mut().enumerate().for_each(|(k, height)| {
+                let treads = || window(k).map(|j| rounded[j]);
+                let range = treads().fold(f64::MIN, f64::max) - treads().fold(f64::MAX, f64::min);
+                if width <= 2 || range < 1.5 * step {
+                    // One mean flattens a fold, and this puts that back.
+                    *height = (2.0 * once[k] - twice[k])
+                        .clamp(rounded[k] - 0.5 * step, rounded[k] + 0.5 * step);
+                }
+            });
         }
         Self { low, spacing, counts, heights }
     }

@@ -5,8 +5,10 @@ use std::sync::Arc;
 use lithowave_mesh::{Locator, Mesh, Vector};
 
 use super::MeshedHorizons;
-use super::sheets::{self, Sides};
+use super::hanging::Hanger;
+use super::sheets::Sides;
 use crate::geometry::Interfaces;
+use crate::survey::Survey;
 
 pub enum Followed {
     /// All interfaces are planes square to an axis, or the mesh is the user's.
@@ -35,22 +37,20 @@ impl Followed {
         }
     }
 
-    /// The place on an interface for a point that a grid leaves on either side of it.
-    pub fn on_blurred_interface(
+    /// A point near an interface, moved with it to where the mesh has it. With `in_blur`, a point
+    /// that a grid leaves on either side of an interface is put on it.
+    pub fn hang(
         &self,
-        mesh: &Mesh,
-        locator: &Locator,
+        survey: &Survey,
+        (mesh, locator): (&Mesh, &Locator),
         point: Vector,
-    ) -> Option<Vector> {
-        let Self::Cut(interfaces) = self else { return None };
-        Some(sheets::hang(&interfaces.sheets, mesh, locator, point, true))
-    }
-
-    /// A point near an interface, moved with it to where the mesh has it.
-    pub fn hang(&self, mesh: &Mesh, locator: &Locator, point: Vector) -> Vector {
+        in_blur: bool,
+    ) -> Vector {
         match self {
             Self::Exactly => point,
-            Self::Cut(interfaces) => sheets::hang(&interfaces.sheets, mesh, locator, point, false),
+            Self::Cut(interfaces) => {
+                Hanger { survey, interfaces, mesh, locator }.hang(point, in_blur)
+            }
             Self::Draped(horizons) => horizons.hang(mesh, point),
         }
     }

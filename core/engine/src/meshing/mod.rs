@@ -2,6 +2,7 @@
 
 mod curving;
 mod followed;
+mod hanging;
 mod horizons;
 mod sheets;
 

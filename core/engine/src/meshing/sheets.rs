@@ -1,14 +1,11 @@
-//! Sheets as a mesh has them. Its faces miss them by a little, and neither an element's material
-//! nor a receiver may end up on the wrong side for that.
+//! A mesh's faces miss its sheets by a little, and no element may take its material from the far
+//! side for that.
 
-use lithowave_mesh::{FaceId, Link, Locator, Mesh, Vector};
-use lithowave_mesher::{Fidelity, Foot, Sheet};
+use lithowave_mesh::{Mesh, Vector};
+use lithowave_mesher::Sheet;
 
 /// A sheet's facets lie within this share of its tolerance of the interface that they stand for.
 const FACET_ERROR: f64 = 0.5;
-
-/// A point within so many tolerances of a sheet moves with it, and the less the further it is.
-const HANGING_REACH: f64 = 10.0;
 
 /// The sheets that bound one element, each with the sign of the distance on the element's side.
 pub struct Sides<'a>(Vec<(&'a Sheet, f64)>);
@@ -49,67 +46,4 @@ impl<'a> Sides<'a> {
             }
         }
     }
-}
-
-/// A point near a sheet, moved with it to where the mesh has it. A geophone then stays on the
-/// ground, and a hydrophone in the water. With `in_blur`, a point anywhere in a sheet's blur is put
-/// on the sheet.
-pub fn hang(
-    sheets: &[Sheet],
-    mesh: &Mesh,
-    locator: &Locator,
-    point: Vector,
-    in_blur: bool,
-) -> Vector {
-    let near = |sheet: &Sheet| {
-        let Fidelity { tolerance, blur, .. } = sheet.fidelity;
-        // The sheet's facets miss the interface too, so a point that close to them lies on it.
-        let on_it = 0.1 * FACET_ERROR * tolerance
-            + if in_blur && blur > 0.0 { blur + tolerance } else { 0.0 };
-        Some((sheet.foot(point, on_it.max(HANGING_REACH * tolerance))?, tolerance, on_it))
-    };
-    let nearest = sheets
-        .iter()
-        .filter_map(near)
-        .min_by(|a, b| a.0.distance.abs().total_cmp(&b.0.distance.abs()));
-    let Some((Foot { normal, distance, .. }, tolerance, on_it)) = nearest else { return point };
-    let (foot, reach) = (point - normal * distance, HANGING_REACH * tolerance);
-    let elements = locator.overlapping(foot.add_scalar(-reach), foot.add_scalar(reach));
-
-    let is_wall = |&id: &FaceId| match mesh.link(id) {
-        Link::Neighbour(twin) => mesh.region(twin.element) != mesh.region(id.element),
-        Link::Boundary(_) => true,
-    };
-    let is_along =
-        |id: &FaceId| mesh.simplex(id.element).normal(id.face).normalize().dot(&normal).abs() > 0.5;
-    let faces = elements.iter().flat_map(|&element| {
-        (0..mesh.dimension().faces()).map(move |face| FaceId { element, face })
-    });
-    let misses = faces
-        .filter(is_wall)
-        .filter(is_along)
-        .filter_map(|id| mesh.pierce(id, foot, normal))
-        .map(|on| on - foot);
-    let miss = misses
-        .filter(|miss| miss.norm() < 2.0 * reach)
-        .min_by(|a, b| a.norm().total_cmp(&b.norm()));
-
-    let moved = match miss {
-        Some(miss) if distance.abs() <= on_it => foot + miss,
-        Some(miss) => point + miss * (1.0 - distance.abs() / reach),
-        None => point,
-    };
-    if distance.abs() > tolerance || !locator.locate(mesh, moved).is_empty() {
-        return moved;
-    }
-    // At a corner, or where facets cut a hill short.
-    let inside = elements.iter().filter_map(|&element| {
-        let lambda = mesh.shape(element).barycentric(moved)?.map(|l| l.max(0.0));
-        Some(mesh.shape(element).point(lambda.map(|l| l / lambda.iter().sum::<f64>())))
-    });
-    let gap = |other: &Vector| (other - moved).norm();
-    inside
-        .filter(|other| gap(other) < reach)
-        .min_by(|a, b| gap(a).total_cmp(&gap(b)))
-        .unwrap_or(moved)
 }

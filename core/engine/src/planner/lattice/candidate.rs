@@ -41,6 +41,8 @@ pub struct Candidate<'m> {
     crossing: f64,
     /// The nominal side of the coarsest cells, m.
     base: f64,
+    /// The extent of a whole cell's simplices, for each metre of its side.
+    unit_extent: f64,
     rulers: [Ruler; 3],
     pub layers: Vec<SideLayer>,
 }
@@ -54,8 +56,21 @@ impl<'m> Candidate<'m> {
         let doublings = (fastest / (shrink * slowest)).log2().floor().min(12.0)
             + f64::from(!(0..3).any(|axis| mesher.survey.is_periodic(axis)));
         let base = mesher.grading().map_or(finest * doublings.exp2(), |g| g.cell(g.coarsest()));
-        let mut candidate =
-            Self { mesher, order, crossing, base, rulers: Default::default(), layers: Vec::new() };
+        let kuhn = mesher.dimension.axes().iter().scan(Vector::zeros(), |corner, &axis| {
+            corner[axis] = 1.0;
+            Some(*corner)
+        });
+        let unit_extent =
+            extent(mesher.dimension, &kuhn.chain([Vector::zeros()]).collect::<Vec<_>>());
+        let mut candidate = Self {
+            mesher,
+            order,
+            crossing,
+            base,
+            unit_extent,
+            rulers: Default::default(),
+            layers: Vec::new(),
+        };
         (0..3).for_each(|axis| candidate.rule(axis));
         candidate
     }
@@ -194,15 +209,7 @@ impl<'m> Candidate<'m> {
     ) -> f64 {
         let (mesher, corners) = (self.mesher, cell.vertices());
         let allowed = match mesher.grading() {
-            Some(grading) => {
-                let steps =
-                    mesher.dimension.axes().iter().scan(Vector::zeros(), |corner, &axis| {
-                        corner[axis] = 1.0;
-                        Some(*corner)
-                    });
-                let kuhn: Vec<_> = steps.chain([Vector::zeros()]).collect();
-                extent(mesher.dimension, &kuhn) * mesher.graded_size(grading, corners)
-            }
+            Some(grading) => self.unit_extent * mesher.graded_size(grading, corners),
             None => {
                 let speeds = speeds();
                 let (for_waves, floor) = self.for_waves(corners, cell, speeds);
@@ -272,7 +279,12 @@ fn largest_cell(dimension: Dimension, allowed: f64) -> f64 {
 impl Mesher<'_> {
     /// The least size that a grading gives between some nominal corners.
     fn graded_size(&self, grading: &Grading, corners: &[Vector]) -> f64 {
-        let depths = || corners.iter().map(|corner| self.depth(*corner));
-        grading.least(depths().fold(f64::MAX, f64::min), depths().fold(f64::MIN, f64::max))
+        if grading.finest() == grading.coarsest() {
+            return grading.finest();
+        }
+        let depths = corners.iter().map(|corner| self.depth(*corner));
+        let (top, bottom) =
+            depths.fold((f64::MAX, f64::MIN), |(a, b), depth| (a.min(depth), b.max(depth)));
+        grading.least(top, bottom)
     }
 }
