@@ -82,7 +82,7 @@ fn complete(survey: &Survey, requirements: &Requirements, meshed: Meshed) -> Res
     };
     let mut problem = model::problem(&sampler, flux, &penalties)?;
     let mechanisms = (!problem.relaxation_rates.is_empty()).then(|| mechanisms.clone());
-    let stepping = time_step::choose(survey, requirements, &mut problem)?;
+    let stepping = time_step::choose(survey, requirements, &followed, &mut problem)?;
     let (ground, warnings) = (Ground::of(survey, &followed)?, Vec::new());
     let discretisation = Discretisation {
         mesh,

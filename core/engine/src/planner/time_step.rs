@@ -5,6 +5,7 @@ use lithowave_solver::{Clock, Integrator, Problem, StepLimits};
 
 use crate::base::greatest;
 use crate::discretisation::Stepping;
+use crate::meshing::Followed;
 use crate::sizing::{Demand, Requirements, Spectrum};
 use crate::survey::{Survey, Timing};
 
@@ -13,6 +14,10 @@ const MOST_STEPS: f64 = 1e7;
 
 /// With local steps, a few elements may take this many times more.
 const MOST_SUBSTEPS: f64 = 32.0;
+
+/// A cut mesh takes this share of the step. Its elements have every shape, and local steps put them
+/// all near their estimated CFL limit, which for some tetrahedra is a few percent too long.
+const CUT_MARGIN: f64 = 0.9;
 
 /// On a sound mesh, the CFL limit asks for tens of times more steps than the wavelet, not hundreds.
 const SUSPICIOUS_RATIO: f64 = 300.0;
@@ -31,6 +36,7 @@ const ROUND_OFF: f64 = 1e-6;
 pub fn choose(
     survey: &Survey,
     requirements: &Requirements,
+    followed: &Followed,
     problem: &mut Problem,
 ) -> Result<Stepping> {
     let Requirements { timing, demand, .. } = requirements;
@@ -59,6 +65,8 @@ pub fn choose(
     let span = [timing.start, survey.duration()];
     limit_steps(span, if is_local { MOST_SUBSTEPS * step } else { step }, place)?;
     let step = if is_local { problem.cluster(limits(demand, faithful)) } else { step };
+    let is_chosen = survey.options.time_step.is_none() && matches!(followed, Followed::Cut(_));
+    let step = if is_chosen { CUT_MARGIN * step } else { step };
     let levels: Vec<_> = (0..problem.mesh.elements()).map(|e| problem.level(e) as u8).collect();
     // A few slivers cost little once they step by themselves.
     let substeps =
