@@ -7,6 +7,7 @@ use lithowave_solver::Problem;
 
 use super::{Discretised, time_step};
 use crate::discretisation::{Discretisation, Mechanisms};
+use crate::meshing::Followed;
 use crate::model::{self, MediaSampler};
 use crate::sizing::Requirements;
 use crate::survey::Survey;
@@ -17,12 +18,12 @@ pub fn resample(
     requirements: &Requirements,
     discretisation: Discretisation,
 ) -> Result<Discretised> {
-    sample(survey, requirements, discretisation, |problem, discretisation| {
+    sample(survey, requirements, discretisation, |problem, discretisation, followed| {
         let Discretisation { mesh, stepping, mechanisms, .. } = discretisation;
         if let Some(mechanisms) = mechanisms {
             check_passive(survey, mechanisms, model::least_q(survey, mesh))?;
         }
-        time_step::check_reused(survey, requirements.timing, problem, stepping)
+        time_step::check_reused(survey, requirements.timing, followed, problem, stepping)
     })
 }
 
@@ -34,7 +35,7 @@ pub fn resume(
     discretisation: Discretisation,
 ) -> Result<Discretised> {
     discretisation.warnings.iter().for_each(|warning| survey.repeat(warning));
-    sample(survey, requirements, discretisation, |_, _| Ok(()))
+    sample(survey, requirements, discretisation, |_, _, _| Ok(()))
 }
 
 /// `check` sees the problem before it has LTS levels, as the planner did.
@@ -42,7 +43,7 @@ fn sample(
     survey: &Survey,
     requirements: &Requirements,
     mut discretisation: Discretisation,
-    check: impl FnOnce(&Problem, &Discretisation) -> Result<()>,
+    check: impl FnOnce(&Problem, &Discretisation, &Followed) -> Result<()>,
 ) -> Result<Discretised> {
     discretisation.ground.adopt(survey, &mut discretisation.mesh)?;
     let Discretisation { mesh, ground, pml, stepping, .. } = &discretisation;
@@ -63,7 +64,7 @@ fn sample(
         dominant_frequency: requirements.timing.band.dominant,
     };
     let mut problem = model::problem(&sampler, discretisation.flux, &discretisation.penalties)?;
-    check(&problem, &discretisation)?;
+    check(&problem, &discretisation, &followed)?;
     problem.set_levels(stepping.levels.clone(), stepping.reference_level);
     let locator = Locator::new(mesh);
     Ok(Discretised { discretisation, problem, locator, followed })

@@ -65,8 +65,7 @@ pub fn choose(
     let span = [timing.start, survey.duration()];
     limit_steps(span, if is_local { MOST_SUBSTEPS * step } else { step }, place)?;
     let step = if is_local { problem.cluster(limits(demand, faithful)) } else { step };
-    let is_chosen = survey.options.time_step.is_none() && matches!(followed, Followed::Cut(_));
-    let step = if is_chosen { CUT_MARGIN * step } else { step };
+    let step = margin(survey, followed) * step;
     let levels: Vec<_> = (0..problem.mesh.elements()).map(|e| problem.level(e) as u8).collect();
     // A few slivers cost little once they step by themselves.
     let substeps =
@@ -82,11 +81,18 @@ pub fn choose(
     Ok(Stepping { integrator, step, levels, reference_level: problem.lts().reference })
 }
 
+/// The share of the estimated limit that a step may take, unless the survey gives its own.
+fn margin(survey: &Survey, followed: &Followed) -> f64 {
+    let is_cut = matches!(followed, Followed::Cut(_));
+    if is_cut && survey.options.time_step.is_none() { CUT_MARGIN } else { 1.0 }
+}
+
 /// Refuses a step that was chosen for another survey, if it does not suit this one. The problem has
 /// no LTS levels yet.
 pub fn check_reused(
     survey: &Survey,
     timing: Timing,
+    followed: &Followed,
     problem: &Problem,
     stepping: &Stepping,
 ) -> Result<()> {
@@ -95,7 +101,8 @@ pub fn check_reused(
     let remedy = |limit: f64| {
         format!("divide it by at least {:.4}, or plan this survey anew", step / limit + 1e-4)
     };
-    let stable = problem.stable_step_in_levels(integrator, levels, reference_level);
+    let mut stable = problem.stable_step_in_levels(integrator, levels, reference_level);
+    stable.step *= margin(survey, followed);
     if step > (1.0 + ROUND_OFF) * stable.step {
         return Err(survey.model.place.error(format!(
             "the discretisation's time step of {step:.4e} s may be unstable in this model, whose CFL limit is {:.4e} s, {}; {}",
